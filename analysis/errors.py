@@ -1,0 +1,42 @@
+"""The two ways in which a command fails without a traceback, and the wording that their messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+
+class InputError(ValueError):
+    """The user's data, edition or parameters are at fault. The message says where, and what to do."""
+
+
+class BuildError(RuntimeError):
+    """A notebook, a renderer or a check failed."""
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or nothing.
+
+    >>> did_you_mean("target_yaer", ["target_year", "species"])
+    ' Did you mean target_year?'
+    """
+    by_lower = {option.lower(): option for option in known}
+    near = get_close_matches(name.lower(), by_lower, n=1)
+    return f" Did you mean {by_lower[near[0]]}?" if near else ""
+
+
+def some(items: Iterable[Any], most: int = 8) -> str:
+    """The first few items, and how many more there are.
+
+    >>> some(range(10), most=3)
+    '0, 1, 2 and 7 more'
+    """
+    listed = list(items)
+    shown = ", ".join(str(item) for item in listed[:most])
+    return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
+
+
+def place(table: Any, rows: Iterable[int] = ()) -> str:
+    """Where rows of a checked table came from. Such a table is indexed by the rows of its file."""
+    listed = list(rows)
+    file = str(table.attrs.get("file", "the table"))
+    return f"{file}, row{'s' if len(listed) > 1 else ''} {some(listed)}" if listed else file

@@ -1,0 +1,167 @@
+"""Prose with values filled in. The template is Markdown; what is filled into it stays text."""
+
+import html
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
+
+from analysis.errors import InputError, did_you_mean
+
+# Maths, code and attributes keep their braces.
+_PLACEHOLDER = re.compile(
+    r"\$\$.*?\$\$|\$(?!\s)[^$]*?(?<![\s\\])\$(?!\d)|`[^`]*`|\{([^\W\d][^{}:]*)(?::([^{}]*))?\}", re.DOTALL
+)
+
+
+@dataclass(frozen=True)
+class Value:
+    """A named number, and how the prose shows it, if it does."""
+
+    name: str
+    value: float
+    shown: str | None = None
+
+
+@dataclass(frozen=True, order=True)
+class Markdown:
+    """Marked-up text, with the numbers that it quotes."""
+
+    source: str
+    values: tuple[Value, ...] = field(default=(), compare=False)
+
+    def __str__(self) -> str:
+        return self.source
+
+    def _repr_markdown_(self) -> str:
+        return self.source
+
+    @property
+    def plain(self) -> str:
+        return html.unescape(re.sub(r"[*`]", "", self.source))
+
+    def capitalised(self) -> "Markdown":
+        """For the start of a sentence."""
+        return Markdown(self.source[:1].upper() + self.source[1:], self.values)
+
+
+Text = str | Markdown
+
+
+def plain(text: object) -> str:
+    return text.plain if isinstance(text, Markdown) else str(text)
+
+
+def escape(text: str) -> str:
+    """Markdown that shows `text` as typed.
+
+    >>> escape("<b>#1, $x$")
+    '&#60;b&#62;&#35;1, &#36;x&#36;'
+    """
+    return re.sub(r"[!-$&-+\--/:-@\[-`{-~]", lambda mark: f"&#{ord(mark[0])};", re.sub(r"\s+", " ", text))
+
+
+def number(value: Any, spec: str = "") -> str:
+    """A number in the house style: Python's formats, or by default three significant figures.
+
+    A spec such as `4s` asks for that many significant figures, and `haul|hauls` counts a noun.
+
+    >>> number(-0.07749), number(123456.7), number(2013), number(-0.001, ".1f"), number(1200, "haul|hauls")
+    ('−0.0775', '123,457', '2013', '0.0', '1,200 hauls')
+    """
+    if math.isnan(value):
+        return "n/a"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if "|" in spec:
+        return f"{number(value, ',.0f')} {spec.split('|')[value != 1]}"
+    if not spec and isinstance(value, Integral):
+        spec = "d"
+    elif significant := re.fullmatch(r"(?:(\d)s)?", spec):
+        figures = int(significant[1] or 3)
+        power = int(f"{value:.{figures - 1}e}".split("e")[1])
+        spec = f".{figures - 1}e" if power < -6 else f",.{max(0, figures - 1 - power) if value else 0}f"
+    text = format(round(value) if spec.endswith("d") else value, spec)
+    return (text if re.search("[1-9]", text) else text.removeprefix("-")).replace("-", "−")
+
+
+def md(template: str, /, *, of: Any = None, **fields: Any) -> Markdown:
+    """Fill `{name}` and `{name:format}` in a Markdown template.
+
+    Numbers are kept under their names for `values.json`; `of` qualifies the names, as a species does in a loop.
+    Strings are escaped, and lists are joined with "and".
+
+    >>> text = md("*{who}* weigh {kg:.1f} kg, $w_{i}$", who=["cod", "#2"], kg=2.04, of="north")
+    >>> text.source, text.values
+    ('*cod and &#35;2* weigh 2.0 kg, $w_{i}$', (Value(name='kg.north', value=2.04, shown='2.0'),))
+    """
+    return fill(template, fields, of)
+
+
+def fill(template: str, fields: Mapping[str, Any], of: Any = None) -> Markdown:
+    values: list[Value] = []
+
+    def replace(found: re.Match[str]) -> str:
+        name, spec = found[1], found[2] or ""
+        if name is None:
+            return found[0]
+        if name not in fields:
+            raise InputError(f"The text quotes {{{name}}}, which has no value.{did_you_mean(name, fields)}")
+        try:
+            text = quote(qualified(name, of), fields[name], spec)
+        except ValueError:
+            raise InputError(f"{found[0]}: {spec} is not a format. Write one such as ,.1f or .0%") from None
+        values.extend(text.values)
+        return text.source
+
+    return Markdown(_PLACEHOLDER.sub(replace, template), tuple(values))
+
+
+def qualified(name: str, of: Any) -> str:
+    """
+    >>> qualified("cv", ("hake", 2013))
+    'cv.hake.2013'
+    """
+    parts = [] if of is None else of if isinstance(of, tuple | list) else [of]
+    return ".".join([name, *(re.sub(r"[{}:]", "_", plain(part)) for part in parts)])
+
+
+def quote(name: str, value: Any, spec: str = "") -> Markdown:
+    """One value, as prose."""
+    if isinstance(value, Markdown):
+        return value
+    if isinstance(value, Real) and not isinstance(value, bool):
+        shown = number(value, spec)
+        return Markdown(shown, (Value(name, int(value) if isinstance(value, Integral) else float(value), shown),))
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        items = [quote(f"{name}.{position}", item, spec) for position, item in enumerate(value, 1)]
+        return join(items, ", ", " and ") if items else Markdown("none")
+    return Markdown(escape(str(value)))
+
+
+def join(parts: Iterable[Text], separator: str = " ", last: str | None = None) -> Markdown:
+    """
+    >>> join(["a", "b", "c"], ", ", " or ").source
+    'a, b or c'
+    """
+    items = [quote("", part) for part in parts]
+    sources = [item.source for item in items if item.source]
+    if last is not None and len(sources) > 1:
+        sources[-2:] = [sources[-2] + last + sources[-1]]
+    return Markdown(separator.join(sources), tuple(value for item in items for value in item.values))
+
+
+def spans(years: Iterable[float]) -> str:
+    """
+    >>> spans([2003, 2005, 2006, 2007])
+    '2003, 2005–2007'
+    """
+    runs: list[list[int]] = []
+    for year in sorted({int(year) for year in years}):
+        if runs and year == runs[-1][-1] + 1:
+            runs[-1].append(year)
+        else:
+            runs.append([year])
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -1,0 +1,11 @@
+# conda env create -f environment.yml: fishpapers with Quarto, the renderer of record.
+name: fishpapers
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - quarto>=1.10
+  - pip
+  - pip:
+      - --constraint constraints.txt
+      - --editable .
