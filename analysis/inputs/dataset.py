@@ -1,0 +1,155 @@
+"""A data folder, read and checked."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from analysis.errors import InputError, did_you_mean, some
+from analysis.inputs import relations
+from analysis.inputs.folder import Folder
+from analysis.inputs.mapping import Mapping, Names
+from analysis.inputs.problems import Problem, Problems
+from analysis.inputs.schema import Tables
+from analysis.inputs.sources import read_grids
+from analysis.inputs.table import read_table
+from analysis.inputs.tables import schemas
+from analysis.ordering import natural_order
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Checked tables in the product's own names and units, each indexed by the rows of its file."""
+
+    tables: Tables
+    mapping: Mapping
+    doubts: list[Problem]
+    account: pd.DataFrame  # table, file, read, not_picked, orphans, kept: what became of the rows
+    files: list[str]  # those that were read, by their names in the folder
+
+    def __contains__(self, table: str) -> bool:
+        return table in self.tables
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        if table not in self.tables:
+            raise InputError(_absent(table))
+        return self.tables[table].copy(deep=False)
+
+    def get(self, table: str) -> pd.DataFrame | None:
+        return self[table] if table in self.tables else None
+
+    def require(self, table: str, *columns: str, why: str) -> pd.DataFrame:
+        """A table, which must have these optional columns filled in. `why` completes "It is needed …"."""
+        found = self[table]
+        problems = Problems()
+        for column in columns:
+            if column not in found:
+                problems.add(found.attrs["file"], f"there is no column {column}.", f"It is needed {why}.")
+            else:
+                blank = found.assign(name=column)
+                remedy = f"It is needed {why}."
+                problems.flag(blank, found[column].isna(), column, lambda r: f"{r['name']} is blank.", remedy)
+        _stop_on_errors(problems)
+        return found
+
+    def pick(self, table: str, column: str, wanted: Iterable[str] | None, parameter: str) -> list[str]:
+        """The values of a column that a parameter names, in any letter case; all of them if it names none.
+
+        A species may also be named by its common or scientific name.
+        """
+        present = list(self[table][column].dropna().unique())
+        if wanted is None:
+            return natural_order(present)
+        known = {}
+        if column == "species":
+            names = {code: self.names(code) for code in present}
+            known = {n.casefold(): code for code, both in names.items() for n in (both.name, both.scientific_name) if n}
+        known |= {value.casefold(): value for value in present}
+        for name in (wanted := list(wanted)):
+            if name.casefold() not in known:
+                raise InputError(
+                    f"Parameter {parameter}: {name} is not a {column} in {self[table].attrs['file']}, "
+                    f"which has {some(natural_order(present), 20)}.{did_you_mean(name, present)}"
+                )
+        return list(dict.fromkeys(known[name.casefold()] for name in wanted))
+
+    def names(self, species: str) -> Names:
+        """What the mapping, or else the species table, calls a species."""
+        for code, names in self.mapping.species.items():
+            if code.casefold() == species.casefold():
+                return names
+        if "species" in self:
+            for row in self["species"].query("species == @species").to_dict("records"):
+                return Names(**{key: row[key] for key in Names.model_fields if pd.notna(row.get(key))})
+        return Names()
+
+
+def load(data: str | Path, mapping: str | Path | None = None, tables: Collection[str] | None = None) -> Dataset:
+    """Read a data folder, or only the named tables of it. Any error raises InputError, which lists them all."""
+    dataset, problems = _read(data, mapping, tables)
+    _stop_on_errors(problems)
+    return dataset
+
+
+def check(data: str | Path, mapping: str | Path | None = None) -> list[Problem]:
+    """Every problem in a data folder: errors first, then doubts."""
+    _, problems = _read(data, mapping, None)
+    return [*problems.errors, *problems.doubts]
+
+
+def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | None) -> tuple[Dataset, Problems]:
+    folder = Folder.open(Path(data), Path(mapping) if mapping else None)
+    problems = Problems()
+    wanted = [name for name in schemas() if only is None or name in only or name == "species"]
+    tables: Tables = {}
+    present, files = set(), set[str]()
+    for name, grid in read_grids(folder, wanted, problems, files):
+        present.add(name)
+        table = read_table(grid, schemas()[name], folder.mapping.of(name), problems) if grid else None
+        if table is not None and len(table):
+            tables[name] = table
+        elif table is not None and not problems.errors:
+            present.remove(name)
+            problems.add(table.attrs["file"], "there are no rows.", "The table is taken as absent.", doubt=True)
+    if not present and not problems.errors:
+        remedy = f"Name files after their tables ({some(wanted, 5)}), or map them in dataset.yml."
+        problems.add(Path(data).resolve().name, "there is no table to read.", remedy)
+    account = _relate(tables, present, folder.mapping, problems)
+    return Dataset(tables, folder.mapping, problems.doubts, account, sorted(files)), problems
+
+
+def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Problems) -> pd.DataFrame:
+    relations.unify_spellings(tables)
+    relations.qualify_strata(tables)
+    if "hauls" in tables:
+        relations.complete_times(tables["hauls"])
+    account = []
+    for name, table in tables.items():
+        schema, about, orphans = schemas()[name], table.attrs, 0
+        relations.check_key(table, schema, problems)
+        if schema.parent and schema.parent[0] in tables:
+            parent, by = tables[schema.parent[0]], list(schema.parent[1])
+            lost = relations.find_orphans(table, parent, [column for column in by if column in parent])
+            if mapping.orphans == "refuse":
+                relations.refuse_orphans(table, lost, parent.attrs["file"], by, problems)
+            if orphans := int(lost.sum()):
+                tables[name] = table[~lost]
+        elif schema.parent and schema.parent[0] not in present:
+            problems.add(about["file"], f"its rows belong to {schema.parent[0]}.", _absent(schema.parent[0]))
+        skipped = about["not_picked"]
+        account.append((name, about["file"], len(table) + skipped, skipped, orphans, len(tables[name])))
+    for name in tables:
+        if further := schemas()[name].check:
+            further(tables, problems)
+    return pd.DataFrame(account, columns=["table", "file", "read", "not_picked", "orphans", "kept"])
+
+
+def _absent(table: str) -> str:
+    columns = ", ".join(column.name for column in schemas()[table].columns if column.required)
+    return f"The data have no {table} table. Add {table}.csv with the columns {columns}, or map it in dataset.yml."
+
+
+def _stop_on_errors(problems: Problems) -> None:
+    if problems.errors:
+        raise InputError("\n".join(str(problem) for problem in problems.errors))
