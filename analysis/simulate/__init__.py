@@ -1,0 +1,1 @@
+"""Seeded stand-in surveys and fisheries, with their truth."""

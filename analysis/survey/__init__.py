@@ -1,0 +1,1 @@
+"""Survey estimators: pure functions of checked tables."""

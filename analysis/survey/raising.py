@@ -1,0 +1,74 @@
+"""From the fish measured to the fish caught: the one raising step that every paper uses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+CATCH = ["cruise", "haul", "species"]
+UNSEXED = "U"
+SEXES = ("F", "M", UNSEXED)
+
+
+@dataclass(frozen=True)
+class Raised:
+    """
+    lengths: cruise, haul, species, sex, length_cm, count (measured), number (in the whole catch). A row that
+        matches no catch, or whose catch is of unknown size, has a blank number.
+    catches: cruise, haul, species, catch_kg, measured, raised (fish that the measured ones stand for),
+        unmeasured (counted, in parts with no lengths), number (their sum). The last two are blank if a part of
+        the catch was neither counted nor measured.
+    """
+
+    lengths: pd.DataFrame
+    catches: pd.DataFrame
+
+
+def raise_lengths(lengths: pd.DataFrame | None, catches: pd.DataFrame) -> Raised:
+    """Raise each sorted part of a catch by catch_kg / sample_kg; else by catch_count / fish measured; else by one.
+
+    A part is a category, and a sex where the catch was weighed by sex. A factor by weight is never below one.
+    """
+    if lengths is None:
+        lengths = catches[CATCH].iloc[:0].assign(length_cm=0.0, count=0.0)
+    lengths = lengths.assign(sex=lengths.sex.fillna(UNSEXED) if "sex" in lengths else UNSEXED)
+    part = [*CATCH, *(["category"] if "category" in lengths and "category" in catches else [])]
+    rows = catches.reindex(columns=[*part, "sex", "catch_kg", "sample_kg", "catch_count"])
+    fish = lengths[[*part, "sex"]]
+    if rows.sex.notna().any():
+        by_sex = rows.assign(by_sex=rows.sex.notna()).groupby(part, dropna=False, as_index=False).by_sex.all()
+        rows, fish = (
+            t.assign(sex=t.sex.where(t.merge(by_sex, how="left").by_sex.eq(True).to_numpy())) for t in (rows, fish)
+        )
+        part = [*part, "sex"]
+    parts = _parts(rows, part)
+    which = fish[part].merge(parts[part].assign(which=parts.index), how="left").which.fillna(-1).to_numpy(int)
+    measured = np.bincount(which + 1, lengths["count"].to_numpy(), len(parts) + 1)[1:]
+    by_weight = (parts.catch_kg / parts.sample_kg.where(parts.sample_kg > 0)).clip(lower=1)
+    by_count = parts.catch_count.where(parts.catch_count > 0) / np.where(measured > 0, measured, np.nan)
+    factor = by_weight.fillna(by_count).fillna(parts.sample_kg.isna().map({True: 1.0}))
+    usable = (measured > 0) & factor.notna()
+    parts["measured"] = np.where(usable, measured, 0)
+    parts["raised"] = (measured * factor).where(usable, 0)
+    parts["unmeasured"] = parts.catch_count.mask(usable, 0)
+    totals = parts.groupby(CATCH, as_index=False)[["catch_kg", "measured", "raised", "unmeasured"]].sum(skipna=False)
+    number = lengths["count"] * np.append(factor.to_numpy(float), np.nan)[which]
+    return Raised(
+        lengths[[*CATCH, "sex", "length_cm", "count"]].assign(number=number),
+        totals.assign(number=totals.raised + totals.unmeasured),
+    )
+
+
+def _parts(rows: pd.DataFrame, part: list[str]) -> pd.DataFrame:
+    """Rows of one part are added. Beside a row with a sample weight, one without was measured whole."""
+    rows = rows.assign(
+        sampled=rows.sample_kg.notna(),
+        sample_kg=rows.sample_kg.fillna(rows.catch_kg),
+        # Nothing caught is a count of zero, and a count of zero beside a weight is no count.
+        catch_count=rows.catch_count.mask(rows.catch_count.isna() & (rows.catch_kg == 0), 0).mask(
+            (rows.catch_count == 0) & (rows.catch_kg > 0)
+        ),
+    )
+    columns = ["catch_kg", "sample_kg", "catch_count", "sampled"]
+    parts = rows.groupby(part, dropna=False, as_index=False)[columns].sum(skipna=False)
+    return parts.assign(sample_kg=parts.sample_kg.where(parts.sampled > 0))
