@@ -1,0 +1,25 @@
+# The house style and its formats. Quarto and the built-in renderer both read this file.
+project:
+  type: default
+  render: [paper.qmd]
+
+from: markdown-raw_tex
+wrap: none
+filters:
+  - at: pre-ast
+    path: reports/_style/paper.lua
+
+format:
+  typst:
+    template: reports/_style/paper.typ
+    font-paths: [_fonts]
+  html:
+    template: reports/_style/paper.html
+    html-math-method: mathml
+    html-table-processing: none
+    minimal: true
+    theme: none
+    code-copy: false
+    section-divs: false
+  docx:
+    reference-doc: reference.docx

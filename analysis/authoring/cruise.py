@@ -1,0 +1,185 @@
+"""The passages and tables of `cruise-report` that are worded from its results."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from analysis.authoring.paper import Paper
+from analysis.display.cruise import readable
+from analysis.display.tables import Column
+from analysis.errors import some
+from analysis.markup import Markdown, join, md
+from analysis.ordering import natural_order
+from analysis.survey.calibration import Z_95
+from analysis.survey.hauls import Survey
+
+Names = Mapping[str, Markdown]
+MOST_STRATUM_ROWS = 200  # beyond this the paper shows the latest cruises, and the CSV has all
+IMPRECISE_CV = 0.3
+
+
+def _cruise_order(survey: Survey, hauls: pd.DataFrame) -> list[str]:
+    return [*survey.cruises.cruise, *natural_order(set(hauls.cruise) - set(survey.cruises.cruise))]
+
+
+def haul_account(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> None:
+    cells = survey.strata
+    counts = {
+        "read": hauls.cruise.value_counts(),
+        "used": survey.hauls.cruise.value_counts(),
+        "left_out": survey.left_out.cruise.value_counts(),
+        "strata": cells.cruise.value_counts(),
+        "one_haul": cells.cruise[cells.hauls == 1].value_counts(),
+        "no_haul": cells.cruise[cells.hauls == 0].value_counts(),
+    }
+    order = pd.Index(_cruise_order(survey, hauls), name="cruise")
+    account = pd.DataFrame(counts).reindex(order).fillna(0).astype(int).reset_index()
+    columns = [Column("cruise", "Cruise")]
+    if "year" in survey.cruises:
+        account.insert(1, "year", account.cruise.map(survey.cruises.set_index("cruise").year).astype("Int64"))
+        columns.append(Column("year", "Year", "d"))
+    heads = ["Read", "Used", "Left out", "In the frame", "With one haul", "With none"]
+    for position, (key, head) in enumerate(zip(counts, heads, strict=True)):
+        columns.append(Column(key, head, ",d", group="Hauls" if position < 3 else "Strata"))
+    reasons = " @tbl-left-out says why each haul was left out." if len(survey.left_out) else ""
+    paper.table("tbl-hauls", account, f"Hauls and strata, by cruise.{reasons}", columns)
+
+
+def stations(survey: Survey, hauls: pd.DataFrame) -> pd.DataFrame:
+    placed = hauls[["cruise", "haul", "latitude", "longitude"]].assign(used=hauls.index.isin(survey.hauls.index))
+    order = pd.DataFrame({"cruise": _cruise_order(survey, hauls)})
+    return order.merge(placed.sort_values("haul"))
+
+
+def _previous_cruise(survey: Survey) -> str | None:
+    """The last cruise before the latest that had the same strata in its frame."""
+    frames = survey.strata.groupby("cruise", sort=False).stratum.agg(frozenset)
+    alike = [str(cruise) for cruise, frame in frames.items() if frame == frames.iloc[-1]]
+    return alike[-2] if len(alike) > 1 else None
+
+
+def biomass_findings(
+    paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, survey: Survey, names: Names
+) -> list[Markdown]:
+    """A few sentences on each species in the latest cruise. Names every estimate for claims, too."""
+    latest, previous = survey.cruises.cruise.iloc[-1], _previous_cruise(survey)
+    rows = {(row["species"], row["cruise"]): row for row in biomass.to_dict("records")}
+    for (code, cruise), row in rows.items():
+        numbers = {key: row[key] for key in ("biomass_t", "se_t", "cv")}
+        paper.values(of=(code, cruise), **numbers)
+        if cruise in (latest, previous):
+            paper.values(
+                of=code, **{f"{'latest' if cruise == latest else 'previous'}_{k}": v for k, v in numbers.items()}
+            )
+    findings = []
+    for code, name in names.items():
+        now = rows[code, latest]
+        if not now["biomass_t"] > 0:
+            what = "was not caught" if now["biomass_t"] == 0 else "was not weighed"
+            findings.append(md("{name} {what} in cruise {cruise}.", name=name.capitalised(), what=what, cruise=latest))
+            continue
+        parts = [
+            md(
+                "{name}: {level} in cruise {cruise}.",
+                name=paper.species(code, full=True).capitalised(),
+                level=_level(now),
+                cruise=latest,
+            )
+        ]
+        if previous and rows[code, previous]["biomass_t"] > 0:
+            parts.append(_change(now, rows[code, previous]))
+        own = by_stratum[(by_stratum.species == code) & (by_stratum.cruise == latest)]
+        if len(own) > 1:
+            top = own.iloc[int(np.nanargmax(own.total))]
+            share = top.total / now["biomass_t"]
+            parts.append(md("Stratum {s} holds the most, {top_share:.0%}.", of=code, s=top.stratum, top_share=share))
+        findings.append(join(parts))
+    return findings
+
+
+def _level(row: Mapping) -> Markdown:
+    cv = md(" (CV {latest_cv:.2f})", of=row["species"], latest_cv=row["cv"]) if np.isfinite(row["cv"]) else ""
+    return md("{latest_biomass_t} t{cv}", of=row["species"], latest_biomass_t=row["biomass_t"], cv=cv)
+
+
+def _change(now: Mapping, before: Mapping) -> Markdown:
+    change = now["biomass_t"] / before["biomass_t"] - 1
+    error = np.hypot(now["se_t"], before["se_t"])
+    clear = abs(now["biomass_t"] - before["biomass_t"]) > Z_95 * error
+    verdict = (
+        ""
+        if np.isnan(error)
+        else f", {'more than' if clear else 'within'} what sampling error explains at the 5% level"
+    )
+    if abs(change) < 0.005:
+        return md("That is the level of cruise {cruise}.", cruise=before["cruise"])
+    return md(
+        "That is {change_size:.0%} {side} cruise {cruise}{verdict}.",
+        of=now["species"],
+        change_size=abs(change),
+        side="above" if change > 0 else "below",
+        cruise=before["cruise"],
+        verdict=verdict,
+    )
+
+
+def headline(biomass: pd.DataFrame, latest: str, names: Names) -> Markdown:
+    now = biomass[(biomass.cruise == latest) & biomass.species.isin(list(names)) & (biomass.biomass_t > 0)]
+    top = now.nlargest(3, "biomass_t").to_dict("records")
+    if not top:
+        return md("Cruise {cruise} gives no biomass above zero.", cruise=latest)
+    levels = [md("{level} for {name}", level=_level(row), name=names[row["species"]]) for row in top]
+    lead = "the largest estimates are" if len(now) > len(top) else "the biomass is"
+    return md("In cruise {cruise}, {lead} {levels}.", cruise=latest, lead=lead, levels=levels)
+
+
+def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, survey: Survey, names: Names) -> None:
+    latest, cells, remarks = survey.cruises.cruise.iloc[-1], survey.strata, []
+    vague = biomass[(biomass.cruise == latest) & (biomass.cv > IMPRECISE_CV) & biomass.species.isin(list(names))]
+    if len(vague):
+        template = "In cruise {cruise} the CV is above {imprecise_cv:g} for {who}, so only a large change would show."
+        remarks.append(md(template, cruise=latest, imprecise_cv=IMPRECISE_CV, who=[names[s] for s in vague.species]))
+    for cruise, own in cells.groupby("cruise", sort=False):
+        if len(empty := own[own.hauls == 0]):
+            template = "Cruise {c} has no haul in {which}, so its estimates omit {unsampled_share:.1%} of the area."
+            share = empty.area_nmi2.sum() / own.area_nmi2.sum()
+            remarks.append(md(template, of=cruise, c=cruise, which=_strata(empty), unsampled_share=share))
+        lacking = by_stratum[(by_stratum.cruise == cruise) & (by_stratum.hauls == 1) & by_stratum.se.isna()]
+        if len(lacking):
+            template = "The standard errors of cruise {c} lack {which}, where a single haul gives no variance."
+            remarks.append(md(template, c=cruise, which=_strata(lacking)))
+    if unweighed := int((biomass.merge(survey.cruises, on="cruise").eval("hauls_y - hauls_x")).sum()):  # type: ignore[union-attr, arg-type]
+        remarks.append(md("Biomass leaves out {unweighed:catch|catches} with a blank weight.", unweighed=unweighed))
+    if remarks:
+        paper.say(join(remarks))
+
+
+def _strata(cells: pd.DataFrame) -> str:
+    names = cells.stratum.unique()
+    return f"{'stratum' if len(names) == 1 else 'strata'} {some(names)}"
+
+
+def stratum_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names: Names) -> None:
+    cells = survey.strata[["cruise", "stratum", "area_nmi2", "hauls"]]
+    recent = cells.cruise.tail(MOST_STRATUM_ROWS).unique()
+    recent = recent[1:] if len(cells) > MOST_STRATUM_ROWS and len(recent) > 1 else recent
+    wide = cells.assign(heading="Cruise " + cells.cruise)
+    columns = [Column("stratum", "Stratum"), Column("area_nmi2", "Area (nmi²)", readable(cells.area_nmi2.max()))]
+    columns.append(Column("hauls", "Hauls", "d"))
+    for n, (code, name) in enumerate(names.items()):
+        own = by_stratum[by_stratum.species == code]
+        wide[f"total{n}"], wide[f"se{n}"] = own.total.to_numpy(), own.se.to_numpy()
+        spec = readable(own.total.max())
+        columns += [Column(f"total{n}", "Biomass", spec, group=name), Column(f"se{n}", "SE", spec, group=name)]
+    only = " The latest cruises are shown; the table's CSV has all." if len(recent) < len(survey.cruises) else ""
+    paper.table(
+        "tbl-strata",
+        wide[wide.cruise.isin(recent)],
+        f"Biomass and its standard error by stratum, in tonnes.{only}",
+        columns,
+        by="heading",
+        note="A dash: no haul, or too few for a standard error." if wide.isna().any(axis=None) else "",
+        data=by_stratum.rename(columns={"total": "biomass_t", "se": "se_t", "density": "density_t_nmi2"}),
+        equations=["eq-stratum"],
+    )

@@ -1,0 +1,86 @@
+"""Folders that appear whole or not at all."""
+
+import ctypes
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock
+
+from analysis.errors import InputError
+
+
+@contextmanager
+def staged(target: Path, *, marker: str = "manifest.json") -> Iterator[Path]:
+    """An empty folder that takes the place of `target` if the block succeeds.
+
+    Only a folder of ours, known by its `marker` file, is ever replaced. Writers of one target take turns.
+    """
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft, aside = (target.with_name(f".{target.name}.{suffix}") for suffix in ("draft", "previous"))
+    with FileLock(target.with_name(f".{target.name}.lock")):
+        if aside.exists() and not target.exists():
+            aside.rename(target)
+        refuse_foreign(target, marker)
+        try:
+            for leftover in (draft, aside):
+                shutil.rmtree(leftover, ignore_errors=True)
+            draft.mkdir()
+            yield draft
+            _flush(draft)
+            if not target.exists():
+                draft.rename(target)
+            elif not _exchange(draft, target):
+                target.rename(aside)
+                draft.rename(target)
+        finally:
+            if aside.exists() and not target.exists():
+                aside.rename(target)
+            for leftover in (draft, aside):
+                shutil.rmtree(leftover, ignore_errors=True)
+
+
+def refuse_foreign(target: Path, marker: str = "manifest.json") -> None:
+    if not target.exists() or (target.is_dir() and not any(target.iterdir())):
+        return
+    ours = (target / marker).is_file() and b"fishpapers" in (target / marker).read_bytes()
+    if not ours or (target / "release.json").exists():
+        raise InputError(f"{target} exists and is not an earlier output. Move it, or choose another --out.")
+
+
+def write_files(folder: Path, files: dict[str, bytes]) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def replace_file(path: Path, text: str) -> None:
+    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
+    try:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _flush(folder: Path) -> None:
+    """A full disk may show itself only now, which is still before anything is replaced."""
+    for path in folder.rglob("*"):
+        if path.is_file():
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())
+
+
+def _exchange(one: Path, other: Path) -> bool:
+    """Swap two folders in one step, where the system can."""
+    paths = os.fsencode(one.absolute()), os.fsencode(other.absolute())
+    here, swap = -100, 2  # AT_FDCWD; RENAME_EXCHANGE on Linux and RENAME_SWAP on macOS
+    try:
+        if sys.platform == "linux":
+            return bool(ctypes.CDLL(None).renameat2(here, paths[0], here, paths[1], swap) == 0)
+        return sys.platform == "darwin" and ctypes.CDLL(None).renamex_np(*paths, swap) == 0
+    except AttributeError:
+        return False

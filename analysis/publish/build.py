@@ -1,0 +1,90 @@
+"""From an edition to its output folder."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from analysis.publish import hashing
+from analysis.publish.atomic import refuse_foreign, staged, write_files
+from analysis.publish.cache import Cache
+from analysis.publish.compute import Options, Results, as_json, compute, fingerprint
+from analysis.publish.edition import Edition
+from analysis.publish.progress import Progress
+from analysis.publish.renderers import Renderer, check_formats
+
+
+def render(
+    target: str | Path,
+    *,
+    data: str | Path | None = None,
+    mapping: str | Path | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    to: str | Sequence[str] = ("pdf", "html"),
+    out: str | Path = "output",
+    engine: str = "auto",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+    progress: Progress | None = None,
+) -> Path:
+    """Build a paper or an edition file, and return its output folder."""
+    edition = Edition.open(target, data=data, mapping=mapping, parameters=parameters)
+    formats, renderer, progress = check_formats(to), Renderer.choose(engine), progress or Progress()
+    folder = Path(out) / edition.name
+    refuse_foreign(folder)
+    for source in (edition.data, edition.folder, edition.notebook.path):
+        if source.resolve().is_relative_to(folder.resolve()):
+            raise InputError(f"The output would replace {folder}, which holds its own inputs. Choose another --out.")
+    files, warnings = _build(edition, Options(jobs, scheduler, cache), renderer, formats, progress)
+    for warning in warnings:
+        progress.warn(warning)
+    with staged(folder) as draft:
+        write_files(draft, files)
+    return folder
+
+
+def _build(
+    edition: Edition, options: Options, renderer: Renderer, formats: list[str], progress: Progress
+) -> tuple[dict[str, bytes], list[str]]:
+    hashes, bibliography = fingerprint(edition), edition.notebook.bibliography
+    look = [hashing.style_hash(), bibliography and hashing.file_hash(bibliography), renderer, formats]
+    key = hashing.data_hash(["build", edition.name, edition.settings.model_dump(), edition.given, hashes, look])
+    if options.cache and (stored := Cache().get(key)):
+        progress.note("nothing has changed; reused the whole build from the cache")
+        with zipfile.ZipFile(io.BytesIO(stored)) as archive:
+            files = {name: archive.read(name) for name in archive.namelist()}
+        return files, json.loads(files.pop(".warnings"))
+    results = compute(edition, options, progress, hashes)
+    files = present(results, edition, renderer, formats, progress)
+    if options.cache and not results.manifest["other_inputs"] and not results.manifest["failed_tasks"]:
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as archive:
+            for name, content in (files | {".warnings": as_json(results.warnings)}).items():
+                archive.writestr(name, content)
+        Cache().put(key, packed.getvalue())
+    return files, results.warnings
+
+
+def present(
+    results: Results, edition: Edition, renderer: Renderer, formats: Sequence[str], progress: Progress
+) -> dict[str, bytes]:
+    """Every file of an output folder."""
+    from analysis.publish.pages import render_pages
+
+    progress.step(f"rendering {', '.join(formats)}")
+    manifest = results.manifest
+    front = manifest["document"] | {"notice": "Simulated data" if manifest["simulated"] else ""}
+    front["number"] = front["number"] or edition.name
+    if "version" in manifest:
+        front["version"] = f"version {manifest['version']}"
+    pages = render_pages(results.flat(), edition, front, renderer, formats) if formats else {}
+    files = results.files() | {f"{edition.name}.{suffix}": content for suffix, content in pages.items()}
+    manifest = manifest | {
+        "renderer": {"name": renderer.name, "version": renderer.version, "style": hashing.style_hash()},
+        "files": {name: hashing.content_hash(content) for name, content in sorted(files.items())},
+    }
+    return files | {"manifest.json": as_json(manifest)}

@@ -1,0 +1,44 @@
+"""What a build tells its kernel. It travels by the environment, so no path of this machine enters the notebook."""
+
+import os
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from analysis.errors import InputError
+from analysis.publish.edition import Edition
+
+VARIABLE = "FISHPAPERS_CONTEXT"
+RECORD = "application/vnd.fishpapers+json"  # the kernel answers with outputs of this type
+
+
+class Context(BaseModel):
+    data: Path
+    mapping: Path | None = None
+    tables: list[str] | None = None
+    printed: Path | None = None
+    fonts: list[Path] = []
+    jobs: int | None = None
+    scheduler: str | None = None
+    cache: bool = True
+    strict: bool = True  # off in Jupyter, where cells are run again and labels repeat
+
+    @classmethod
+    def of(cls, edition: Edition, **options: object) -> "Context":
+        declared, printed = edition.notebook.declared, edition.settings.printed
+        found = {
+            "data": edition.data,
+            "mapping": edition.mapping,
+            "tables": [*declared.tables, *declared.optional_tables] or None,
+            "printed": edition.file(printed) if printed else None,
+            "fonts": [edition.file(font) for font in edition.settings.style.fonts],
+        }
+        return cls.model_validate(found | options)
+
+    @classmethod
+    def find(cls) -> "Context":
+        if VARIABLE in os.environ:
+            return cls.model_validate_json(os.environ[VARIABLE])
+        if not Path("edition.yml").is_file():
+            raise InputError("There is no edition.yml beside this notebook. `fishpapers init` makes one.")
+        return cls.of(Edition.open("edition.yml"), strict=False)

@@ -1,0 +1,135 @@
+"""The one executor for fits, jitters, retrospectives, self-tests and sweeps."""
+
+import os
+import pickle
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import as_completed
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from analysis.errors import InputError
+from analysis.publish.cache import Cache
+from analysis.publish.hashing import code_hash, data_hash, environment_hash
+
+K = TypeVar("K")
+Arguments = Mapping[str, Any]
+
+# Each worker is one of several, so its linear algebra gets one thread. That also makes the last digits of a
+# result the same for any number of jobs.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Stands for the result of a task that failed."""
+
+    reason: str
+
+
+def run_all(
+    function: Callable[..., Any],
+    tasks: Mapping[K, Arguments],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: Cache | None = None,
+    report: Callable[[int, int], None] = lambda done, reused: None,
+) -> dict[K, Any]:
+    """`function(**arguments)` for each task, in local processes or on the Dask cluster at `scheduler`.
+
+    Only the package's own functions are cached, because only their code is part of the key.
+    """
+    keys = _cache_keys(function, tasks) if cache and function.__module__.startswith("analysis.") else {}
+    results = {}
+    for name, key in keys.items():
+        if cache and (stored := cache.get(key)) is not None:
+            results[name] = pickle.loads(stored)
+    reused = len(results)
+    report(reused, reused)
+    if pending := {name: arguments for name, arguments in tasks.items() if name not in results}:
+        finished = _on_cluster(function, pending, scheduler) if scheduler else _locally(function, pending, jobs)
+        for name, result in finished:
+            results[name] = result
+            if cache and name in keys and not isinstance(result, Failure):
+                cache.put(keys[name], pickle.dumps(result))
+            report(len(results), reused)
+    return {name: results[name] for name in tasks}
+
+
+def _cache_keys(function: Callable[..., Any], tasks: Mapping[K, Arguments]) -> dict[K, str]:
+    import joblib
+
+    shared = [function.__module__, function.__qualname__, code_hash(), environment_hash()]
+    return {name: data_hash([shared, joblib.hash(dict(tasks[name]), "sha1")]) for name in tasks}
+
+
+def _attempt(function: Callable[..., Any], arguments: Arguments) -> Any:
+    try:
+        return function(**arguments)
+    except Exception as error:
+        return Failure(str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+
+
+def _locally(function: Callable[..., Any], tasks: Mapping[K, Arguments], jobs: int | None) -> Iterator[tuple[K, Any]]:
+    import loky
+
+    workers = min(jobs or loky.cpu_count(), len(tasks))
+    pool = loky.ProcessPoolExecutor(workers, env=_ONE_THREAD, initializer=_die_with, initargs=(os.getpid(),))
+    lost = []
+    try:
+        futures = {pool.submit(_attempt, function, arguments): name for name, arguments in tasks.items()}
+        for future in as_completed(futures):
+            try:
+                yield futures[future], future.result()
+            except loky.BrokenProcessPool:
+                lost.append(futures[future])
+    finally:
+        pool.shutdown(kill_workers=True)
+    # A dead worker takes the pool with it. Each lost task runs again alone, so only a guilty one fails.
+    for name in lost:
+        if len(tasks) == 1:
+            yield name, Failure("its process died, perhaps for want of memory")
+        else:
+            yield from _locally(function, {name: tasks[name]}, 1)
+
+
+def _die_with(parent: int) -> None:
+    """Stop this worker when the build that started it is killed."""
+    import threading
+    import time
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_cluster(function: Callable[..., Any], tasks: Mapping[K, Arguments], address: str) -> Iterator[tuple[K, Any]]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("A Dask cluster needs the `dask` extra: pip install '.[dask]'.") from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
+    with client:
+        code = code_hash()
+        futures = {
+            client.submit(_on_worker, code, function, pickle.dumps(dict(arguments)), pure=False): name
+            for name, arguments in tasks.items()
+        }
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                yield futures[future], future.result()
+            except Exception as error:
+                yield futures[future], Failure(f"{type(error).__name__}: {error}")
+
+
+def _on_worker(code: str, function: Callable[..., Any], arguments: bytes) -> Any:
+    if code_hash() != code:
+        return Failure("the worker has another version of fishpapers; install the same one everywhere")
+    return _attempt(function, pickle.loads(arguments))

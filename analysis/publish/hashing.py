@@ -1,0 +1,63 @@
+"""Fingerprints of content. No file's time or size is ever trusted."""
+
+import hashlib
+import json
+import re
+import sys
+from collections.abc import Iterable
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from analysis.shipped import PACKAGE, ROOT, STYLE
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def data_hash(data: Any) -> str:
+    """Of plain data. The order of a dictionary counts, since a paper may follow it."""
+    return hashlib.sha256(json.dumps(data, default=_plain).encode()).hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else repr(value)
+
+
+def content_hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def folder_hashes(folder: Path) -> dict[str, str]:
+    return _hashes(folder, (path for path in folder.rglob("*") if path.is_file()))
+
+
+def _hashes(root: Path, paths: Iterable[Path]) -> dict[str, str]:
+    return dict(sorted((path.relative_to(root).as_posix(), file_hash(path)) for path in paths))
+
+
+def code_hash() -> str:
+    return data_hash(
+        _hashes(PACKAGE, (p for p in PACKAGE.rglob("*.py") if "_shipped" not in p.parts[len(PACKAGE.parts) :]))
+    )
+
+
+def style_hash() -> str:
+    return data_hash([folder_hashes(STYLE), file_hash(ROOT / "_quarto.yml")])
+
+
+def environment_hash() -> str:
+    """Of Python and of every installed package's name and version, which their folders' names give."""
+    installed = [path.name for folder in sys.path if folder for path in Path(folder).glob("*.dist-info")]
+    return data_hash([sys.version, sorted(set(installed))])
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    """Python, fishpapers and the packages that it asks for."""
+    needed = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires("fishpapers") or [] if "extra" not in line]
+    versions = {name: metadata.version(name) for name in sorted(["fishpapers", "jaxlib", *needed])}
+    return {"python": ".".join(map(str, sys.version_info[:3]))} | versions

@@ -1,0 +1,82 @@
+"""Laying out the folder that a renderer works in, and finishing what it makes."""
+
+import base64
+import json
+import mimetypes
+import re
+import shutil
+import tempfile
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from analysis.publish.atomic import write_files
+from analysis.publish.edition import Edition
+from analysis.publish.flatten import Flat, check_references
+from analysis.publish.fonts import check_glyphs, font_faces
+from analysis.publish.renderers import SOURCE, Renderer
+from analysis.shipped import ROOT, STYLE, fonts
+
+_TYPES = {".csv": "text/csv;charset=utf-8", ".svg": "image/svg+xml"}
+
+
+def render_pages(
+    flat: Flat, edition: Edition, front: dict[str, Any], renderer: Renderer, formats: Sequence[str]
+) -> dict[str, bytes]:
+    """The finished document in each format. `front` is what the title block and the page header say."""
+    bibliographies = [path for path in (STYLE / "references.bib", edition.notebook.bibliography) if path]
+    references = [path.read_text(encoding="utf-8") for path in bibliographies]
+    check_references(flat, references)
+    all_fonts = [*fonts().values(), *(edition.file(name) for name in edition.settings.style.fonts)]
+    if "pdf" in formats:
+        printed = [block for block in flat.blocks if ".cell-source" not in block.partition("\n")[0]]
+        check_glyphs("".join([flat.abstract, *printed, json.dumps(front, ensure_ascii=False)]), all_fonts)
+    with tempfile.TemporaryDirectory(prefix="fishpapers-") as scratch:
+        work = Path(scratch)
+        _prepare(work, flat, edition, front, references, all_fonts)
+
+        def make(suffix: str) -> bytes:
+            made = renderer.render(work, suffix)
+            return _self_contained(made.read_text(encoding="utf-8"), work) if suffix == "html" else made.read_bytes()
+
+        # Two runs of Quarto cannot share a project folder.
+        with ThreadPoolExecutor(1 if renderer.name == "quarto" else 3) as pool:
+            return dict(zip(formats, pool.map(make, formats), strict=True))
+
+
+def _prepare(
+    work: Path, flat: Flat, edition: Edition, front: dict[str, Any], references: list[str], all_fonts: list[Path]
+) -> None:
+    style = edition.settings.style
+    shutil.copytree(STYLE, work / "reports" / "_style", copy_function=shutil.copyfile)
+    files = {"_quarto.yml": (ROOT / "_quarto.yml").read_bytes(), SOURCE: flat.qmd.encode(), **flat.files}
+    files["references.bib"] = "\n".join(references).encode()
+    files |= {f"_fonts/{number}{path.suffix}": path.read_bytes() for number, path in enumerate(all_fonts)}
+    front = front | {"paper_size": style.paper_size, "header": style.header}
+    if style.logo:
+        if Path(style.logo).suffix.lower() not in (".png", ".jpg", ".jpeg", ".svg"):
+            raise InputError(f"The logo {style.logo} must be a PNG, JPEG or SVG file.")
+        front["logo"] = f"logo{Path(style.logo).suffix.lower()}"
+        files[front["logo"]] = edition.file(style.logo).read_bytes()
+    if style.citation_style:
+        front["csl"] = "citations.csl"
+        files["citations.csl"] = edition.file(style.citation_style).read_bytes()
+    files["front.json"] = json.dumps(front).encode()
+    write_files(work, files)
+
+
+def data_url(name: str, content: bytes) -> str:
+    kind = _TYPES.get(Path(name).suffix) or mimetypes.guess_type(name)[0]
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _self_contained(page: str, work: Path) -> bytes:
+    """Put the fonts, figures and downloads inside the page."""
+
+    def embed(found: re.Match[str]) -> str:
+        return f'{found[1]}="{data_url(found[2], (work / found[2]).read_bytes())}"'
+
+    page = page.replace("/* fonts */", font_faces(page), 1)
+    return re.sub(r'(<(?:img|a) (?:[^<>]*? )?(?:src|href))="((?:figures/|tables/|logo)[\w.-]+)"', embed, page).encode()

@@ -1,0 +1,103 @@
+"""The flat `.qmd` to PDF, HTML and Word: by Quarto, or by pandoc and Typst, the programs that Quarto drives.
+
+Both read `_quarto.yml`, and the same filter and templates.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import metadata
+from importlib.util import find_spec
+from pathlib import Path
+
+import yaml
+
+from analysis.errors import BuildError, InputError
+
+FORMATS = {"pdf": "typst", "html": "html", "docx": "docx"}
+ENGINES = ("auto", "quarto", "builtin")
+SOURCE = "paper.qmd"
+EPOCH = 315_532_800  # 1980, the first date that a zip file can hold; no output carries the time of its build
+
+
+@dataclass(frozen=True)
+class Renderer:
+    name: str
+    version: str
+
+    @classmethod
+    def choose(cls, engine: str) -> "Renderer":
+        if engine not in ENGINES:
+            raise InputError(f"There is no engine {engine}. Choose {', '.join(ENGINES)}.")
+        quarto = shutil.which("quarto")
+        if engine == "quarto" and not quarto:
+            raise InputError("Quarto is not on the PATH. Install it, or use --engine builtin.")
+        if quarto and engine != "builtin":
+            return cls("quarto", _call([quarto, "--version"], Path.cwd(), "Quarto").strip())
+        return cls("builtin", metadata.version("fishpapers"))
+
+    def render(self, work: Path, suffix: str) -> Path:
+        """Render `paper.qmd` in its prepared folder."""
+        if self.name == "quarto":
+            _call([shutil.which("quarto") or "quarto", "render", SOURCE, "--to", FORMATS[suffix]], work, "Quarto")
+        else:
+            _pandoc(work, FORMATS[suffix], "paper.typ" if suffix == "pdf" else f"paper.{suffix}")
+            if suffix == "pdf":
+                _typst(work)
+        return work / f"paper.{suffix}"
+
+
+def check_formats(formats: str | Sequence[str]) -> list[str]:
+    chosen = [name.strip().lower() for name in (formats.split(",") if isinstance(formats, str) else formats)]
+    for name in chosen:
+        if name not in FORMATS:
+            raise InputError(f"There is no format {name!r}. Choose among {', '.join(FORMATS)}.")
+    return [name for name in FORMATS if name in chosen]
+
+
+def pandoc_path() -> str:
+    spec = find_spec("pypandoc")
+    return str(Path(spec.origin).parent / "files" / "pandoc") if spec and spec.origin else "pandoc"
+
+
+def _pandoc(work: Path, to: str, output: str) -> None:
+    project = yaml.safe_load((work / "_quarto.yml").read_text(encoding="utf-8"))
+    options = project | project["format"][to]
+    command = [pandoc_path(), SOURCE, "--standalone", "--to", to, "--output", output, "--data-dir", "reports"]
+    command += [f"--{key}={options[key]}" for key in ("from", "wrap", "template", "reference-doc") if key in options]
+    command += [f"--lua-filter={entry['path']}" for entry in options["filters"]]
+    if "html-math-method" in options:
+        command.append(f"--{options['html-math-method']}")
+    _call(command, work, "pandoc")
+
+
+def _typst(work: Path) -> None:
+    import typst
+
+    try:
+        typst.compile(
+            work / "paper.typ",
+            work / "paper.pdf",
+            root=work,
+            font_paths=[work / "_fonts"],
+            ignore_system_fonts=True,
+            timestamp=EPOCH,
+        )
+    except typst.TypstError as error:
+        raise BuildError(f"Typst could not set the paper: {error.diagnostic or error}") from None
+
+
+def _call(command: list[str], folder: Path, name: str) -> str:
+    environment = os.environ | {"SOURCE_DATE_EPOCH": str(EPOCH), "NO_COLOR": "1"}
+    done = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, encoding="utf-8", errors="replace", check=False
+    )
+    # Pandoc only warns when it loses an equation, an image or a citation.
+    lost = re.search(r".*(Could not (convert|fetch)|citation \S+ not found)(.*\n?){1,4}", done.stderr)
+    if done.returncode or lost:
+        said = lost[0] if lost else done.stderr.split("stack traceback")[0][-2000:]
+        raise BuildError(f"{name} could not render the paper:\n{said.strip()}")
+    return done.stdout

@@ -1,0 +1,79 @@
+"""What the command line shows."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from analysis.errors import BuildError, InputError
+from analysis.publish.progress import Progress
+
+QUIET_SECONDS = 10  # between lines of progress, where they cannot be overwritten
+
+
+def say(text: str, *, error: bool = False) -> None:
+    """Print text, which may be a user's, without its control characters."""
+    safe = "".join(letter if letter.isprintable() or letter in "\n\u00a0" else " " for letter in text)
+    stream = sys.stderr if error else sys.stdout
+    print(safe.encode(stream.encoding, "replace").decode(stream.encoding), file=stream, flush=True)
+
+
+class TerminalProgress(Progress):
+    """A live line on a terminal, and an occasional one in a log."""
+
+    def __init__(self, name: str) -> None:
+        from rich.console import Console
+
+        console = Console(stderr=True)
+        self.name, self.last = name, time.monotonic()
+        self.status = console.status("") if console.is_terminal else None
+
+    def __enter__(self) -> "TerminalProgress":
+        if self.status:
+            self.status.start()
+        self.step("starting")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.status:
+            self.status.stop()
+
+    def step(self, text: str) -> None:
+        from rich.text import Text
+
+        if self.status:
+            self.status.update(Text(f"{self.name}: {text}"))
+        elif text == "starting" or time.monotonic() - self.last > QUIET_SECONDS:
+            self.last = time.monotonic()
+            self.note(text)
+
+    def note(self, text: str) -> None:
+        say(f"{self.name}: {text}", error=True)
+
+    def warn(self, text: str) -> None:
+        self.note(f"warning: {text}")
+
+
+class Outcome:
+    """Turns failures into messages, and keeps the worst exit code."""
+
+    def __init__(self) -> None:
+        self.code = 0
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, BuildError, OSError) as error:
+            if os.environ.get("FISHPAPERS_TRACEBACK"):
+                raise
+            say(f"Error: {_message(error)}", error=True)
+            self.code = max(self.code, 2 if isinstance(error, InputError) else 1)
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        where = f"{error.filename}: " if error.filename else ""
+        return f"{where}{error.strerror}. Earlier outputs are untouched; mend this and run the command again."
+    return str(error)

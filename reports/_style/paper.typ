@@ -1,0 +1,116 @@
+// The house style of the PDF. typst.lua calls these functions.
+
+#let anchor = metadata(none)
+#let horizontalrule = line(length: 100%, stroke: 0.4pt)
+#let divider() = horizontalrule
+#let alert = rgb("#a4341a")
+
+#let paper(title: "", authors: "", date: "", number: "", group: "", notice: "", logo: "", size: "a4", body) = {
+  set document(title: title, author: if authors == "" { () } else { authors }, date: none)
+  set text(font: ("STIXGeneral", "STIX Two Math", "DejaVu Sans"), size: 10.5pt, lang: "en", region: "GB")
+  let page-width = if size == "a4" { 21cm } else { 8.5in }
+  set page(
+    paper: size,
+    margin: (x: (page-width - 16.5cm) / 2, top: 2.4cm, bottom: 2.2cm),
+    header: {
+      set text(size: 8.5pt)
+      set par(justify: false)
+      let flag = if notice != "" { text(fill: alert, weight: "bold", notice) }
+      grid(
+        columns: (1fr, auto), inset: (bottom: 4pt), stroke: (bottom: 0.4pt), align: bottom,
+        (if group != "" { group }, flag).filter(part => part != none).join(h(1.5em)), number,
+      )
+    },
+    footer: context align(center, text(size: 8.5pt, counter(page).display("1 / 1", both: true))),
+  )
+  set par(justify: true, leading: 0.6em, spacing: 0.95em)
+  set list(indent: 0.8em)
+  set enum(indent: 0.8em)
+  show math.equation: set text(font: "STIX Two Math")
+  show raw: set text(font: "DejaVu Sans Mono", size: 1.02em)
+  show link: set text(fill: rgb("#0b4577"))
+  show heading: set block(above: 1.5em, below: 0.8em)
+  show heading: set par(justify: false)
+  show heading: set text(size: 10.5pt)
+  show heading.where(level: 1): set text(size: 12.5pt)
+  show heading.where(level: 3): set text(weight: "regular", style: "italic")
+  align(center, {
+    set par(justify: false)
+    if logo != "" { block(image(logo, height: 1.6cm, alt: "Logo")) }
+    show std.title: set text(size: 17pt, weight: "bold", hyphenate: false)
+    block(above: 1.2em, below: 1.3em, std.title(title))
+    if authors != "" { block(text(size: 11.5pt, authors)) }
+    if date != "" { block(date) }
+  })
+  body
+}
+
+#let abstract(body) = block(above: 1.6em, below: 1.6em, inset: (x: 1.1cm), {
+  set text(size: 9.8pt)
+  block(sticky: true, width: 100%, align(center, strong[Abstract]))
+  body
+})
+
+#let callout(body) = block(width: 100%, inset: 8pt, fill: luma(246), stroke: (left: 2pt + alert), body)
+#let broken-claim(body) = highlight(fill: rgb("#ffe1d6"), body)
+#let landscape(body) = page(flipped: true, body)
+
+#let references(body) = {
+  set text(size: 9.5pt)
+  set par(hanging-indent: 1.5em, spacing: 0.7em, justify: false)
+  body
+}
+
+#let caption-text(body) = block(width: 100%, align(left, text(size: 9.3pt, body)))
+
+#let paper-equation(number, place, body) = block(width: 100%, breakable: false, grid(
+  columns: (1fr, 2.6em), align: (center + horizon, right + horizon),
+  // An equation that is too long for the line is scaled down to fit it.
+  layout(room => {
+    let factor = calc.min(1, room.width / measure(body).width)
+    if factor < 1 { scale(factor * 100%, reflow: true, box(width: room.width / factor, body)) } else { body }
+  }),
+  [#place#("(" + number + ")")],
+))
+
+#let paper-figure(place, picture, caption) = block(breakable: false, width: 100%, above: 1.4em, below: 1.5em, {
+  place
+  align(center, picture)
+  v(-0.3em)
+  caption-text(caption)
+})
+
+#let row-heading(span, body) = table.header(level: 2, table.cell(
+  colspan: span, align: left, inset: (top: 0.65em), strong(body),
+))
+
+#let paper-table(caption: [], name: "", note: none, size: 9pt, widths: (), aligns: (), groups: (), heads: (), ..cells) = {
+  let spanning = groups.map(((span, named, body)) => table.cell(
+    colspan: span, align: center + bottom, inset: (bottom: 0pt),
+    if named { block(width: 100%, inset: (bottom: 0.3em), stroke: (bottom: 0.3pt), body) },
+  ))
+  let body = {
+    block(sticky: true, below: 0.7em, caption-text(caption))
+    set text(size: size, hyphenate: false)
+    set par(justify: false, leading: 0.45em)
+    align(center, table(
+      columns: widths, align: (column, row) => aligns.at(column), stroke: none, inset: (x: 0.45em, y: 0.3em),
+      table.header(
+        table.hline(stroke: 0.8pt),
+        ..spanning,
+        ..heads.enumerate().map(((n, head)) => table.cell(align: aligns.at(n) + bottom, inset: (y: 0.45em), head)),
+        table.hline(stroke: 0.4pt),
+      ),
+      ..cells,
+      table.hline(stroke: 0.8pt),
+    ))
+    if note != none { block(above: 0.7em, text(size: 8.3pt, note)) }
+  }
+  // A short table stays on one page. A long one runs on, with its heads repeated.
+  context {
+    let short = measure(block(width: calc.max(widths.sum(), 16.5cm), body)).height < 9cm
+    block(breakable: not short, width: 100%, above: 1.4em, below: 1.5em, body)
+  }
+}
+
+$body$
