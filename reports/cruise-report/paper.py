@@ -1,0 +1,175 @@
+# ---
+# jupyter:
+#   fishpapers:
+#     title: Swept-area estimates from a stratified trawl survey
+#     summary: Biomass, and numbers at length and at age, from any stratified trawl survey
+#     tables: [strata, hauls, catches]
+#     optional_tables: [lengths, specimens, age_key]
+# ---
+
+# %% tags=["parameters"]
+from typing import Literal
+
+from analysis.parameters import Rule
+
+# By default, every species caught.
+species: list[str] | None = None
+# By default, all.
+cruises: list[str] | None = None
+# Rules for a valid haul, such as {column: duration_min, min: 15, below: 40}.
+validity: list[Rule] = []
+# The mean of the hauls' densities, or the ratio of total catch to total area with a finite-population correction.
+stratum_density: Literal["mean", "ratio"] = "mean"
+# A stratum with one haul adds no variance, or borrows the cruise's pooled CV.
+one_haul_stratum: Literal["no-variance", "pooled-cv"] = "no-variance"
+# A stratum with no haul adds nothing and is flagged, or stops the build.
+empty_stratum: Literal["flag", "refuse"] = "flag"
+# Which of a stratum's limits of depth and latitude is inclusive.
+stratum_edge: Literal["upper", "lower"] = "upper"
+# How many species, the most abundant first, are discussed and drawn. The tables of totals and the CSVs have all.
+species_shown: int = 12
+
+# %%
+
+from analysis import Column, Paper, md
+from analysis.authoring import cruise as cruise_text
+from analysis.authoring import hauls as haul_text
+from analysis.display import cruise as draw
+from analysis.display.maps import station_map
+from analysis.display.style import looks
+from analysis.markup import join
+from analysis.survey.hauls import KM2_PER_NMI2, select_hauls
+from analysis.survey.swept_area import Conventions, biomass_t
+
+paper = Paper()
+data = paper.data
+hauls = data["hauls"][data["hauls"].cruise.isin(data.pick("hauls", "cruise", cruises, "cruises"))]
+codes = data.pick("catches", "species", species, "species")
+names = {code: paper.species(code) for code in codes}
+
+conventions = Conventions(stratum_density, one_haul_stratum, empty_stratum)
+survey = select_hauls(hauls, data["strata"], validity, edge=stratum_edge)
+estimate = biomass_t(survey, data["catches"], codes, conventions)
+biomass = estimate.by_cruise.rename(columns={"total": "biomass_t", "se": "se_t"})
+latest = survey.cruises.cruise.iloc[-1]
+ranked = biomass.groupby("species", sort=False).biomass_t.mean().sort_values(ascending=False, kind="stable")
+shown = {code: names[code] for code in ranked.index[:species_shown]}
+
+# %% [markdown] tags=["abstract"]
+# This report estimates the abundance of `{python} len(codes):species|species` from
+# `{python} len(survey.hauls):valid haul|valid hauls` in `{python} len(survey.cruises):cruise|cruises` of a stratified
+# trawl survey, by the swept-area method. `{python} headline` The estimates are indices: they count the fish that the
+# trawl catches, not all that are there.
+
+# %% [markdown]
+# # The survey
+
+# %%
+area_nmi2 = survey.strata.drop_duplicates("stratum").area_nmi2.sum()
+paper.say(
+    "The survey's frame has {strata:stratum|strata} and covers {area_nmi2:,.0f} nmi² ({area_km2:,.0f} km²). Of "
+    "{hauls_read:haul|hauls} read, {hauls_used:,} went into the estimates (@tbl-hauls, @fig-stations). {subset}",
+    strata=survey.strata.stratum.nunique(),
+    area_nmi2=area_nmi2,
+    area_km2=area_nmi2 * KM2_PER_NMI2,
+    hauls_read=len(hauls),
+    hauls_used=len(survey.hauls),
+    subset=md("The text and figures follow the {n} most abundant species.", of="shown", n=len(shown))
+    if len(shown) < len(codes)
+    else "",
+)
+haul_text.validity_rules(paper, validity)
+cruise_text.haul_account(paper, survey, hauls)
+
+# %%
+if {"latitude", "longitude"} <= set(hauls) and hauls[["latitude", "longitude"]].notna().all(axis=1).any():
+    stations = cruise_text.stations(survey, hauls)
+    unplaced = int(stations[["latitude", "longitude"]].isna().any(axis=1).sum())
+    caption = md(
+        "Positions of the hauls, by cruise. {lacking}",
+        lacking=md("Not drawn: {unplaced:haul|hauls} with no position.", unplaced=unplaced) if unplaced else "",
+    )
+    paper.figure("fig-stations", station_map(stations), caption, data=stations)
+else:
+    paper.absent("fig-stations", "The station map", because="the `hauls` table has no `latitude` and `longitude`")
+
+# %% [markdown]
+# # Methods
+#
+# ## Biomass
+
+# %%
+haul_text.swept_area_method(paper, conventions)
+
+# %% [markdown] when="'stratum' not in hauls or hauls.stratum.isna().any()"
+# A haul that names no stratum is placed by the strata's limits, of which the `{python} stratum_edge` is inclusive.
+
+# %% [markdown]
+# # Results
+#
+# ## Biomass
+#
+# @tbl-biomass and @fig-series give the estimates by cruise, and @sec-strata gives them by stratum.
+
+# %%
+findings = cruise_text.biomass_findings(paper, biomass, estimate.by_stratum, survey, shown)
+paper.say(join([md("- {finding}", finding=finding) for finding in findings], "\n"))
+headline = cruise_text.headline(biomass, latest, shown)
+
+marks, note = draw.flags(biomass)
+tonnes = draw.readable(biomass.biomass_t.max())
+columns = [
+    Column("biomass_t", "Biomass (t)", tonnes),
+    Column("se_t", "SE (t)", tonnes, mark="mark"),
+    Column("cv", "CV", ".2f"),
+]
+columns += [Column("hauls", "Used", ",d", group="Hauls"), Column("positive", "With a catch", ",d", group="Hauls")]
+one_cruise = len(survey.cruises) == 1
+paper.table(
+    "tbl-biomass",
+    biomass.assign(name=biomass.species.map(names), mark=marks).set_index("species").loc[ranked.index],
+    md(
+        "Swept-area biomass, with its standard error and CV, {where}.",
+        where=f"in cruise {latest}" if one_cruise else "by cruise",
+    ),
+    [Column("name", "Species") if one_cruise else Column("cruise", "Cruise"), *columns],
+    by=None if one_cruise else "name",
+    note=note,
+    data=biomass[["cruise", "species", "biomass_t", "se_t", "cv", "hauls"]],
+    equations=["eq-density", "eq-stratum", "eq-biomass"],
+)
+drawn = biomass[biomass.species.isin(list(shown))][["cruise", "species", "biomass_t", "se_t"]]
+paper.figure(
+    "fig-series",
+    draw.series(drawn, survey.cruises, shown, looks(shown)),
+    "Swept-area biomass, with bars of one standard error either side.",
+    data=drawn.merge(survey.cruises.drop(columns="hauls")),
+    equations=["eq-biomass"],
+)
+
+# %% [markdown]
+# # Discussion
+#
+# The standard errors describe only the scatter among hauls within strata. They leave out changes in the gear's
+# efficiency and in the share of the stock that is on the trawlable bottom of the survey's area, so two cruises can
+# differ by more than their errors suggest with no change in the stock.
+
+# %%
+cruise_text.cautions(paper, biomass, estimate.by_stratum, survey, shown)
+
+# %% [markdown]
+# # Estimates by stratum {#sec-strata .appendix}
+#
+# @tbl-strata breaks each estimate down by stratum.
+
+# %%
+cruise_text.stratum_table(paper, estimate.by_stratum, survey, shown)
+
+# %% [markdown]
+# # What was left out {#sec-left-out .appendix}
+
+# %%
+haul_text.hauls_left_out(paper, survey.left_out)
+
+# %%
+paper.data_appendix()

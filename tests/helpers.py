@@ -1,0 +1,76 @@
+"""What the tests share."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+from textwrap import dedent
+
+import pandas as pd
+from pypdf import PdfReader
+
+import analysis
+
+ROOT = Path(__file__).resolve().parents[1]
+MAPPINGS = ROOT / "tests" / "mappings"
+COMMAND = [sys.executable, "-m", "analysis"]
+
+# Stratum A holds 30 t, with an SE of 17.32 t.
+SMALL_SURVEY = {
+    "strata": "stratum,area_km2\nA,100\nB,50",
+    "hauls": "cruise,haul,stratum,swept_area_km2\nC1,1,A,0.1\nC1,2,A,0.1\nC1,3,A,0.1\nC1,4,B,0.1\nC1,5,B,0.1",
+    "catches": "cruise,haul,species,catch_kg\nC1,1,hake,30\nC1,2,hake,60",
+}
+
+
+def write_data(folder, dataset=None, **tables):
+    """A data folder from text or frames, with `dataset` as its dataset.yml."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        text = dedent(table).strip() + "\n" if isinstance(table, str) else table.to_csv(index=False)
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    if dataset:
+        (folder / "dataset.yml").write_text(dedent(dataset), encoding="utf-8")
+    return folder
+
+
+def write_edition(folder, cells, parameters="", edition="", **tables):
+    """An edition with a notebook of its own, whose `cells` follow the making of `paper`."""
+    write_data(folder / "data", **SMALL_SURVEY | tables)
+    opening = "# %%\nimport pandas as pd\nfrom analysis import Column, Panels, Paper, md\npaper = Paper()"
+    text = f'# %% tags=["parameters"]\n{dedent(parameters)}\n\n{opening}\n\n# %%\n{dedent(cells)}\n'
+    (folder / "own.py").write_text(text, encoding="utf-8")
+    (folder / "own.yml").write_text(f"paper: own.py\n{dedent(edition)}", encoding="utf-8")
+    return folder / "own.yml"
+
+
+def build(target, out, to="pdf", **options):
+    """Render with the built-in renderer. `to=()` computes the tables and figures alone."""
+    return analysis.render(target, out=out, to=to, **{"engine": "builtin"} | options)
+
+
+def cli(*arguments, **options):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", **options)
+
+
+def table(folder, label):
+    names = ("cruise", "haul", "species", "stratum")
+    return pd.read_csv(folder / "tables" / f"{label}.csv", dtype=dict.fromkeys(names, str))
+
+
+def values(folder):
+    return {name: kept["value"] for name, kept in json.loads((folder / "values.json").read_bytes()).items()}
+
+
+def pdf_pages(folder):
+    """The text of each page, with its white space evened out."""
+    (path,) = folder.glob("*.pdf")
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def pdf_text(folder):
+    return " ".join(pdf_pages(folder))
+
+
+def contents(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

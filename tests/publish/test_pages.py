@@ -1,0 +1,70 @@
+"""What the finished pages hold."""
+
+import html
+import re
+import shutil
+
+import pytest
+from pypdf import PdfReader
+
+from helpers import build, pdf_pages, pdf_text, table, write_edition
+
+AWKWARD = ["<b>#1 $x$ @a", "=1+1", "- Algoa", "/ a: *b* _c_", "{{< env HOME >}}", r"\n `q` [x](y)"]
+SHOW_NAMES = f"""
+    names = {AWKWARD!r}
+    frame = pd.DataFrame({{"name": names, "n": 1}})
+    for name in names:
+        paper.say("{{name}} sailed.", name=name)
+    paper.table("tbl-names", frame, md("Of {{name}}.", name=names[0]))
+    paper.figure("fig-names", Panels(names, x=names[0], y="y"), "Names.", data=frame)
+"""
+quarto = pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not on the PATH")
+
+
+def html_text(folder):
+    (page,) = folder.glob("*.html")
+    body = page.read_text(encoding="utf-8").partition("<body")[2].partition(">")[2]
+    body = re.sub(r"(?s)<(details|script).*?</\1>", "", body)
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", body)).split())
+
+
+@pytest.mark.parametrize("engine", ["builtin", pytest.param("quarto", marks=quarto)])
+def test_text_stays_text(tmp_path, engine):
+    edition = write_edition(tmp_path, SHOW_NAMES, edition=f"document: {{title: '{AWKWARD[0]} {AWKWARD[4]}'}}")
+    folder = build(edition, tmp_path, to="pdf,html", engine=engine)
+    figure = html.unescape((folder / "figures" / "fig-names.svg").read_text())
+    for text in (pdf_text(folder), html_text(folder)):
+        assert f"{AWKWARD[0]} {AWKWARD[4]}" in text
+        for name in AWKWARD:
+            assert f"{name} sailed." in text
+            assert text.count(name) >= 2
+            assert name in figure
+    assert table(folder, "tbl-names").name.tolist()[:3] == [AWKWARD[0], "'=1+1", "'- Algoa"]
+
+
+def test_a_large_table_is_whole_and_inside_the_margins(tmp_path):
+    cells = """
+        years = {year: [100_000 + 100 * length + year - 2000 for length in range(80)] for year in range(2000, 2025)}
+        paper.table("tbl-big", pd.DataFrame({"Length": range(80)} | years), "Large.")
+    """
+    folder = build(write_edition(tmp_path, cells), tmp_path)
+    assert len(set(re.findall(r"\b10\d{4}\b", pdf_text(folder)))) == 2000
+    assert all("Length" in page for page in pdf_pages(folder) if re.search(r"\b10\d{4}\b", page))
+    places = []
+    for page in PdfReader(folder / "own.pdf").pages:
+
+        def note(text, frame, line, *_, width=page.mediabox.width):
+            if re.fullmatch(r"10\d{4}", text.strip()):
+                places.append((frame[4] + line[4], width - frame[4] - line[4]))
+
+        page.extract_text(visitor_text=note)
+    assert min(left for left, _ in places) > 56
+    assert min(right for _, right in places) > 56 + 20
+
+
+@quarto
+@pytest.mark.parametrize("paper", ["vessel-calibration", "cruise-report"])
+def test_quarto_and_the_built_in_renderer_give_the_same_words_and_numbers(tmp_path, paper):
+    ours, theirs = (build(paper, tmp_path / name, to="pdf,html", engine=name) for name in ("builtin", "quarto"))
+    assert pdf_pages(ours) == pdf_pages(theirs)
+    assert html_text(ours).replace(" ", "") == html_text(theirs).replace(" ", "")
