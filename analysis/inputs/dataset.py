@@ -9,6 +9,7 @@ import pandas as pd
 from analysis.errors import InputError, did_you_mean, some
 from analysis.inputs import relations
 from analysis.inputs.folder import Folder
+from analysis.inputs.formats import read_formats
 from analysis.inputs.mapping import Mapping, Names
 from analysis.inputs.problems import Problem, Problems
 from analysis.inputs.schema import Tables
@@ -112,6 +113,9 @@ def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | 
         elif table is not None and not problems.errors:
             present.remove(name)
             problems.add(table.attrs["file"], "there are no rows.", "The table is taken as absent.", doubt=True)
+    foreign = read_formats(folder, [name for name in wanted if name not in present], problems, files)
+    present |= foreign.keys()
+    tables = {name: table for name in wanted if (table := (tables | foreign).get(name)) is not None}
     if not present and not problems.errors:
         remedy = f"Name files after their tables ({some(wanted, 5)}), or map them in dataset.yml."
         problems.add(Path(data).resolve().name, "there is no table to read.", remedy)
