@@ -1,0 +1,162 @@
+"""The tables of a stock assessment. In `cpue` and `commercial_lengths`, the species `all` marks a mixed series."""
+
+from dataclasses import replace
+
+from analysis.inputs.problems import Problems
+from analysis.inputs.schema import Column, Table, Tables, identifier
+from analysis.inputs.tables import trawl
+from analysis.inputs.tables.trawl import LENGTH, SPECIES
+
+YEAR = replace(trawl.YEAR, required=True)
+SEX = replace(trawl.SEX, default="U", blank=False, decisive=True)
+SERIES = identifier("series", "survey", "index_name")
+FLEET = identifier("fleet", "fishery", "sector")
+PREDATOR, PREY = identifier("predator"), identifier("prey")
+PROPORTION = Column("proportion", required=True, min=0, aliases=("number", "frequency", "share"))
+COUNT = Column("count", required=True, min=0, aliases=("number", "frequency", "n"))
+
+
+def _biology(tables: Tables, problems: Problems) -> None:
+    table = tables["biology"]
+    given = table.reindex(columns=["maturity_cm", "maturity_age"]).notna().sum(axis=1)
+    what = "needs one of maturity_cm and maturity_age."
+    problems.flag(table, given != 1, "maturity_cm", lambda r: f"{r['species']} {what}", "Fill in one, and only one.")
+    sexes = table.groupby("species").sex.transform(lambda sex: "".join(sorted(sex.dropna())))
+    remedy = "Give a species one row (sex U), or one for males and one for females."
+    problems.flag(table, ~sexes.isin(["U", "FM"]), "sex", lambda r: f"{r['species']} has sex {r['sex']}.", remedy)
+    condition = 100 * table.weight_a * (table.linf_cm / 2) ** (table.weight_b - 3)
+    problems.flag(
+        table,
+        (condition < 0.02) | (condition > 20),
+        "weight_a",
+        lambda r: f"a fish of 30 cm would weigh {r['weight_a'] * 30 ** r['weight_b']:.3g} g.",
+        "Give weight_a and weight_b for weights in grams and lengths in centimetres.",
+    )
+
+
+def _diet(tables: Tables, problems: Problems) -> None:
+    table = tables["diet"]
+    by = [name for name in ("predator", "length_cm", "year") if name in table]
+    problems.flag(
+        table,
+        table.groupby(by).proportion.transform("sum") > 1.001,
+        "proportion",
+        lambda r: f"the shares in the diet of {r['predator']} at {r['length_cm']:g} cm add up to more than one.",
+        "Give each prey's share of the whole diet.",
+    )
+
+
+def _survey_indices(tables: Tables, problems: Problems) -> None:
+    table = tables["survey_indices"]
+    if "se_kt" in table:
+        remedy = "Give every index of a series its standard error, or none of them."
+        some_given = table.groupby(["series", "species"]).se_kt.transform("count") > 0
+        problems.flag(table, table.se_kt.isna() & some_given, "se_kt", lambda _: "se_kt is blank.", remedy)
+    if (lengths := tables.get("survey_lengths")) is not None:
+        problems.flag(
+            lengths,
+            ~lengths.series.isin(table.series) & ~lengths.series.duplicated(),
+            "series",
+            lambda r: f"series {r['series']} has lengths, and no index in {table.attrs['file']}.",
+            "It is taken as a survey of its own. If it is one of the others, give it the same name.",
+            doubt=True,
+        )
+
+
+TABLES = (
+    Table(
+        "biology",
+        "the growth and maturity of a species, or of one sex",
+        (
+            SPECIES,
+            SEX,
+            Column("linf_cm", required=True, positive=True, max=3000, aliases=("loo", "l_inf")),
+            Column("k_per_year", required=True, positive=True, max=10, aliases=("k", "kappa")),
+            Column("t0_years", required=True, min=-20, max=5, aliases=("t0", "to")),
+            Column("weight_a", required=True, positive=True, aliases=("a",)),
+            Column("weight_b", required=True, min=2, max=4, aliases=("b",)),
+            Column("maturity_cm", positive=True, aliases=("lm", "l50")),
+            Column("maturity_age", "whole", min=1, max=100),
+            Column("length_cv", min=0.02, max=0.5, default=0.15, blank=False, aliases=("cv",)),
+        ),
+        key=("species", "sex"),
+        check=_biology,
+    ),
+    Table(
+        "landings",
+        "a fleet's catch of a species in a year",
+        (YEAR, FLEET, SPECIES, Column("catch_kt", required=True, min=0, aliases=("landings", "weight"))),
+        key=("year", "fleet", "species"),
+    ),
+    Table(
+        "cpue",
+        "a year of a commercial catch-rate series",
+        (SERIES, FLEET, SPECIES, YEAR, Column("cpue", required=True, positive=True, aliases=("index", "value"))),
+        key=("series", "fleet", "species", "year"),
+    ),
+    Table(
+        "survey_indices",
+        "a year of a survey's biomass series",
+        (
+            SERIES,
+            SPECIES,
+            YEAR,
+            Column("biomass_kt", required=True, positive=True, aliases=("abundance", "index", "estimate")),
+            Column("se_kt", min=0, aliases=("standard_error", "sd"), decisive=True),
+            Column("gear", "text", default="old", blank=False, codes={"old": "old", "new": "new"}, decisive=True),
+            Column("month", "whole", min=1, max=12, blank=False),
+        ),
+        key=("series", "species", "year"),
+        check=_survey_indices,
+    ),
+    Table(
+        "survey_lengths",
+        "a length class of a survey's length distribution",
+        (SERIES, YEAR, SPECIES, SEX, LENGTH, PROPORTION),
+        key=("series", "year", "species", "sex", "length_cm"),
+    ),
+    Table(
+        "commercial_lengths",
+        "a length class of a fleet's catch",
+        (FLEET, YEAR, SPECIES, SEX, LENGTH, PROPORTION),
+        key=("fleet", "year", "species", "sex", "length_cm"),
+    ),
+    Table(
+        "survey_ages",
+        "a survey's otoliths at a length and age",
+        (SERIES, YEAR, SPECIES, SEX, LENGTH, Column("age", "whole", required=True, min=0, max=250), COUNT),
+        key=("series", "year", "species", "sex", "length_cm", "age"),
+    ),
+    Table(
+        "diet",
+        "a prey's share of the diet of predators in a length class",
+        (
+            PREDATOR,
+            PREY,
+            LENGTH,
+            replace(PROPORTION, max=1),
+            Column("stomachs", required=True, positive=True, aliases=("n", "sample_size")),
+            replace(trawl.YEAR, blank=False),
+        ),
+        key=("predator", "prey", "year", "length_cm"),
+        check=_diet,
+    ),
+    Table(
+        "prey_counts",
+        "prey of one length class found in predators of one length class",
+        (
+            PREDATOR,
+            PREY,
+            Column("predator_length_cm", required=True, min=0, max=3000),
+            Column("prey_length_cm", required=True, min=0, max=3000),
+            COUNT,
+        ),
+        key=("predator", "prey", "predator_length_cm", "prey_length_cm"),
+    ),
+    Table(
+        "rations",
+        "what a predator of one length eats in a day",
+        (PREDATOR, LENGTH, Column("daily_percent", required=True, min=0, max=50, aliases=("ration",))),
+        key=("predator", "length_cm"),
+    ),
+)
