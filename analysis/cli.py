@@ -93,6 +93,21 @@ def list_papers(paper: Annotated[str | None, typer.Argument(metavar="[PAPER]")] 
         say(f"  {name if name in notebook.declared.tables else f'[{name}]'}: a row is {table.row}\n      {columns}")
 
 
+@app.command()
+def check(data: Annotated[Path, typer.Argument(metavar="DIR")], mapping: Mapping = None) -> None:
+    """List every problem in a data folder. Errors stop a build; doubts are listed in the paper."""
+    from analysis.inputs.dataset import inspect
+
+    account, problems = inspect(data, mapping)
+    for problem in problems:
+        say(f"{'Doubt' if problem.doubt else 'Error'}: {problem}")
+    for row in account.itertuples():
+        say(f"{row.table}: {row.kept:,} of {row.read:,} rows of {row.file}")
+    errors = sum(not problem.doubt for problem in problems)
+    say(f"Errors: {errors}. Doubts: {len(problems) - errors}.")
+    raise typer.Exit(1 if errors else 0)
+
+
 def _pairs(options: list[str] | None) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for option in options or []:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
+FILE_STRIDE = 10**9  # in a table read from several files, the index of row r of file n is n × FILE_STRIDE + r
+
 
 class InputError(ValueError):
     """The user's data, edition or parameters are at fault. The message says where, and what to do."""
@@ -37,6 +39,14 @@ def some(items: Iterable[Any], most: int = 8) -> str:
 
 def place(table: Any, rows: Iterable[int] = ()) -> str:
     """Where rows of a checked table came from. Such a table is indexed by the rows of its file."""
-    listed = list(rows)
-    file = str(table.attrs.get("file", "the table"))
-    return f"{file}, row{'s' if len(listed) > 1 else ''} {some(listed)}" if listed else file
+    found = by_file(table, rows).items()
+    places = [f"{file}, row{'s' if len(listed) > 1 else ''} {some(listed)}" for file, listed in found]
+    return "; ".join(places) or str(table.attrs.get("file", "the table"))
+
+
+def by_file(table: Any, rows: Iterable[int]) -> dict[str, list[int]]:
+    files = table.attrs.get("files") or [table.attrs.get("file", "the table")]
+    found: dict[str, list[int]] = {}
+    for row in rows:
+        found.setdefault(files[min(row // FILE_STRIDE, len(files) - 1)], []).append(row % FILE_STRIDE)
+    return found

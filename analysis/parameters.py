@@ -13,6 +13,7 @@ def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
 
 
 Positive = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(ge=1, le=1000)]
 Year = Annotated[int, Field(ge=1800, le=2200)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 Replicates = Annotated[int, Field(ge=2, le=100_000)]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from analysis.authoring.paper import Paper
 from analysis.display.tables import Column
+from analysis.errors import FILE_STRIDE
 from analysis.markup import md
 from analysis.parameters import Rule
 from analysis.survey.hauls import describe
@@ -68,6 +69,7 @@ def validity_rules(paper: Paper, rules: Sequence[Rule]) -> None:
 
 def hauls_left_out(paper: Paper, left_out: pd.DataFrame) -> None:
     """The table `tbl-left-out`."""
+    left_out = left_out.assign(row=left_out.row % FILE_STRIDE)
     if left_out.empty:
         paper.absent("tbl-left-out", "The list of hauls left out", because="there are none")
     elif len(left_out) <= MOST_LISTED:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.errors import InputError, did_you_mean, some
-from analysis.inputs import relations
+from analysis.inputs import relations, trawl_checks
 from analysis.inputs.folder import Folder
 from analysis.inputs.formats import read_formats
 from analysis.inputs.mapping import Mapping, Names
@@ -95,8 +95,17 @@ def load(data: str | Path, mapping: str | Path | None = None, tables: Collection
 
 def check(data: str | Path, mapping: str | Path | None = None) -> list[Problem]:
     """Every problem in a data folder: errors first, then doubts."""
-    _, problems = _read(data, mapping, None)
-    return [*problems.errors, *problems.doubts]
+    return inspect(data, mapping)[1]
+
+
+def inspect(data: str | Path, mapping: str | Path | None = None) -> tuple[pd.DataFrame, list[Problem]]:
+    """The account of the rows, and the problems. These include what only some papers would stop for."""
+    dataset, problems = _read(data, mapping, None)
+    if not problems.errors and "hauls" in dataset and "catches" in dataset:
+        if "strata" not in dataset:
+            problems.add(dataset["hauls"].attrs["file"], "no estimate can be made yet.", _absent("strata"), doubt=True)
+        trawl_checks.effort(dataset["hauls"], problems)
+    return dataset.account, [*problems.errors, *problems.doubts]
 
 
 def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | None) -> tuple[Dataset, Problems]:
@@ -104,7 +113,7 @@ def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | 
     problems = Problems()
     wanted = [name for name in schemas() if only is None or name in only or name == "species"]
     tables: Tables = {}
-    present, files = set(), set[str]()
+    present, empty, files = set(), set(), set[str]()
     for name, grid in read_grids(folder, wanted, problems, files):
         present.add(name)
         table = read_table(grid, schemas()[name], folder.mapping.of(name), problems) if grid else None
@@ -112,10 +121,13 @@ def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | 
             tables[name] = table
         elif table is not None and not problems.errors:
             present.remove(name)
+            empty.add(name)
             problems.add(table.attrs["file"], "there are no rows.", "The table is taken as absent.", doubt=True)
     foreign = read_formats(folder, [name for name in wanted if name not in present], problems, files)
     present |= foreign.keys()
     tables = {name: table for name in wanted if (table := (tables | foreign).get(name)) is not None}
+    for name in (name for name in wanted if name in folder.mapping.tables and name not in present | empty):
+        problems.add("dataset.yml", f"{name} is mapped, but not found.", "Give its `file:` or `sheet:`.")
     if not present and not problems.errors:
         remedy = f"Name files after their tables ({some(wanted, 5)}), or map them in dataset.yml."
         problems.add(Path(data).resolve().name, "there is no table to read.", remedy)

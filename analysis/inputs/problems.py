@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.errors import InputError, some
+from analysis.errors import FILE_STRIDE, InputError, by_file, some
 
 EXAMPLES = 3
 
@@ -56,10 +56,11 @@ class Problems(list[Problem]):
     ) -> None:
         """Report the rows of `table` where `faulty` is true. `what` words the fault of one row."""
         if faulty.any():
-            rows = table[faulty]
-            first, *others = (what(row) for row in rows.head(EXAMPLES).to_dict("records"))
-            found = tuple(rows.index.tolist())
-            self.append(Problem(table.attrs["file"], first, remedy, found, column, tuple(others), doubt))
+            flagged = table[faulty]
+            for _, rows in flagged.groupby(flagged.index // FILE_STRIDE):
+                first, *others = (what(row) for row in rows.head(EXAMPLES).to_dict("records"))
+                ((file, found),) = by_file(table, rows.index.tolist()).items()
+                self.append(Problem(file, first, remedy, tuple(found), column, tuple(others), doubt))
 
     @property
     def errors(self) -> list[Problem]:

@@ -73,8 +73,6 @@ def _choose(folder: Folder, table: str, offered: dict[Source, str], problems: Pr
         raise InputError(f"{files}: both hold {table}. Keep one, or name it as `file:` in dataset.yml.")
     if found:
         return found[0]
-    if table in folder.mapping.tables:
-        raise InputError(f"dataset.yml: {table} is mapped, but not found. Give its `file:` or `sheet:`.")
     mapped = {other.file for other in folder.mapping.tables.values()}
     spare = {name: s for s, name in offered.items() if name not in schemas() and s[0] not in mapped}
     for near in get_close_matches(table, spare, 1, 0.8) if not folder.mapping.tables else []:

@@ -6,6 +6,7 @@ import pandas as pd
 from analysis.errors import some
 from analysis.inputs.problems import Problems
 from analysis.inputs.schema import Tables
+from analysis.survey.hauls import EFFORT, known_swept_areas
 
 CATCH = ["cruise", "haul", "species"]
 
@@ -40,7 +41,8 @@ def hauls(tables: Tables, problems: Problems) -> None:
     for column in ("swept_area_nmi2", "mouth_width_m", "distance_nmi", "speed_kn", "duration_min"):
         if column in table:
             usual = table.groupby("cruise")[column].transform("median")
-            sized = table.assign(value=table[column], usual=usual, name=column)
+            value = table[column].where(table["_invalid"].isna()) if "_invalid" in table else table[column]
+            sized = table.assign(value=value, usual=usual, name=column)
             problems.flag(
                 sized,
                 (sized.value >= 8 * usual) | (sized.value <= usual / 8),
@@ -49,6 +51,17 @@ def hauls(tables: Tables, problems: Problems) -> None:
                 "Check its unit and decimal mark, or leave the haul out with a validity rule.",
                 doubt=True,
             )
+
+
+def effort(table: pd.DataFrame, problems: Problems) -> None:
+    """A validity rule may yet leave these hauls out, so this is a doubt."""
+    if "mouth_width_m" in table or "swept_area_nmi2" in table:
+        valid = table["_invalid"].isna() if "_invalid" in table else True
+        valid &= table.source != "observer" if "source" in table else True
+        unknown = ~(known_swept_areas(table) > 0) & valid
+        problems.flag(
+            table, unknown, "swept_area_nmi2", lambda row: f"haul {row['haul']} has no swept area.", EFFORT, doubt=True
+        )
 
 
 def _positions(table: pd.DataFrame, problems: Problems) -> None:

@@ -16,6 +16,7 @@ class AgeKey:
     ages: np.ndarray
     shares: np.ndarray  # length classes by ages; a row adds up to one, or to zero if it is unassigned
     otoliths: np.ndarray  # read in each length class
+    donors: np.ndarray  # classes by classes: whose otoliths give each class its shares, and with what weight
 
     @property
     def filled(self) -> np.ndarray:
@@ -53,11 +54,11 @@ def age_key(
     counts = classes.matrix(rows, len(ages), aged.length_cm, aged["count"]).T
     otoliths = counts.sum(axis=1)
     shares = counts / np.where(otoliths > 0, otoliths, 1)[:, None]
-    read = np.flatnonzero(otoliths)
+    read, donors = np.flatnonzero(otoliths), np.diag(otoliths > 0).astype(float)
     for gap in np.flatnonzero(otoliths == 0) if gaps == "neighbours" and len(read) else []:
         sides = [*read[read < gap][-1:], *read[read > gap][:1]]
         if len(sides) == 1 and ends == "extreme":
             shares[gap, -1 if gap > sides[0] else 0] = 1
         else:
-            shares[gap] = shares[sides].mean(axis=0)
-    return AgeKey(ages, shares, otoliths)
+            shares[gap], donors[gap, sides] = shares[sides].mean(axis=0), 1 / len(sides)
+    return AgeKey(ages, shares, otoliths, donors)

@@ -17,6 +17,10 @@ MINUTES_PER_HOUR = 60
 METRES_PER_NMI = 1852
 KM2_PER_NMI2 = 1.852**2
 HAUL = ["cruise", "haul"]
+EFFORT = (
+    "Give swept_area_nmi2; or mouth_width_m with distance_nmi; or mouth_width_m with speed_kn and duration_min (or "
+    "start_time and end_time). `constants:` in dataset.yml can supply one, and a validity rule can leave a haul out."
+)
 
 _BOUNDS = {
     "min": ("at least", operator.ge),
@@ -45,6 +49,8 @@ def select_hauls(
     """
     hauls = hauls.assign(stratum=assign_strata(hauls, strata, edge))
     faults = [broken(hauls, rule) for rule in rules]
+    if "_invalid" in hauls:  # an exchange format's own verdict
+        faults.append(hauls["_invalid"])
     if "source" in hauls:
         faults.append(pd.Series("an observer's haul", hauls.index).where(hauls.source == "observer"))
     faults.append(pd.Series("outside every stratum", hauls.index).where(hauls.stratum.isna()))
@@ -140,22 +146,22 @@ def _column(hauls: pd.DataFrame, name: str) -> pd.Series:
     raise InputError(f"A validity rule uses {name}, which is not a column of {place(hauls)}.{remedy}")
 
 
-def swept_areas(hauls: pd.DataFrame) -> pd.Series:
+def known_swept_areas(hauls: pd.DataFrame) -> pd.Series:
     """Seabed covered by each haul: as given; else distance by width; else a = s · (t / 60) · (w / 1852).
 
     >>> haul = pd.DataFrame({"speed_kn": [3.0], "duration_min": [30.0], "mouth_width_m": [18.52]})
-    >>> swept_areas(haul).round(6).item()
+    >>> known_swept_areas(haul).round(6).item()
     0.015
     """
     effort = hauls.reindex(columns=["swept_area_nmi2", "mouth_width_m", "distance_nmi", "speed_kn", "duration_min"])
     distance = effort.distance_nmi.fillna(effort.speed_kn * effort.duration_min / MINUTES_PER_HOUR)
-    area = effort.swept_area_nmi2.fillna(distance * effort.mouth_width_m / METRES_PER_NMI)
+    return effort.swept_area_nmi2.fillna(distance * effort.mouth_width_m / METRES_PER_NMI)
+
+
+def swept_areas(hauls: pd.DataFrame) -> pd.Series:
+    area = known_swept_areas(hauls)
     if (unknown := ~(area > 0)).any():
-        raise InputError(
-            f"{place(hauls, hauls.index[unknown])}: the swept area is unknown or not above zero.\n"
-            "  Give swept_area_nmi2; or mouth_width_m with distance_nmi; or mouth_width_m with speed_kn and "
-            "duration_min (or start_time and end_time). A validity rule can leave a haul out."
-        )
+        raise InputError(f"{place(hauls, hauls.index[unknown])}: the swept area is unknown or zero.\n  {EFFORT}")
     return area
 
 

@@ -28,6 +28,7 @@ def raise_lengths(lengths: pd.DataFrame | None, catches: pd.DataFrame) -> Raised
     """Raise each sorted part of a catch by catch_kg / sample_kg; else by catch_count / fish measured; else by one.
 
     A part is a category, and a sex where the catch was weighed by sex. A factor by weight is never below one.
+    A length's own `raising_factor` comes before all of these.
     """
     if lengths is None:
         lengths = catches[CATCH].iloc[:0].assign(length_cm=0.0, count=0.0)
@@ -47,12 +48,15 @@ def raise_lengths(lengths: pd.DataFrame | None, catches: pd.DataFrame) -> Raised
     by_weight = (parts.catch_kg / parts.sample_kg.where(parts.sample_kg > 0)).clip(lower=1)
     by_count = parts.catch_count.where(parts.catch_count > 0) / np.where(measured > 0, measured, np.nan)
     factor = by_weight.fillna(by_count).fillna(parts.sample_kg.isna().map({True: 1.0}))
-    usable = (measured > 0) & factor.notna()
-    parts["measured"] = np.where(usable, measured, 0)
-    parts["raised"] = (measured * factor).where(usable, 0)
+    each = pd.Series(np.append(factor.to_numpy(float), np.nan)[which], lengths.index)
+    if "raising_factor" in lengths:
+        each = lengths.raising_factor.where(which >= 0).fillna(each)
+    number = lengths["count"] * each
+    caught = np.bincount(which + 1, number.to_numpy(), len(parts) + 1)[1:]
+    usable = (measured > 0) & ~np.isnan(caught)
+    parts["measured"], parts["raised"] = np.where(usable, measured, 0), np.where(usable, caught, 0)
     parts["unmeasured"] = parts.catch_count.mask(usable, 0)
     totals = parts.groupby(CATCH, as_index=False)[["catch_kg", "measured", "raised", "unmeasured"]].sum(skipna=False)
-    number = lengths["count"] * np.append(factor.to_numpy(float), np.nan)[which]
     return Raised(
         lengths[[*CATCH, "sex", "length_cm", "count"]].assign(number=number),
         totals.assign(number=totals.raised + totals.unmeasured),

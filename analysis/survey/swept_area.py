@@ -61,9 +61,9 @@ def estimate(survey: Survey, amounts: np.ndarray, species: Sequence[str], conven
             f"No valid haul is in {some('stratum ' + empty.stratum + ' of cruise ' + empty.cruise)}. "
             "Merge or remove such strata, or set empty_stratum to flag."
         )
-    in_stratum = _summing(cell, len(cells))
+    in_stratum = summing(cell, len(cells))
     cruise = pd.Index(survey.cruises.cruise).get_indexer(pd.Index(cells.cruise))
-    in_cruise = _summing(cruise, len(survey.cruises))
+    in_cruise = summing(cruise, len(survey.cruises))
     known = ~np.isnan(amounts)
     amounts = np.where(known, amounts, 0)
     swept, area = survey.hauls.swept_area_nmi2.to_numpy()[:, None], cells.area_nmi2.to_numpy()[:, None]
@@ -101,7 +101,7 @@ def estimate(survey: Survey, amounts: np.ndarray, species: Sequence[str], conven
     )
 
 
-def _summing(groups: np.ndarray, count: int) -> sparse.csr_array:
+def summing(groups: np.ndarray, count: int) -> sparse.csr_array:
     """The matrix that adds up rows by group."""
     return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), (count, len(groups)))
 

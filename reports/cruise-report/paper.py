@@ -10,7 +10,7 @@
 # %% tags=["parameters"]
 from typing import Literal
 
-from analysis.parameters import Rule
+from analysis.parameters import Count, Positive, Replicates, Rule, Seed
 
 # By default, every species caught.
 species: list[str] | None = None
@@ -26,19 +26,33 @@ one_haul_stratum: Literal["no-variance", "pooled-cv"] = "no-variance"
 empty_stratum: Literal["flag", "refuse"] = "flag"
 # Which of a stratum's limits of depth and latitude is inclusive.
 stratum_edge: Literal["upper", "lower"] = "upper"
-# How many species, the most abundant first, are discussed and drawn. The tables of totals and the CSVs have all.
-species_shown: int = 12
+# Fish that were counted and not measured take their stratum's mean proportions at length, or add nothing.
+unmeasured_haul: Literal["stratum-mean", "nothing"] = "stratum-mean"
+# Fish of a length with no aged fish are reported as unassigned, or take the ages of the neighbouring lengths.
+age_gaps: Literal["unassigned", "neighbours"] = "unassigned"
+# By default, each species' classes are inferred from its lengths.
+length_class_cm: Positive | None = None
+# Bootstrap replicates.
+replicates: Replicates = 1000
+# The same seed gives the same intervals.
+seed: Seed = 1
+# How many species, the most abundant first, are discussed, drawn and resampled. The totals and the CSVs have all.
+species_shown: Count = 12
 
 # %%
 
 from analysis import Column, Paper, md
 from analysis.authoring import cruise as cruise_text
 from analysis.authoring import hauls as haul_text
+from analysis.authoring import numbers as number_text
 from analysis.display import cruise as draw
 from analysis.display.maps import station_map
 from analysis.display.style import looks
 from analysis.markup import join
+from analysis.survey.age_key import aged_fish
 from analysis.survey.hauls import KM2_PER_NMI2, select_hauls
+from analysis.survey.numbers import Options, estimate_numbers, fish_account
+from analysis.survey.raising import raise_lengths
 from analysis.survey.swept_area import Conventions, biomass_t
 
 paper = Paper()
@@ -55,10 +69,17 @@ latest = survey.cruises.cruise.iloc[-1]
 ranked = biomass.groupby("species", sort=False).biomass_t.mean().sort_values(ascending=False, kind="stable")
 shown = {code: names[code] for code in ranked.index[:species_shown]}
 
+options = Options(conventions, unmeasured_haul, age_gaps, length_class_cm, replicates, seed)
+raised = raise_lengths(data.get("lengths"), data["catches"])
+aged = aged_fish(data["specimens"]) if "specimens" in data and "age_key" not in data else data.get("age_key")
+numbers = estimate_numbers(survey, raised, aged, codes, options, resampled=shown)
+has_lengths, has_ages = len(numbers.at_length) > 0, len(numbers.at_age) > 0
+
 # %% [markdown] tags=["abstract"]
 # This report estimates the abundance of `{python} len(codes):species|species` from
 # `{python} len(survey.hauls):valid haul|valid hauls` in `{python} len(survey.cruises):cruise|cruises` of a stratified
-# trawl survey, by the swept-area method. `{python} headline` The estimates are indices: they count the fish that the
+# trawl survey, by the swept-area method. `{python} headline`
+# `{python} "It also gives numbers at length" + (" and at age" if has_ages else "") + ", with bootstrap intervals." if has_lengths else ""` The estimates are indices: they count the fish that the
 # trawl catches, not all that are there.
 
 # %% [markdown]
@@ -104,6 +125,15 @@ haul_text.swept_area_method(paper, conventions)
 # %% [markdown] when="'stratum' not in hauls or hauls.stratum.isna().any()"
 # A haul that names no stratum is placed by the strata's limits, of which the `{python} stratum_edge` is inclusive.
 
+# %%
+if has_lengths:
+    number_text.length_method(paper, options)
+    if has_ages:
+        number_text.age_method(paper, options)
+    number_text.bootstrap_method(
+        paper, options, keys="none" if not has_ages else "resampled" if "haul" in aged else "fixed"
+    )
+
 # %% [markdown]
 # # Results
 #
@@ -148,6 +178,14 @@ paper.figure(
 )
 
 # %% [markdown]
+# ## Numbers, lengths and ages
+
+# %%
+number_text.totals(paper, numbers, survey, {code: names[code] for code in ranked.index}, shown)
+number_text.at_length(paper, numbers, survey, shown)
+number_text.at_age(paper, numbers, survey, shown)
+
+# %% [markdown]
 # # Discussion
 #
 # The standard errors describe only the scatter among hauls within strata. They leave out changes in the gear's
@@ -170,6 +208,8 @@ cruise_text.stratum_table(paper, estimate.by_stratum, survey, shown)
 
 # %%
 haul_text.hauls_left_out(paper, survey.left_out)
+number_text.account(paper, fish_account(survey, raised, aged, codes), names)
+paper.csv("numbers-by-haul", raised.catches[raised.catches.species.isin(codes)])
 
 # %%
 paper.data_appendix()

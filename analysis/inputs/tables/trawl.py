@@ -106,6 +106,7 @@ TABLES = (
             ),
             CATEGORY,
             SEX,
+            Column("raising_factor", positive=True, aliases=("sub_factor", "subfactor", "raising"), decisive=True),
         ),
         parent=OF_HAUL,
         check=checks.lengths,
