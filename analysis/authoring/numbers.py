@@ -35,7 +35,8 @@ def length_method(paper: Paper, options: Options) -> None:
             The $u_{ij}$ fish that were counted in parts with no lengths take the mean proportions of the $h_i$
             measured hauls of their stratum, and have no length if there are none:
 
-            $$n'_{ij}(l) = n_{ij}(l) + \frac{u_{ij}}{h_i} \sum_{g} \frac{n_{ig}(l)}{\sum_{l'} n_{ig}(l')},$$ {#eq-unmeasured}
+            $$n'_{ij}(l) = n_{ij}(l)
+            + \frac{u_{ij}}{h_i} \sum_{g} \frac{n_{ig}(l)}{\sum_{l'} n_{ig}(l')},$$ {#eq-unmeasured}
 
             where the inner sum runs over sexes as well as lengths.
         """)
@@ -77,8 +78,8 @@ def bootstrap_method(paper: Paper, options: Options, keys: Literal["none", "fixe
 
         Each of {replicates:,} bootstrap replicates (seed {seed}) draws $n_i - 1$ hauls with replacement from every
         stratum, and weights them by $n_i / (n_i - 1)$ so that the variance is not understated. A stratum with one haul
-        keeps it. {otoliths} An interval spans the middle 95% of the replicates. With $p$ the proportions at length or at
-        age, and $p^*$ those of a replicate, the effective sample size is
+        keeps it. {otoliths} An interval spans the middle 95% of the replicates. With $p$ the proportions at length or
+        at age, and $p^*$ those of a replicate, the effective sample size is
 
         $$n_{\mathrm{eff}} = \frac{\sum p\,(1 - p)}{\operatorname{mean} \sum (p^* - p)^2},$$ {#eq-effective}
 

@@ -26,7 +26,7 @@ def test_afsc_biomass_and_variance(afsc):
     np.testing.assert_allclose(both.se_t**2, both.biomass_var, rtol=1e-8, equal_nan=False)
 
 
-def published(file, length_mm=False):
+def published(file):
     theirs = pd.read_csv(file).rename(columns={"population_count": "theirs"})
     return theirs.assign(species=theirs.species_code.astype(str), sex=theirs.sex.map({1: "M", 2: "F", 3: "U"}))
 
@@ -42,7 +42,6 @@ def test_afsc_numbers_at_length(afsc):
     theirs = published(data / "expected_length.csv").eval("length_cm = length_mm / 10")
     both = outer(table(folder, "numbers-at-length"), theirs, "length_cm")
     assert len(both) > 500
-    print("REPORT length", (both.number - both.theirs).abs().max(), len(both))
     assert (both.number - both.theirs).abs().max() <= len(pd.read_csv(data / "strata.csv")) / 2
 
 
@@ -50,7 +49,6 @@ def test_afsc_numbers_at_age(afsc):
     data, folder = afsc
     both = outer(table(folder, "numbers-at-age").fillna({"age": -9}), published(data / "expected_age.csv"), "age")
     sums = both.assign(gap=(both.number - both.theirs).abs()).groupby(["year", "species"])[["gap", "theirs"]].sum()
-    print("REPORT age", (sums.gap / sums.theirs).max(), sums.gap.sum() / sums.theirs.sum(), len(sums))
     assert sums.gap.sum() / sums.theirs.sum() < 3e-7
 
 
@@ -63,10 +61,6 @@ def test_nwfsc_biomass_with_strata_by_depth_and_latitude(real, tmp_path):
     theirs = pd.read_csv(data / "expected.csv")
     assert ours.cruise.astype(int).tolist() == theirs.year.tolist()
     assert ours.hauls.sum() == 6045
-    print(
-        "REPORT nwfsc",
-        abs(1000 * ours[["biomass_t", "se_t"]].to_numpy() / theirs[["meanBhat", "seBhat"]].to_numpy() - 1).max(),
-    )
     np.testing.assert_allclose(1000 * ours[["biomass_t", "se_t"]], theirs[["meanBhat", "seBhat"]], rtol=1e-6)
 
 
@@ -78,16 +72,9 @@ def test_medits_ratio_estimate_and_lengths(real, tmp_path):
         table(folder, "tbl-biomass").assign(year=lambda t: t.cruise.astype(int))
     )
     assert len(both) == 20
-    print(
-        "REPORT medits",
-        abs(
-            both[["biomass_t", "se_t"]].to_numpy() * 1000 / area_km2 / both[["kg_km2", "kg_km2_sd"]].to_numpy() - 1
-        ).max(),
-    )
     np.testing.assert_allclose(both[["biomass_t", "se_t"]] * 1000 / area_km2, both[["kg_km2", "kg_km2_sd"]], rtol=1e-8)
     theirs = pd.read_csv(data / "expected_length.csv").query("sex != 'all'").replace({"sex": {"I": "U", "N": "U"}})
     theirs = theirs.assign(length_cm=theirs.length_class_mm / 10, theirs=theirs.n_km2 * area_km2)
     theirs = theirs.groupby(["species", "year", "sex", "length_cm"], as_index=False).theirs.sum()
     both = outer(table(folder, "numbers-at-length"), theirs, "length_cm")
-    print("REPORT medits l", abs(both.number / both.theirs - 1).max())
     np.testing.assert_allclose(both.number, both.theirs, rtol=1e-8)
