@@ -76,7 +76,7 @@ def number(value: Any, spec: str = "") -> str:
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     if "|" in spec:
-        return f"{number(value, ',.0f')} {spec.split('|')[value != 1]}"
+        return f"{number(value, ',.0f')} {spec.split('|')[int(value != 1)]}"
     if not spec and isinstance(value, Integral):
         spec = "d"
     elif significant := re.fullmatch(r"(?:(\d)s)?", spec):
