@@ -156,7 +156,11 @@ TABLES = (
     Table(
         "rations",
         "what a predator of one length eats in a day",
-        (PREDATOR, LENGTH, Column("daily_percent", required=True, min=0, max=50, aliases=("ration",))),
+        (
+            PREDATOR,
+            replace(LENGTH, positive=True),
+            Column("daily_percent", required=True, positive=True, max=50, aliases=("ration",)),
+        ),
         key=("predator", "length_cm"),
     ),
 )

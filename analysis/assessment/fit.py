@@ -1,0 +1,123 @@
+"""Estimating a model's parameters, with standard errors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis.assessment.model import Model
+from analysis.assessment.search import GRADIENT_LIMIT, Objective, Point, descend, minimise
+
+JITTER_SD = 0.3
+CATCH_LIMIT = 0.1  # the largest log misfit of a catch that the checklist passes
+_GROWING_APPETITE = (0.3, 0.6)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A model at one set of parameters. `stock` is a `dynamics.Stock` of NumPy arrays."""
+
+    model: Model
+    parameters: np.ndarray
+    terms: dict[str, np.ndarray]  # of the objective
+    predicted: dict[str, np.ndarray]
+    stock: Any
+
+    @property
+    def objective(self) -> float:
+        return float(sum(term.sum() for term in self.terms.values()))
+
+    @property
+    def depletion(self) -> np.ndarray:
+        """[year, species]: spawning biomass over K."""
+        return self.stock.spawning / self.stock.spawning[0]
+
+
+@dataclass(frozen=True)
+class Fit(Run):
+    """Standard errors are NaN unless the Hessian is positive definite."""
+
+    max_gradient: float
+    hessian_positive: bool
+    se: np.ndarray  # of the parameters
+    log_spawning_se: np.ndarray  # [year, species]
+    log_depletion_se: np.ndarray
+    evaluations: int  # of the gradient
+
+    @property
+    def converged(self) -> bool:
+        return self.max_gradient < GRADIENT_LIMIT and self.hessian_positive
+
+
+def evaluate(model: Model, parameters: np.ndarray) -> Run:
+    import jax
+
+    from analysis.assessment.likelihood import report
+
+    return Run(model, parameters, *jax.device_get(report(model.form, parameters, model.data)))
+
+
+def objective_of(model: Model, count: Callable[[], None] = lambda: None) -> Objective:
+    """The objective and its exact gradient, as a function of the parameters and the catches' SD."""
+    import jax
+
+    from analysis.assessment.likelihood import gradient
+
+    size = len(model.data.prior_mean)
+    cuts = np.cumsum([1, size, len(model.data.catches.place)])
+    placed: dict[float, Any] = {}
+
+    def objective(x: np.ndarray, catch_sd: float) -> Point:
+        if catch_sd not in placed:
+            placed[catch_sd] = jax.device_put(model.weighted(catch_sd=catch_sd).data)
+        count()
+        value, *rest = np.split(np.asarray(gradient(model.form, x, placed[catch_sd])), cuts)
+        return Point(float(value[0]), *rest)
+
+    return objective
+
+
+def starting_values(model: Model, jitter: int | None = None) -> np.ndarray:
+    """The priors' means. With a seed for `jitter`, each moves at random, by no more than its prior's SD on average."""
+    mean, precision = model.data.prior_mean, model.data.prior_precision
+    if jitter is None:
+        return mean.copy()
+    return np.random.default_rng(jitter).normal(mean, np.maximum(precision, JITTER_SD**-2) ** -0.5)
+
+
+def fit(model: Model, jitter: int | None = None, start: np.ndarray | None = None) -> Fit:
+    """Fit from the generic starting values, from a jitter of them, or from `start`."""
+    calls: list[None] = []
+    objective, catch_sd = objective_of(model, lambda: calls.append(None)), model.data.weights.catch_sd
+    x, scales = starting_values(model, jitter) if start is None else start, _scales(model)
+    if model.structure.fixed_ration and start is None:
+        # A fixed ration is eaten however few the prey, so a stock that starts far from the answer swings wildly.
+        for part in _GROWING_APPETITE:
+            milder = objective_of(model.weighted(appetite=part), lambda: calls.append(None))
+            x = descend(milder, x, 0.3, np.diag(scales), 0.1)
+    x, curvature = minimise(objective, x, scales, catch_sd)
+    run, found = evaluate(model, x), curvature.inverse_root()
+    if not np.isfinite(run.objective):
+        raise ArithmeticError("the model has no finite value at this start")
+    root = np.full((len(x), 1), np.nan) if found is None else found
+    spawning = (curvature.log_spawning @ root).reshape(*run.stock.spawning.shape, -1)
+    return Fit(
+        **vars(run),
+        max_gradient=float(np.nan_to_num(np.abs(objective(x, catch_sd).gradient).max(), nan=np.inf)),
+        hessian_positive=found is not None,
+        se=np.linalg.norm(curvature.basis @ root, axis=1),
+        log_spawning_se=np.linalg.norm(spawning, axis=-1),
+        log_depletion_se=np.linalg.norm(spawning - spawning[0], axis=-1),
+        evaluations=len(calls),
+    )
+
+
+def _scales(model: Model) -> np.ndarray:
+    """Rough standard errors while the catches are fitted loosely."""
+    scales = np.full(len(model.data.prior_mean), 0.05)
+    blocks = model.blocks(scales)
+    blocks["log_fishing"][:] = 0.3
+    for name in {"deviations", "log_extra_sd", "prey_choice"} & blocks.keys():
+        blocks[name][:] = 0.2
+    return np.minimum(scales, np.maximum(model.data.prior_precision, 1) ** -0.5)

@@ -1,0 +1,153 @@
+"""The years, classes, fleets and surveys of one model, against which every observation is placed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analysis.assessment.biology import Classes
+from analysis.assessment.structure import Settings, Structure
+from analysis.errors import InputError, did_you_mean, place, some
+
+Tables = Mapping[str, pd.DataFrame]
+MIXED = "all"
+_MIXED_SPELLINGS = {"all", "both", "combined"}
+_COLUMNS = {
+    "landings": "year fleet species catch_kt",
+    "cpue": "series fleet species year cpue",
+    "survey_indices": "series species year biomass_kt gear",
+    "survey_lengths": "series year species sex length_cm proportion",
+    "commercial_lengths": "fleet year species sex length_cm proportion",
+    "survey_ages": "series year species sex length_cm age count",
+    "diet": "predator prey length_cm proportion stomachs",
+    "prey_counts": "predator prey predator_length_cm prey_length_cm count",
+    "rations": "predator length_cm daily_percent",
+}
+TABLES = ("biology", *_COLUMNS)
+_TEXT = {"fleet", "series", "species", "sex", "gear", "predator", "prey"}
+
+
+class Looks(NamedTuple):
+    """When each observation sees the stock, through which selectivity, and which classes it covers."""
+
+    year: np.ndarray  # a position among the model's years
+    timing: np.ndarray  # the part of the year gone by at a survey
+    fleet: np.ndarray  # a position among the fleets, or -1 for a survey
+    curve: np.ndarray
+    mask: np.ndarray  # [row, class]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`tables` holds the rows that the model reads, and `left_out` counts the others."""
+
+    structure: Structure
+    settings: Settings
+    biology: pd.DataFrame
+    classes: Classes
+    years: np.ndarray
+    fleets: tuple[str, ...]
+    edges: np.ndarray
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    left_out: list[tuple[str, str, int]] = field(default_factory=list)  # table, reason, rows
+
+    @classmethod
+    def of(cls, tables: Tables, structure: Structure, settings: Settings) -> "Frame":
+        landings = tables["landings"]
+        species = list(settings.species or sorted(landings.species.unique()))
+        classes = Classes.of(tables["biology"], species, sexes=structure.sexes, max_age=structure.max_age)
+        years = _years(landings[landings.species.isin(species)], structure.last_year)
+        caught = landings[landings.species.isin(species) & (landings.catch_kt > 0) & landings.year.isin(years)]
+        if uncaught := [name for name in species if name not in set(caught.species)]:
+            raise InputError(f"{place(landings)} has no catch of {some(uncaught)}. Leave it out of `species`.")
+        fleets = tuple(sorted(caught.fleet.unique()))
+        frame = cls(
+            structure, settings, tables["biology"], classes, years, fleets, classes.edges(settings.length_class_cm)
+        )
+        for name, columns in _COLUMNS.items():
+            empty = pd.DataFrame({c: pd.Series(dtype="str" if c in _TEXT else float) for c in columns.split()})
+            frame.tables[name] = tables.get(name, empty)
+            frame._select(name, set(landings.species) | set(tables["biology"].species), set(landings.fleet))
+        return frame
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        return self.classes.species
+
+    def leave_out(self, name: str, unwanted: Any, reason: str) -> pd.DataFrame:
+        """Drop and count rows of a table, and return the rest."""
+        table = self.tables[name]
+        unwanted = np.broadcast_to(unwanted, len(table))
+        if unwanted.any():
+            self.left_out.append((name, reason, int(unwanted.sum())))
+            self.tables[name] = table[~unwanted]
+        return self.tables[name]
+
+    def timing(self, series: str) -> float:
+        """The middle of a survey's mean month, or mid-year if it has none."""
+        indices = self.tables["survey_indices"]
+        months = indices.month[indices.series == series] if "month" in indices else pd.Series()
+        return (round(months.mean()) - 0.5) / 12 if len(months) else 0.5
+
+    def _select(self, name: str, species: set[str], fleets: set[str]) -> None:
+        table = self.tables[name]
+        if name in ("cpue", "commercial_lengths"):
+            mixed = table.species.str.casefold().isin(_MIXED_SPELLINGS) & ~table.species.isin(species)
+            self.tables[name] = table.assign(species=table.species.mask(mixed, MIXED))
+            _refuse_unknown(table, "fleet", fleets, "has no landings")
+            _refuse_unknown(table[~mixed], "species", species, "is in neither landings nor biology")
+            partial = not species <= set(self.species)
+            table = self.leave_out(name, mixed & partial, "mixes in a species that is not modelled")
+        for column in {"species", "predator", "prey"} & set(table.columns):
+            table = self.leave_out(name, ~table[column].isin([*self.species, MIXED]), "a species that is not modelled")
+        if "year" in table:
+            table = self.leave_out(name, ~table.year.isin(self.years), "outside the model's years")
+            self.tables[name] = table = table.astype({"year": int})
+        if name in ("cpue", "commercial_lengths"):
+            self.leave_out(name, ~table.fleet.isin(self.fleets), "its fleet catches none of the modelled species")
+
+
+def _years(landings: pd.DataFrame, last_year: int | None) -> np.ndarray:
+    first, last = int(landings.year.min()), int(landings.year.max())
+    if last_year is not None and not first < last_year <= last:
+        raise InputError(f"last_year is {last_year}, but {place(landings)} runs from {first} to {last}. Change it.")
+    years = np.arange(first, (last_year or last) + 1)
+    if gaps := sorted(set(years.tolist()) - set(landings.year)):
+        raise InputError(f"{place(landings)} has no row for {some(gaps)}. Enter each year's catch, or 0 for none.")
+    return years
+
+
+def _refuse_unknown(table: pd.DataFrame, column: str, known: set[str], fault: str) -> None:
+    if len(unknown := table[~table[column].isin(known)]):
+        name = unknown[column].iloc[0]
+        rows = unknown.index[unknown[column] == name]
+        raise InputError(f"{place(table, rows)}: {column} {name} {fault}. Correct it.{did_you_mean(name, known)}")
+
+
+def positions(values: Any, among: Any) -> np.ndarray:
+    """Where each value stands in a list, or -1."""
+    return pd.Index(list(among), dtype=object).get_indexer(pd.Index(list(values), dtype=object))
+
+
+def class_widths(edges: np.ndarray) -> np.ndarray:
+    """The width of each length class from its lower edge. A wide gap is taken as classes with no fish.
+
+    >>> class_widths(np.array([19., 20, 21, 23, 25, 27, 29, 41])).tolist()
+    [1.0, 1.0, 2.0, 2.0, 2.0, 2.0, 2.0, 2.0]
+    """
+    if len(edges) < 2:
+        return np.ones(len(edges))
+    gaps = np.diff(edges)
+    usual = np.quantile(gaps, 0.75, method="lower")
+    return np.minimum(np.r_[gaps, usual], usual)
+
+
+def regroup(lower: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """[given class, model class]: the share of each given length class in each of the model's, by overlap.
+
+    >>> regroup(np.array([1., 3.]), np.array([0., 2., 4.])).tolist()
+    [[0.5, 0.5, 0.0], [0.0, 0.5, 0.5]]
+    """
+    return np.diff(np.clip((np.r_[edges, np.inf] - lower[:, None]) / class_widths(lower)[:, None], 0, 1))

@@ -1,0 +1,108 @@
+"""Which selectivity curve belongs to each fleet, period and survey."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analysis.assessment.frame import Frame, Looks, positions
+from analysis.errors import InputError, did_you_mean
+
+
+class Selection(NamedTuple):
+    log_length: np.ndarray  # [length], of the class's midpoint
+    links: np.ndarray  # [curve, curve]: a curve's parameters are its own plus those of its fleet's later periods
+    spread: np.ndarray  # [curve, class, length], at the curve's time of year
+    mass: np.ndarray  # likewise, in kg
+    in_force: np.ndarray  # [year, fleet, curve], 1 for the curve that the fleet has
+
+
+@dataclass(frozen=True)
+class Gears:
+    """A fleet has one curve a period, for all species. A survey has one for each species."""
+
+    curves: pd.DataFrame  # kind, name, species, first_year, last_year, timing, typical_cm, latest, has_lengths
+    owner: dict[str, str]  # the fleet whose curves each fleet takes
+    selection: Selection
+
+    @classmethod
+    def of(cls, frame: Frame) -> "Gears":
+        owner, tables = _owners(frame), frame.tables
+        first, last = int(frame.years[0]), int(frame.years[-1])
+        rows = []
+        for fleet in dict.fromkeys(owner.values()):
+            lengths = tables["commercial_lengths"][tables["commercial_lengths"].fleet.map(owner) == fleet]
+            changes = sorted({y for y in frame.settings.selectivity_periods.get(fleet, []) if first < y <= last})
+            for start, stop in zip([first, *changes], [*changes, last + 1], strict=True):
+                rows.append(("fleet", fleet, "", start, stop - 1, 0.5, _typical(lengths), stop > last))
+        surveys = pd.concat([tables[name][["series", "species"]] for name in ("survey_indices", "survey_lengths")])
+        for series, species in sorted(set(surveys.itertuples(index=False))):
+            lengths = tables["survey_lengths"]
+            typical = _typical(lengths[(lengths.series == series) & (lengths.species == species)])
+            rows.append(("survey", series, species, first, last, frame.timing(series), typical, True))
+        columns = ["kind", "name", "species", "first_year", "last_year", "timing", "typical_cm", "latest"]
+        curves = pd.DataFrame(rows, columns=columns)
+        curves["has_lengths"] = curves.typical_cm.notna()
+        curves["typical_cm"] = curves.typical_cm.fillna(frame.edges[-1] / 3)
+        return cls(curves, owner, _selection(frame, curves, owner))
+
+    def looks(self, frame: Frame, rows: pd.DataFrame) -> Looks:
+        """For rows with `kind, name, species, sex, year`."""
+        year = positions(rows.year, frame.years)
+        fleet = np.where(rows.kind == "fleet", positions(rows.name, frame.fleets), -1)
+        surveys = self.curves[self.curves.kind == "survey"]
+        known = dict(zip(zip(surveys.name, surveys.species, strict=True), surveys.index, strict=True))
+        of_survey = np.array([known.get(key, 0) for key in zip(rows.name, rows.species, strict=True)], int)
+        curve = np.where(fleet >= 0, self.selection.in_force[year, fleet].argmax(axis=-1), of_survey)
+        timings = {name: frame.timing(name) for name in rows.name.unique()}
+        timing = np.where(fleet >= 0, 0.5, rows.name.map(timings).to_numpy(float))
+        return Looks(year, timing, fleet, curve, frame.classes.mask(list(rows.species), list(rows.sex)))
+
+
+def _typical(lengths: pd.DataFrame) -> float:
+    """The mean length of the measured fish, each year counting equally."""
+    weight = (lengths.proportion / lengths.groupby("year").proportion.transform("sum")).fillna(0)
+    return float(np.average(lengths.length_cm, weights=weight)) if weight.sum() > 0 else np.nan
+
+
+def _owners(frame: Frame) -> dict[str, str]:
+    """A fleet with no lengths takes the curve of the fleet with lengths that has caught most."""
+    given, periods = frame.settings.selectivity_of, frame.settings.selectivity_periods
+    catch = frame.tables["landings"].groupby("fleet").catch_kt.sum()[list(frame.fleets)]
+    measured = catch[catch.index.isin(frame.tables["commercial_lengths"].fleet)]
+    largest = str((measured if len(measured) else catch).idxmax())
+    owner = {fleet: fleet if fleet in measured.index else largest for fleet in frame.fleets}
+    for fleet, other in given.items():
+        if other in given and other != fleet:
+            raise InputError(
+                f"Parameter selectivity_of: {fleet} takes the curve of {other}, which has none of its own."
+            )
+        if fleet in owner and other in owner:
+            owner[fleet] = owner[other] = other
+    for fleet in periods:
+        if fleet in given and given[fleet] != fleet:
+            raise InputError(f"Parameter selectivity_periods: {fleet} takes the curve and periods of {given[fleet]}.")
+    return owner
+
+
+def check_fleet_names(names: dict[str, list[str]], landings: pd.DataFrame) -> None:
+    """Refuse a parameter that names a fleet with no landings."""
+    known = set(landings.fleet)
+    for parameter, fleets in names.items():
+        for fleet in set(fleets) - known:
+            raise InputError(f"Parameter {parameter}: {fleet} is not a fleet in landings.{did_you_mean(fleet, known)}")
+
+
+def _selection(frame: Frame, curves: pd.DataFrame, owner: dict[str, str]) -> Selection:
+    gear = curves.groupby(["kind", "name", "species"]).ngroup().to_numpy()
+    years, edges = frame.years[:, None, None], frame.edges
+    owns = np.array([(curves.kind == "fleet") & (curves.name == owner[fleet]) for fleet in frame.fleets])
+    sizes = {t: (frame.classes.spread(edges, t), frame.classes.mass(edges, t)) for t in curves.timing.unique()}
+    return Selection(
+        log_length=np.log(edges + edges[1] / 2),
+        links=np.triu(gear[:, None] == gear).astype(float),
+        spread=np.array([sizes[timing][0] for timing in curves.timing]),
+        mass=np.array([sizes[timing][1] for timing in curves.timing]),
+        in_force=(owns & (years >= curves.first_year.to_numpy()) & (years <= curves.last_year.to_numpy())) * 1.0,
+    )
