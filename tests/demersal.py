@@ -1,0 +1,39 @@
+"""The simulated demersal survey, taken through the estimators: for tests, and for the benchmarks of recovery."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.simulate.demersal import simulate
+from analysis.simulate.demersal.design import SPECIES, Cruise, Design
+from analysis.survey.haul_weighting import survey_distribution
+from analysis.survey.hauls import select_hauls
+from analysis.survey.length_study import cruise_samples
+from analysis.survey.raising import raise_lengths
+
+ONE_CRUISE = Design(cruises=(Cruise("west", 2010),), fleet_years=())
+
+
+def raised_of(tables):
+    """Counts are floats once they have been through a file."""
+    catches = tables["catches"]
+    return raise_lengths(tables["lengths"], catches.astype({name: float for name in catches if name == "catch_count"}))
+
+
+def samples_of(tables, species=SPECIES):
+    survey = select_hauls(tables["hauls"], tables["strata"])
+    return cruise_samples(survey, raised_of(tables), tables.get("specimens"), species)
+
+
+def length_errors(seeds, methods):
+    """By seed, species and (case, cap): the estimate less the truth, of mean length and of the share below 30 cm."""
+    rows = []
+    for seed in seeds:
+        made = simulate(np.random.default_rng(seed), ONE_CRUISE)
+        for sample in samples_of(made.tables):
+            truth = made.numbers[made.numbers.species == sample.species]
+            for case, cap in methods:
+                found = survey_distribution(sample.hauls, case, cap, sample.hauls.once)[0]
+                mean = found @ sample.classes.edges - np.average(truth.length_cm, weights=truth.number)
+                small = found @ (sample.classes.edges < 30) - np.average(truth.length_cm < 30, weights=truth.number)
+                rows.append((sample.species, case, cap, mean, small))
+    return pd.DataFrame(rows, columns=["species", "case", "cap", "mean_cm", "below_30"])
