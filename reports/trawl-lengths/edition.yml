@@ -1,0 +1,13 @@
+format: 1
+paper: trawl-lengths
+data: ../../data/example/demersal
+document:
+  number: FISHPAPERS/EXAMPLE/TRAWL-LENGTHS
+  title: Weighting hauls and stomach samples in a simulated hake survey
+  authors: [The fishpapers project]
+parameters:
+  species: [paradoxus, capensis]
+  # One series: the west coast, by the vessel Alpha.
+  cruises: [W2006A, W2007A, W2008A, W2009A, W2010A, W2011A, W2012A]
+  validity:
+    - {column: duration_min, min: 15, below: 40}

@@ -1,0 +1,12 @@
+Table 1: tbl-symbols
+Table 2: tbl-figures
+Figure 1: fig-cap
+Figure 2: fig-cap-density
+Figure 3: fig-density
+Figure 4: fig-cap-pooled
+Figure 5: fig-density-pooled
+Figure 6: fig-biological-1
+Figure 7: fig-biological-2
+Figure 8: fig-sampling-effort
+Figure 9: fig-assessment
+Figure 10: fig-diet
