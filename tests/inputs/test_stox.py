@@ -1,0 +1,136 @@
+"""StoX tables: a real project against its owner's answers, and a small one made up here."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from analysis import InputError, check, load
+from analysis.survey.acoustic.results import analyse
+from analysis.survey.acoustic.weighting import standard_methods
+
+FISH = "CruiseKey|StationKey|HaulKey|SpeciesCategoryKey|SampleKey"
+PROJECT = {
+    "StoxBiotic/Station": "CruiseKey|StationKey|DateTime|Latitude|Longitude\n7/a|1|2021-09-05T03:00:52.5Z|74|15",
+    "StoxBiotic/Haul": "CruiseKey|StationKey|HaulKey|Haul\n7/a|1|01|7/a-1-01",
+    "StoxBiotic/Sample": f"{FISH}|CatchFractionWeight|SampleWeight\n7/a|1|01|sild/1/2/Clupea harengus|1|3.125|0.125",
+    "StoxBiotic/Individual": f"{FISH}|IndividualTotalLength|LengthResolution\n"
+    + "\n".join(f"7/a|1|01|sild/1/2/Clupea harengus|1|{cm}" for cm in ("20|0.5", "20.5|0.5", "NA|NA")),
+    "NASC/NASCData": "EDSU|Channel|Beam|AcousticCategory|Frequency|NASC|EffectiveLogDistance\n"
+    "a|1|38|12|38000|5.125|1\nb|NA|38|NA|38000|NA|1\nc|1|38|12|38000|7|1",
+    "DefineAcousticPSU/EDSU_PSU": "EDSU|PSU\na|T1\nb|T1\nc|NA",
+    "DefineAcousticPSU/Stratum_PSU": "Stratum|PSU\nNorth|T1",
+    "StratumArea/StratumAreaData": "Stratum|Area\nNorth|100.125",
+}
+
+
+def project(folder, changes=(), dataset=""):
+    for name, text in (PROJECT | dict(changes)).items():
+        if text:
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / f"{name}.txt").write_text(text.replace("|", "\t") + "\n", encoding="utf-8")
+    (folder / "dataset.yml").write_text(dataset, encoding="utf-8")
+    return folder
+
+
+def adding(name, rows):
+    return {name: f"{PROJECT[name]}\n{rows}"}
+
+
+@pytest.fixture(scope="module", params=["", "input"])
+def capelin(request, real):
+    data = load(real / "stox-capelin" / request.param)
+    return data, analyse(data.tables, "lodde", "backscatter", standard_methods(), replicates=2)
+
+
+@pytest.fixture
+def owners(real):
+    return lambda name: pd.read_csv(real / "stox-capelin" / "expected" / f"{name}.txt", sep="\t")
+
+
+def test_capelin_at_length_match_the_owners(capelin, owners):
+    data, results = capelin
+    assert not data.doubts
+    assert not any("expected" in file for file in data.files)
+    theirs = owners("Abundance/Data").groupby(["Stratum", "IndividualTotalLength"]).Abundance.sum()
+    for method in ("current", "alternative"):
+        ours = results.stratum_lengths[results.stratum_lengths.method == method].query("number > 0")
+        ours = ours.set_index(["stratum", "length_cm"]).number
+        assert ours.index.tolist() == theirs[theirs > 0].index.tolist()
+        np.testing.assert_allclose(ours, theirs[theirs > 0], rtol=1e-9)
+    assert round(results.cruises.number.item()) == 11_602_790_676
+
+
+def test_capelin_transects_weights_and_biomass_match_the_owners(capelin, owners):
+    results = capelin[1]
+    np.testing.assert_allclose(results.transects.nasc, owners("MeanNASC/Data").groupby("PSU").NASC.sum(), rtol=1e-9)
+    weights = owners("BioticAssignmentWeighting/BioticAssignment")
+    weights = weights.groupby(weights.Haul.str[-4:]).WeightingFactor.first()
+    np.testing.assert_allclose(results.weights.weight, weights[results.weights.haul], rtol=1e-9)
+    grams = owners("SuperIndividuals/SuperIndividualsData").groupby("Stratum").Biomass.sum()
+    np.testing.assert_allclose(results.integrated.biomass_t, grams / 1e6, rtol=1e-9)
+
+
+def test_capelin_with_equal_weights_match_an_independent_calculation(capelin):
+    equal = capelin[1].stratum_biomass.query("method == 'equal'")
+    np.testing.assert_allclose(equal.number, [214_251_610.78, 10_451_375_953.22], rtol=1e-9)
+
+
+def test_a_small_project(tmp_path):
+    data = load(project(tmp_path))
+    assert data["hauls"][["cruise", "haul", "year"]].to_numpy().tolist() == [["7", "01", 2021]]
+    assert data["catches"][["species", "catch_kg", "sample_kg"]].to_numpy().tolist() == [["sild", 3.125, 0.125]]
+    assert data.names("sild").scientific_name == "Clupea harengus"
+    assert data["lengths"].length_cm.tolist() == [20, 20.5]
+    assert data.account.set_index("table").not_picked["lengths"] == 1
+    assert data["backscatter"].nasc.tolist() == [5.125, 0, 7]
+    assert data["backscatter"].stratum.fillna("").tolist() == ["North", "North", ""]
+
+
+def test_what_a_project_lacks_is_asked_for_by_name(tmp_path):
+    data = load(project(tmp_path, {"StratumArea/StratumAreaData": ""}))
+    with pytest.raises(InputError, match=r"strata.csv with the columns stratum, area_nmi2"):
+        data["strata"]
+    with pytest.raises(InputError, match="target_strength"):
+        analyse(data.tables, "sild", "backscatter", standard_methods())
+    (tmp_path / "strata.csv").write_text("stratum,area_nmi2\nNorth,5\n")
+    assert load(tmp_path)["strata"].area_nmi2.item() == 5
+    (tmp_path / "DefineAcousticPSU" / "EDSU_PSU.txt").unlink()
+    with pytest.raises(InputError, match=r"lack EDSU_PSU.txt"):
+        load(tmp_path)
+
+
+def test_several_categories_need_a_choice_and_the_others_intervals_count_as_empty(tmp_path):
+    nasc = {"NASC/NASCData": PROJECT["NASC/NASCData"].replace("b|NA|38|NA|38000|NA", "b|1|38|22|38000|9")}
+    nasc["NASC/NASCData"] += "\na|1|38|22|38000|4|1\nb|2|38|22|38000|3|1"
+    with pytest.raises(InputError, match=r"AcousticCategory 12, 22. Choose one"):
+        load(project(tmp_path, nasc))
+    data = load(project(tmp_path, nasc, "tables: {backscatter: {where: {AcousticCategory: 12}}}"))
+    assert data["backscatter"].nasc.tolist() == [5.125, 0, 7]
+
+
+def test_the_filtered_table_is_read_and_two_later_ones_are_refused(tmp_path):
+    filtered = PROJECT["StoxBiotic/Individual"].replace("20.5|", "31|")
+    data = load(project(tmp_path, {"FilterStoxBiotic/Individual": filtered}))
+    assert data["lengths"].length_cm.tolist() == [20, 31]
+    with pytest.raises(InputError, match="Keep the one that the estimate uses"):
+        load(project(tmp_path, {"AddToStoxBiotic/Individual": filtered}))
+
+
+def test_fish_measured_more_finely_go_into_the_wider_classes(tmp_path):
+    data = load(project(tmp_path, adding("StoxBiotic/Individual", "7/a|1|01|sild/1/2/Clupea harengus|1|21.9|0.1")))
+    assert data["lengths"].length_cm.tolist() == [20, 20.5, 21.5]
+    assert "Individual.txt, row 5" in str(data.doubts[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "row", "message"),
+    [
+        ("DefineAcousticPSU/EDSU_PSU", "d|T1", "EDSU_PSU.txt, row 5: d of transect T1 has no row in NASC/NASCData.txt"),
+        ("NASC/NASCData", "e|1|38|12|38000|1|1", "NASCData.txt, row 5: e is not in DefineAcousticPSU/EDSU_PSU.txt"),
+        ("NASC/NASCData", "a|2|38|12|38000|-9|1", "NASCData.txt, row 5: NASC is -9"),
+        ("NASC/NASCData", "a|1|200|12|200000|1|1", "has the Beam 38, 200"),
+        ("StoxBiotic/Sample", "7/a|1|02|sild/1/2/Clupea harengus|1|3|1", "Sample.txt, row 3: 7/a-1-02 is not in"),
+    ],
+)
+def test_faults_name_their_file_and_row(tmp_path, name, row, message):
+    assert message in str(check(project(tmp_path, adding(name, row)))[0])
