@@ -1,0 +1,13 @@
+format: 1
+paper: acoustic-lengths
+data: ../../data/example/sardine
+printed: ../../data/published/acoustic-lengths/printed.csv
+document:
+  number: FISHPAPERS/EXAMPLE/ACOUSTIC-LENGTHS
+  title: Weighting the trawl samples of simulated sardine surveys
+  authors: [The fishpapers project]
+parameters:
+  youngest_age: 1
+  plus_group: 5
+  recommended_method: down-40  # the source's choice
+  bias_surveys: 400

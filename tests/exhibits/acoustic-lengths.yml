@@ -1,0 +1,13 @@
+Table 1: tbl-sd-alternative
+Table 2: tbl-sd-equal
+Figure 1: fig-sample-sizes
+Figure 2: fig-lengths
+Figure 3: fig-length-sd
+Figure 4: fig-length-sd-years
+Figure 5: fig-sd-alternative
+Figure 6: fig-sd-equal
+Figure 7: fig-ages
+Figure 8: fig-age-bands
+Figure 9: fig-age-sd
+Figure 10: fig-model-ages
+Figure 11: fig-recommended
