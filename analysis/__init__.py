@@ -14,10 +14,16 @@ _HOMES = {
     "Panels": "display.panels",
     "Paper": "authoring.paper",
     "check": "inputs.dataset",
+    "clear_cache": "publish.cache",
+    "diff": "versions.diff",
+    "init": "publish.scaffold",
     "load": "inputs.dataset",
     "md": "markup",
     "papers": "publish.notebooks",
+    "release": "versions.release",
     "render": "publish.build",
+    "sweep": "versions.sweep",
+    "verify": "versions.verify",
 }
 __all__ = list(_HOMES)
 

@@ -1,6 +1,7 @@
 """The `fishpapers` command. Each command imports what it needs, so that `--help` is quick."""
 
 import json
+import shlex
 import sys
 import time
 from pathlib import Path
@@ -28,6 +29,8 @@ Parameters = Annotated[
 To = Annotated[str, typer.Option(metavar="FORMATS", help="Any of pdf,html,docx.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Where the outputs go.")]
 Engine = Annotated[str, typer.Option(metavar="auto|quarto|builtin", help="auto takes Quarto if it is on the PATH.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster, in place of local processes.")]
+Trust = Annotated[bool, typer.Option("--trust", help="Let a stored notebook run. It can run any code.")]
 Jobs = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Processes for fits and runs.")]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Compute everything afresh.")]
 
@@ -42,6 +45,7 @@ def render(
     out: Out = Path("output"),
     engine: Engine = "auto",
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     no_cache: NoCache = False,
 ) -> None:
     """Build papers. With no name, build every shipped edition."""
@@ -64,6 +68,7 @@ def render(
                     out=out,
                     engine=engine,
                     jobs=jobs,
+                    scheduler=scheduler,
                     cache=not no_cache,
                     progress=progress,
                 )
@@ -106,6 +111,115 @@ def check(data: Annotated[Path, typer.Argument(metavar="DIR")], mapping: Mapping
     errors = sum(not problem.doubt for problem in problems)
     say(f"Errors: {errors}. Doubts: {len(problems) - errors}.")
     raise typer.Exit(1 if errors else 0)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    paper: Annotated[str | None, typer.Option("--paper", metavar="PAPER", help="A shipped paper.")] = None,
+    notebook: Annotated[bool, typer.Option("--notebook", help="Add its text to edit; alone, a blank paper.")] = False,
+    data: Data = None,
+    empty: Annotated[bool, typer.Option("--empty", help="Data files with heads alone, not the example.")] = False,
+) -> None:
+    """Start an edition, with data files to fill in."""
+    edition = analysis.init(folder, paper, notebook=notebook, data=data, empty=empty)
+    files = f"Fill in the files in {folder / 'data'}" if empty else f"{folder / 'data'} holds example files to replace"
+    say(f"Wrote {edition}. {'' if data else f'{files}. '}Build it with: fishpapers render {shlex.quote(str(edition))}")
+
+
+@app.command()
+def release(
+    edition: Annotated[Path, typer.Argument(metavar="EDITION.yml")],
+    confidential: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="Keep only this data file's hash; '*' for all.")
+    ] = None,
+    to: To = "pdf,html",
+    engine: Engine = "auto",
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    no_cache: NoCache = False,
+) -> None:
+    """Freeze the next version, in releases/ beside the edition."""
+    options = {"to": to, "engine": engine, "jobs": jobs, "scheduler": scheduler, "cache": not no_cache}
+    with TerminalProgress(edition.stem) as progress:
+        folder = analysis.release(edition, confidential=confidential or (), progress=progress, **options)
+    say(f"Released {folder}")
+
+
+@app.command()
+def verify(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER")],
+    tolerance: Annotated[float, typer.Option(metavar="SHARE", help="How far a number may differ.")] = 1e-6,
+    trust: Trust = False,
+    data: Annotated[Path | None, typer.Option(metavar="DIR", help="Where its confidential inputs are.")] = None,
+    no_rerun: Annotated[bool, typer.Option("--no-rerun", help="Check the hashes alone.")] = False,
+    jobs: Jobs = None,
+) -> None:
+    """Check a release's files, rerun it, and compare the numbers."""
+    options = {"tolerance": tolerance, "trust": trust, "data": data, "rerun": not no_rerun, "jobs": jobs}
+    with TerminalProgress(folder.name) as progress:
+        found = analysis.verify(folder, progress=progress, **options)
+    say(str(found))
+    raise typer.Exit(0 if found.ok else 1)
+
+
+@app.command()
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD")],
+    new: Annotated[Path, typer.Argument(metavar="NEW")],
+    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a page, with the figures.")] = None,
+    apportion: Annotated[bool, typer.Option("--apportion", help="Rerun to split each change by cause.")] = False,
+    trust: Trust = False,
+    jobs: Jobs = None,
+) -> None:
+    """Show what moved between two output or release folders, and why."""
+    from analysis.publish.side_pages import check_place, write_page
+
+    if html:
+        check_place(html)
+    with TerminalProgress("diff") as progress:
+        found = analysis.diff(old, new, apportion=apportion, trust=trust, jobs=jobs, progress=progress)
+    say(str(found))
+    if html:
+        write_page(html, found.html())
+        say(f"\nWrote {html}")
+
+
+@app.command()
+def sweep(
+    target: Annotated[str, typer.Argument(metavar="PAPER|EDITION.yml")],
+    over: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=A,B", help="Values to run; several are crossed.")
+    ] = None,
+    each_cruise: Annotated[bool, typer.Option("--each-cruise", help="One run for each cruise.")] = False,
+    data: Data = None,
+    mapping: Mapping = None,
+    parameter: Parameters = None,
+    out: Out = Path("output"),
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    no_cache: NoCache = False,
+) -> None:
+    """Run an edition over parameter values or cruises, and write one comparison table."""
+    from analysis.versions.sweep import summary
+
+    inputs = {"data": data, "mapping": mapping, "parameters": _pairs(parameter), "each_cruise": each_cruise}
+    options = {"out": out, "jobs": jobs, "scheduler": scheduler, "cache": not no_cache}
+    with TerminalProgress(Path(target).stem) as progress:
+        table = analysis.sweep(target, _pairs(over), progress=progress, **inputs, **options)
+    say(f"{summary(table)}\nWrote {table.attrs['folder'] / 'comparison.csv'}")
+    raise typer.Exit(1 if table.error.ne("").any() else 0)
+
+
+@app.command()
+def cache(clear: Annotated[bool, typer.Option("--clear", help="Remove every entry.")] = False) -> None:
+    """Show where the cache is and its size, or clear it."""
+    from analysis.publish.cache import Cache
+
+    if clear:
+        say(f"Removed {analysis.clear_cache():,} entries.")
+    sizes = [entry.stat().st_size for entry in Cache().entries()]
+    say(f"{Cache().folder}: {len(sizes):,} entries, {sum(sizes) / 1e6:,.1f} MB")
 
 
 def _pairs(options: list[str] | None) -> dict[str, str]:

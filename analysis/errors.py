@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import groupby
 from typing import Any
 
 FILE_STRIDE = 10**9  # in a table read from several files, the index of row r of file n is n × FILE_STRIDE + r
@@ -26,21 +27,30 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     return f" Did you mean {by_lower[near[0]]}?" if near else ""
 
 
-def some(items: Iterable[Any], most: int = 8) -> str:
+def some(items: Iterable[Any], most: int = 8, separator: str = ", ") -> str:
     """The first few items, and how many more there are.
 
     >>> some(range(10), most=3)
     '0, 1, 2 and 7 more'
     """
     listed = list(items)
-    shown = ", ".join(str(item) for item in listed[:most])
+    shown = separator.join(str(item) for item in listed[:most])
     return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
 
 
-def place(table: Any, rows: Iterable[int] = ()) -> str:
+def runs_of(numbers: Iterable[int]) -> list[str]:
+    """
+    >>> runs_of([2003, 2005, 2006, 2007])
+    ['2003', '2005–2007']
+    """
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0])]
+    return [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+
+
+def place(table: Any, rows: Iterable[int] = (), *, runs: bool = False) -> str:
     """Where rows of a checked table came from. Such a table is indexed by the rows of its file."""
     found = by_file(table, rows).items()
-    places = [f"{file}, row{'s' if len(listed) > 1 else ''} {some(listed)}" for file, listed in found]
+    places = [f"{file}, row{'s' * (len(own) > 1)} {some(runs_of(own) if runs else own)}" for file, own in found]
     return "; ".join(places) or str(table.attrs.get("file", "the table"))
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
-from analysis.errors import InputError, did_you_mean
+from analysis.errors import InputError, did_you_mean, runs_of
 
 # Maths, code and attributes keep their braces.
 _PLACEHOLDER = re.compile(
@@ -158,10 +158,4 @@ def spans(years: Iterable[float]) -> str:
     >>> spans([2003, 2005, 2006, 2007])
     '2003, 2005–2007'
     """
-    runs: list[list[int]] = []
-    for year in sorted({int(year) for year in years}):
-        if runs and year == runs[-1][-1] + 1:
-            runs[-1].append(year)
-        else:
-            runs.append([year])
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return ", ".join(runs_of(int(year) for year in years))

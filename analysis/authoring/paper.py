@@ -9,6 +9,7 @@ from textwrap import dedent
 from typing import Any, ClassVar, TypeVar
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
@@ -40,9 +41,13 @@ class Paper:
         self._failed_tasks: list[str] = []
         use_house_style(self._context.fonts)
         Paper._current = self
+        if self._context.parameters and (shell := get_ipython()):
+            shell.user_ns.update(self._context.parameters)
+            print(f"Set from edition.yml: {', '.join(self._context.parameters)}")
         self.data: Dataset = load(self._context.data, self._context.mapping, self._context.tables)
         about = self.data.mapping.model_dump(include={"title", "source", "simulated", "printed"})
-        self._emit("dataset", about | {"files": self.data.files, "doubts": list(map(str, self.data.doubts))})
+        read = {"files": self.data.files, "tables": list(self.data.tables), "doubts": list(map(str, self.data.doubts))}
+        self._emit("dataset", about | read)
 
     def species(self, code: str, *, full: bool = False) -> Markdown:
         """A species' common name, else its scientific name in italics, else its code. `full` gives both."""

@@ -132,7 +132,10 @@ def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | 
         remedy = f"Name files after their tables ({some(wanted, 5)}), or map them in dataset.yml."
         problems.add(Path(data).resolve().name, "there is no table to read.", remedy)
     account = _relate(tables, present, folder.mapping, problems)
-    return Dataset(tables, folder.mapping, problems.doubts, account, sorted(files)), problems
+    # A table that a paper wrote from simulated data says so itself, wherever it is copied to.
+    marked = any("data_origin" in table and table.data_origin.eq("simulated").any() for table in tables.values())
+    about = folder.mapping.model_copy(update={"simulated": folder.mapping.simulated or marked})
+    return Dataset(tables, about, problems.doubts, account, sorted(files)), problems
 
 
 def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Problems) -> pd.DataFrame:

@@ -43,7 +43,15 @@ def staged(target: Path, *, marker: str = "manifest.json") -> Iterator[Path]:
                 shutil.rmtree(leftover, ignore_errors=True)
 
 
+def refuse_inside_release(target: Path) -> None:
+    if any(
+        (above / "release.json").exists() and (above / "manifest.json").exists() for above in target.resolve().parents
+    ):
+        raise InputError(f"{target} is inside a release, which must not change. Write it somewhere else.")
+
+
 def refuse_foreign(target: Path, marker: str = "manifest.json") -> None:
+    refuse_inside_release(target)
     if not target.exists() or (target.is_dir() and not any(target.iterdir())):
         return
     ours = (target / marker).is_file() and b"fishpapers" in (target / marker).read_bytes()

@@ -10,11 +10,13 @@ from typing import Any
 from analysis.errors import InputError
 from analysis.publish import hashing
 from analysis.publish.atomic import refuse_foreign, staged, write_files
+from analysis.publish.bundle import remember
 from analysis.publish.cache import Cache
 from analysis.publish.compute import Options, Results, as_json, compute, fingerprint
 from analysis.publish.edition import Edition
 from analysis.publish.progress import Progress
 from analysis.publish.renderers import Renderer, check_formats
+from analysis.publish.side_pages import write_index
 
 
 def render(
@@ -44,6 +46,10 @@ def render(
         progress.warn(warning)
     with staged(folder) as draft:
         write_files(draft, files)
+    if cache:
+        remember(edition, files["manifest.json"])
+    if not write_index(folder.parent):
+        progress.note(f"{folder.parent / 'index.html'} is not ours, so no index was written")
     return folder
 
 

@@ -1,7 +1,7 @@
 """A store of results by the hash of all that went into them.
 
 An entry carries its own checksum and appears by one rename, so a damaged entry is a miss, and two builds can
-share the store.
+share the store. When it outgrows its limit, the entries used longest ago go.
 """
 
 import contextlib
@@ -13,6 +13,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 SUFFIX = ".fishpapers-entry"
+MAX_BYTES = 4_000_000_000
 
 
 class Cache:
@@ -24,6 +25,8 @@ class Cache:
             entry = (self.folder / f"{key}{SUFFIX}").read_bytes()
         except OSError:
             return None
+        with contextlib.suppress(OSError):
+            os.utime(self.folder / f"{key}{SUFFIX}")
         return entry[32:] if entry[:32] == _checksum(key, entry[32:]) else None
 
     def put(self, key: str, content: bytes) -> None:
@@ -37,6 +40,13 @@ class Cache:
                 Path(draft).replace(self.folder / f"{key}{SUFFIX}")
             finally:
                 Path(draft).unlink(missing_ok=True)
+            self._trim()
+
+    def _trim(self) -> None:
+        size = 0
+        for about, entry in sorted(((e.stat(), e) for e in self.entries()), key=lambda pair: -pair[0].st_mtime):
+            if (size := size + about.st_size) > MAX_BYTES:
+                entry.unlink(missing_ok=True)
 
     def entries(self) -> list[Path]:
         return list(self.folder.glob(f"*{SUFFIX}"))

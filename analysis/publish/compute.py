@@ -52,8 +52,8 @@ def fingerprint(edition: Edition) -> dict[str, Any]:
         "inputs": {name: hashing.file_hash(path) for name, path in folder.files.items()},
         "mapping": folder.mapping_file and hashing.file_hash(folder.mapping_file),
         "assets": [hashing.file_hash(path) for path in edition.assets().values()],
-        "printed": edition.settings.printed is not None,
-        "notebook": hashing.file_hash(edition.notebook.path),
+        "printed": edition.settings.printed and hashing.file_hash(edition.file(edition.settings.printed)),
+        "notebook": hashing.content_hash(edition.notebook.content()),
         "code": hashing.code_hash(),
         "environment": hashing.environment_hash(),
     }
@@ -68,6 +68,7 @@ def compute(edition: Edition, options: Options, progress: Progress, hashes: dict
     claims = add_own_words(notebook, edition.settings, values)
     flat = flatten(notebook)
     dataset = flat.dataset
+    read = sorted({*dataset["files"], *summary["opened_data"]})
     manifest = {
         "format": MANIFEST_FORMAT,
         "generator": "fishpapers",
@@ -75,11 +76,12 @@ def compute(edition: Edition, options: Options, progress: Progress, hashes: dict
         "paper": edition.notebook.name,
         "document": edition.settings.document.model_dump(),
         "simulated": dataset["simulated"],
-        "data": {key: dataset[key] for key in ("title", "source", "printed")},
+        "data": {key: dataset[key] for key in ("title", "source", "printed", "tables")},
         "parameters": parameters,
         "seeds": {name: value for name, value in parameters.items() if name.split("_")[-1] == "seed"},
-        "inputs": {_portable(name): hashes["inputs"][name] for name in dataset["files"]},
+        "inputs": {_portable(name): hashes["inputs"][name] for name in read},
         "mapping": hashes["mapping"],
+        "printed": hashes["printed"],
         "other_inputs": others,
         "code": {"notebook": hashes["notebook"], "analysis": hashes["code"]},
         "packages": hashing.package_versions(),
@@ -112,7 +114,9 @@ def _executed(
         raise BuildError("The data, the notebook or the code changed during the build. Run it again.")
     folder = Folder.open(edition.data, edition.mapping)
     named = [*folder.files.values(), folder.mapping_file, *edition.assets().values(), edition.notebook.path]
-    opened = set(map(Path, notebook["metadata"]["fishpapers"].pop("opened"))) - {p.resolve() for p in named if p}
+    opened = set(map(Path, notebook["metadata"]["fishpapers"].pop("opened")))
+    notebook["metadata"]["fishpapers"]["opened_data"] = [n for n, p in folder.files.items() if p.resolve() in opened]
+    opened -= {path.resolve() for path in named if path}
     home = edition.notebook.path.parent
     others = {
         path.relative_to(home).as_posix() if path.is_relative_to(home) else f"../{path.name}": hashing.file_hash(path)

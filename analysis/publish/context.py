@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel
 
@@ -21,6 +22,7 @@ class Context(BaseModel):
     jobs: int | None = None
     scheduler: str | None = None
     cache: bool = True
+    parameters: dict[str, Any] = {}  # in Jupyter alone, where papermill is not there to set them
     strict: bool = True  # off in Jupyter, where cells are run again and labels repeat
 
     @classmethod
@@ -41,4 +43,6 @@ class Context(BaseModel):
             return cls.model_validate_json(os.environ[VARIABLE])
         if not Path("edition.yml").is_file():
             raise InputError("There is no edition.yml beside this notebook. `fishpapers init` makes one.")
-        return cls.of(Edition.open("edition.yml"), strict=False)
+        edition = Edition.open("edition.yml")
+        values = edition.notebook.resolve(edition.given)
+        return cls.of(edition, strict=False, parameters={name: values[name] for name in edition.given})

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from analysis.errors import InputError
 from analysis.inputs.mapping import Texts
@@ -56,6 +56,12 @@ class EditionFile(Settings):
     discussion: str = ""
     claims: list[Claim] = Field(default_factory=list)
 
+    @field_validator("document", "style", "parameters", "summary", "discussion", "claims", mode="before")
+    @classmethod
+    def _may_be_left_empty(cls, value: Any, about: ValidationInfo) -> Any:
+        default = cls.model_fields[str(about.field_name)].get_default(call_default_factory=True)
+        return default if value is None else value
+
     @field_validator("format")
     @classmethod
     def _not_from_the_future(cls, version: int) -> int:
@@ -74,6 +80,7 @@ class Edition:
     notebook: Notebook
     data: Path
     mapping: Path | None
+    source: Path | None = None  # the edition's file, if it has one
     overrides: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
@@ -111,12 +118,17 @@ class Edition:
         settings = read_settings(path, EditionFile)
         folder = path.absolute().parent
         mapping = _from(folder, settings.mapping) if settings.mapping else None
-        return cls(name, folder, settings, Notebook.find(settings.paper, folder), _from(folder, settings.data), mapping)
+        notebook = Notebook.find(settings.paper, folder)
+        return cls(name, folder, settings, notebook, _from(folder, settings.data), mapping, path.absolute())
 
     @property
     def given(self) -> dict[str, Any]:
         """The parameters that the edition and the command line set, not yet validated."""
         return {**self.settings.parameters, **self.overrides}
+
+    def without_words(self) -> "Edition":
+        """For a run of which only the numbers are wanted."""
+        return replace(self, settings=self.settings.model_copy(update={"summary": "", "discussion": "", "claims": []}))
 
     def file(self, name: str) -> Path:
         """A file that the edition names."""

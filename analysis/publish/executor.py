@@ -7,7 +7,7 @@ from concurrent.futures import as_completed
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from analysis.errors import InputError
+from analysis.errors import BuildError, InputError
 from analysis.publish.cache import Cache
 from analysis.publish.hashing import code_hash, data_hash, environment_hash
 
@@ -67,7 +67,7 @@ def _attempt(function: Callable[..., Any], arguments: Arguments) -> Any:
     try:
         return function(**arguments)
     except Exception as error:
-        return Failure(str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+        return Failure(str(error) if isinstance(error, InputError | BuildError) else f"{type(error).__name__}: {error}")
 
 
 def _locally(function: Callable[..., Any], tasks: Mapping[K, Arguments], jobs: int | None) -> Iterator[tuple[K, Any]]:

@@ -1,6 +1,7 @@
 """A paper's notebook, and what it declares: its title, its tables and its parameters."""
 
 import ast
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -39,7 +40,7 @@ class Parameter:
         readings = [value]
         if isinstance(value, str):
             if value.strip() in ("", "null", "~"):
-                readings = [None, []]
+                readings = [None, [], value]
             elif value.lstrip().startswith(("[", "{")):
                 readings = [parse_yaml(value, f"Parameter {self.name}"), value]
             else:
@@ -88,6 +89,19 @@ class Notebook:
     def bibliography(self) -> Path | None:
         path = self.path.with_name("references.bib")
         return path if path.is_file() else None
+
+    def content(self) -> bytes:
+        """The file, without any outputs that Jupyter saved in it."""
+        content = self.path.read_bytes()
+        if self.path.suffix != ".ipynb":
+            return content
+        try:
+            node = json.loads(content)
+            for cell in (cell for cell in node["cells"] if cell["cell_type"] == "code"):
+                cell.update(outputs=[], execution_count=None)
+        except (ValueError, LookupError, TypeError):
+            raise InputError(f"{self.name} cannot be read as a notebook. Save it again from Jupyter.") from None
+        return (json.dumps(node, indent=1, ensure_ascii=False, sort_keys=True) + "\n").encode()
 
     @cached_property
     def node(self) -> Any:

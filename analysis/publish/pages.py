@@ -38,6 +38,12 @@ def render_pages(
         _prepare(work, flat, edition, front, references, all_fonts)
 
         def make(suffix: str) -> bytes:
+            if suffix == "docx":
+                from analysis.publish import word
+
+                template = edition.settings.style.word_template
+                word.prepare(work, edition.file(template) if template else None, edition.settings.style.paper_size)
+                return word.finish(renderer.render(work, suffix), front | {"header": edition.settings.style.header})
             made = renderer.render(work, suffix)
             return _self_contained(made.read_text(encoding="utf-8"), work) if suffix == "html" else made.read_bytes()
 

@@ -22,7 +22,7 @@ class Watch:
 
     def _notice(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and self._opened is not None and isinstance(arguments[0], str | os.PathLike):
-            writes = arguments[2] & (os.O_TRUNC | os.O_EXCL)
+            writes = arguments[2] & (os.O_TRUNC | os.O_EXCL | os.O_WRONLY)
             (self._written if writes else self._opened).add(os.fsdecode(Path(arguments[0]).absolute()))
 
     def files(self) -> list[str]:

@@ -73,12 +73,13 @@
   [#place#("(" + number + ")")],
 ))
 
-#let paper-figure(place, picture, caption) = block(breakable: false, width: 100%, above: 1.4em, below: 1.5em, {
-  place
+// A figure floats, so that text fills the page that it does not fit on.
+#let paper-figure(target, picture, caption) = place(auto, float: true, clearance: 1.6em, block(breakable: false, width: 100%, {
+  target
   align(center, picture)
   v(-0.3em)
   caption-text(caption)
-})
+}))
 
 #let row-heading(span, body) = table.header(level: 2, table.cell(
   colspan: span, align: left, inset: (top: 0.65em), strong(body),

@@ -4,6 +4,7 @@ import html
 import re
 import shutil
 
+import docx
 import pytest
 from pypdf import PdfReader
 
@@ -28,12 +29,18 @@ def html_text(folder):
     return " ".join(html.unescape(re.sub(r"<[^>]+>", "", body)).split())
 
 
+def word_text(folder):
+    (file,) = folder.glob("*.docx")
+    paragraphs = docx.Document(file).element.xpath("//w:p")
+    return " ".join(" ".join("".join(p.xpath(".//w:t/text() | .//m:t/text()")) for p in paragraphs).split())
+
+
 @pytest.mark.parametrize("engine", ["builtin", pytest.param("quarto", marks=quarto)])
 def test_text_stays_text(tmp_path, engine):
     edition = write_edition(tmp_path, SHOW_NAMES, edition=f"document: {{title: '{AWKWARD[0]} {AWKWARD[4]}'}}")
-    folder = build(edition, tmp_path, to="pdf,html", engine=engine)
+    folder = build(edition, tmp_path, to="pdf,html,docx", engine=engine)
     figure = html.unescape((folder / "figures" / "fig-names.svg").read_text())
-    for text in (pdf_text(folder), html_text(folder)):
+    for text in (pdf_text(folder), html_text(folder), word_text(folder)):
         assert f"{AWKWARD[0]} {AWKWARD[4]}" in text
         for name in AWKWARD:
             assert f"{name} sailed." in text
@@ -65,6 +72,7 @@ def test_a_large_table_is_whole_and_inside_the_margins(tmp_path):
 @quarto
 @pytest.mark.parametrize("paper", ["vessel-calibration", "cruise-report"])
 def test_quarto_and_the_built_in_renderer_give_the_same_words_and_numbers(tmp_path, paper):
-    ours, theirs = (build(paper, tmp_path / name, to="pdf,html", engine=name) for name in ("builtin", "quarto"))
+    ours, theirs = (build(paper, tmp_path / name, to="pdf,html,docx", engine=name) for name in ("builtin", "quarto"))
+    assert word_text(ours) == word_text(theirs)
     assert pdf_pages(ours) == pdf_pages(theirs)
     assert html_text(ours).replace(" ", "") == html_text(theirs).replace(" ", "")

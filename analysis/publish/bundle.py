@@ -1,0 +1,126 @@
+"""An edition with every file that its build read, laid out so that it builds anywhere.
+
+A release holds its bundle. For a plain output the cache does, which lets `diff` name the rows that changed.
+"""
+
+import contextlib
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import yaml
+
+from analysis.errors import InputError
+from analysis.inputs.folder import Folder
+from analysis.publish.cache import Cache
+from analysis.publish.edition import Edition
+from analysis.publish.hashing import content_hash, data_hash
+
+MAX_REMEMBERED_BYTES = 500_000_000
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """Names start from the bundle's folder, which mirrors the edition's. What lay outside that is under `outside/`."""
+
+    edition: str
+    files: dict[str, bytes]
+    data: dict[str, str]  # each input by its name in the manifest, to its name here
+
+    @classmethod
+    def of(cls, edition: Edition, manifest: Mapping[str, Any]) -> "Bundle":
+        home = Path(os.path.normpath(edition.folder))
+        files: dict[str, bytes] = {}
+
+        def place(path: Path, role: str) -> str:
+            for own, base in ((Path(os.path.normpath(path)), home), (path.resolve(), home.resolve())):
+                if own.is_relative_to(base):
+                    return own.relative_to(base).as_posix()
+            return f"outside/{role}" + ("" if path.is_dir() else f"/{path.name}")
+
+        def add(name: str, content: bytes) -> str:
+            name = PurePosixPath(name).as_posix()
+            if not is_inside(name) or files.setdefault(name, content) != content:
+                raise InputError(f"{name} cannot be stored with the edition. Move it into the edition's data folder.")
+            return name
+
+        def carry(path: Path, role: str) -> str:
+            return add(place(path, role), path.read_bytes())
+
+        folder, notebook, style = Folder.open(edition.data, edition.mapping), edition.notebook, edition.settings.style
+        whole = edition.data.is_dir() or edition.data.suffix.lower() in (".yml", ".yaml")
+        root = place(folder.root, "data")
+        data = {}
+        for name in manifest["inputs"]:
+            if name not in folder.files or not is_inside(name):
+                raise InputError(f"The mapping names {name}, outside the data folder. Move it in, so it can be stored.")
+            data[name] = add(f"{root}/{name}", folder.files[name].read_bytes())
+        moved: dict[str, Any] = {"data": root if whole else f"{root}/{edition.data.name}", "mapping": None}
+        if found := folder.mapping_file:
+            beside = found.parent == folder.root
+            name = add(f"{root}/{found.name}" if beside else place(found, "mapping"), found.read_bytes())
+            moved["mapping"] = None if beside and not edition.mapping and edition.data.suffix != found.suffix else name
+        text = add(
+            f"outside/shipped/{notebook.path.name}" if notebook.shipped else place(notebook.path, "notebook"),
+            notebook.content(),
+        )
+        moved["paper"] = notebook.name if notebook.shipped else text
+        for name in [*manifest["other_inputs"], *(["references.bib"] if notebook.bibliography else [])]:
+            if not is_inside(name):
+                raise InputError(f"The notebook reads {Path(name).name} from outside its folder. Move it in.")
+            add(f"{PurePosixPath(text).parent}/{name}", (notebook.path.parent / name).read_bytes())
+        assets = {name: carry(path, f"file-{n}") for n, (name, path) in enumerate(edition.assets().items(), 1)}
+        look = {key: assets.get(getattr(style, key)) for key in ("logo", "citation_style", "word_template")}
+        moved["style"] = style.model_copy(update=look | {"fonts": [assets[font] for font in style.fonts]})
+        moved |= {"printed": assets.get(edition.settings.printed or ""), "parameters": edition.given}
+        settings = edition.settings.model_copy(update=moved)
+        own = edition.folder / f"{edition.name}.yml"
+        spelt = edition.settings.model_copy(update={"data": edition.settings.data.rstrip("/")})
+        if settings == spelt and edition.source == own:
+            written = own.read_bytes()  # with its comments
+        else:
+            plain = {"format": settings.format} | settings.model_dump(
+                mode="json", exclude_defaults=True, fallback=_plain
+            )
+            written = yaml.safe_dump(plain, allow_unicode=True, sort_keys=False).encode()
+        return cls(add(own.name, written), files, data)
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def is_inside(name: str) -> bool:
+    """Whether a stored name stays within its folder on every system."""
+    return not (name.startswith("/") or "\\" in name or name[1:2] == ":" or ".." in name.split("/"))
+
+
+def remember(edition: Edition, manifest: bytes) -> None:
+    """Keep an output's bundle in the cache. One that cannot be kept costs only the detail of a later diff."""
+    with contextlib.suppress(InputError, OSError):
+        about, cache = json.loads(manifest), Cache()
+        found = Folder.open(edition.data, edition.mapping).files
+        if sum(found[name].stat().st_size for name in about["inputs"] if name in found) > MAX_REMEMBERED_BYTES:
+            return
+        bundle = Bundle.of(edition, about)
+        hashes = {name: content_hash(content) for name, content in bundle.files.items()}
+        if {name: hashes[stored] for name, stored in bundle.data.items()} == about["inputs"]:
+            for name, content in bundle.files.items():
+                if cache.get(hashes[name]) is None:
+                    cache.put(hashes[name], content)
+            cache.put(_key(manifest), json.dumps([bundle.edition, hashes, bundle.data]).encode())
+
+
+def recall(manifest: bytes) -> Bundle | None:
+    if (stored := Cache().get(_key(manifest))) is None:
+        return None
+    edition, hashes, data = json.loads(stored)
+    files = {name: content for name, key in hashes.items() if (content := Cache().get(key)) is not None}
+    return Bundle(edition, files, data) if len(files) == len(hashes) else None
+
+
+def _key(manifest: bytes) -> str:
+    return data_hash(["bundle", content_hash(manifest)])

@@ -1,0 +1,140 @@
+"""`init`: a folder with an edition, its data files and, if asked, a notebook to edit."""
+
+import gzip
+import json
+import os
+import textwrap
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.inputs.folder import Folder, stem
+from analysis.publish.atomic import write_files
+from analysis.publish.edition import FORMAT, Edition
+from analysis.publish.notebooks import Notebook, papers
+from analysis.shipped import REPORTS
+
+BLANK = REPORTS / "_blank" / "notebook.py"
+
+_EDITION = """\
+format: {format}
+paper: {paper}
+data: {data}
+document:
+  number: ""  # the working group's document number
+  title: {title}
+  authors: []
+
+# style:
+#   header: Demersal working group
+#   logo: logo.png
+#   paper_size: letter
+#   citation_style: journal.csl
+#   word_template: group.docx
+
+# Your own words may quote any name in values.json. A claim ties a sentence to a test of such names.
+# summary: Biomass was {{NAME:,.0f}} t. It rose again.
+# discussion: ""
+# claims:
+#   - text: It rose again.
+#     test: "{{NAME}} > {{EARLIER_NAME}}"
+
+# Each parameter is shown at its default.
+parameters:
+{parameters}
+"""
+_MAPPING = """\
+# title: The survey's name
+# source: Who collected the data
+# species: {CODE: {name: common name, scientific_name: Genus species}}
+"""
+
+
+def init(
+    folder: str | Path,
+    paper: str | None = None,
+    *,
+    notebook: bool = False,
+    data: str | Path | None = None,
+    empty: bool = False,
+) -> Path:
+    """Start an edition of a shipped paper, or with no `paper` a blank notebook, and return its file.
+
+    Its data are those at `data`; else files of heads alone if `empty`; else a copy of the paper's example.
+    """
+    folder = Path(folder)
+    if paper is None and not notebook:
+        raise InputError(f"Choose a paper with --paper ({', '.join(papers())}), or a blank one with --notebook.")
+    if data is not None and empty:
+        raise InputError("Give either --data or --empty.")
+    source = Notebook.find(paper, Path.cwd()) if paper else Notebook(BLANK)
+    if paper and not source.shipped:
+        raise InputError(f"{paper} is not a shipped paper. To use a notebook of yours, name it in an edition file.")
+    files = _text(source) if notebook else {}
+    if data is None:
+        files |= {f"data/{name}": content for name, content in (_heads if empty else _example)(source).items()}
+    else:
+        Folder.open(Path(data))
+    files["edition.yml"] = _EDITION.format(
+        format=FORMAT,
+        paper="paper.ipynb" if notebook else paper,
+        data="data" if data is None else json.dumps(_path_from(folder, Path(data)), ensure_ascii=False),
+        title=json.dumps(source.declared.title, ensure_ascii=False),
+        parameters=_parameters(source),
+    ).encode()
+    for name in ("edition.yml", *files):
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} exists, and nothing was written. Choose another folder.")
+    if data is None and any((folder / "data").glob("*")):
+        raise InputError(f"{folder / 'data'} holds files already. To use them, add --data {folder / 'data'}.")
+    write_files(folder, files)
+    return folder / "edition.yml"
+
+
+def _path_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.resolve().as_posix()
+
+
+def _parameters(source: Notebook) -> str:
+    lines = []
+    for each in source.parameters.values():
+        lines += textwrap.wrap(each.help, 116, initial_indent="  # # ", subsequent_indent="  # # ")
+        lines.append(f"  # {each.name}: {json.dumps(each.default, ensure_ascii=False)}")
+    return "\n".join(lines)
+
+
+def _text(source: Notebook) -> dict[str, bytes]:
+    import nbformat
+
+    node = nbformat.from_dict(source.node)
+    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
+    node.metadata = nbformat.from_dict({"fishpapers": node.metadata["fishpapers"], "kernelspec": kernel})
+    for number, cell in enumerate(node.cells, 1):
+        cell.id = f"cell-{number}"
+        cell.metadata.pop("lines_to_next_cell", None)
+    files = {"paper.ipynb": nbformat.writes(node).encode()}
+    return files | ({"references.bib": source.bibliography.read_bytes()} if source.bibliography else {})
+
+
+def _example(source: Notebook) -> dict[str, bytes]:
+    edition = Edition.open(source.name if source.shipped else "cruise-report")
+    example, tables = Folder.open(edition.data), {"species", *source.declared.tables, *source.declared.optional_tables}
+    files = {
+        name.removesuffix(".gz"): gzip.decompress(path.read_bytes()) if name.endswith(".gz") else path.read_bytes()
+        for name, path in example.files.items()
+        if stem(name) in tables
+    }
+    advice = b"# This describes the example files beside it. Rewrite it when you have replaced all of them.\n"
+    return files | ({"dataset.yml": advice + example.mapping_file.read_bytes()} if example.mapping_file else {})
+
+
+def _heads(source: Notebook) -> dict[str, bytes]:
+    from analysis.inputs.tables import schemas
+
+    names = [*source.declared.tables, *source.declared.optional_tables]
+    # An optional column that allows no blanks is left out, so that the user need fill only what they have.
+    offered = {n: [c.name for c in schemas()[n].columns if c.required or c.may_be_blank or c.default] for n in names}
+    heads = {f"{name}.csv": ",".join(columns) + "\n" for name, columns in offered.items()}
+    return {name: text.encode() for name, text in (heads | {"dataset.yml": _MAPPING}).items()}

@@ -1,0 +1,1 @@
+"""Releases of an edition, and comparisons between its builds."""

@@ -1,0 +1,110 @@
+"""The cache misses no change, and survives damage and company."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from analysis.publish import cache
+from analysis.publish.progress import Progress
+from helpers import COMMAND, ROOT, build, cli, contents, pdf_text, write_edition
+
+CELLS = 'paper.say("Caught {kg:g} kg.", kg=factor * paper.data["catches"].catch_kg.sum())'
+
+
+class Notes(Progress, list):
+    note = list.append
+
+
+@pytest.fixture
+def edition(tmp_path, monkeypatch):
+    monkeypatch.setenv("FISHPAPERS_CACHE", str(tmp_path / "cache"))
+    return write_edition(
+        tmp_path, CELLS, "factor: float = 1", "parameters: {factor: 1}\nsummary: Calm seas.\nstyle: {header: A}"
+    )
+
+
+def edit(file, old, new):
+    """With the same size and the same time."""
+    before = file.stat()
+    file.write_text(file.read_text(encoding="utf-8").replace(old, new), encoding="utf-8", newline="\n")
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def test_every_change_is_seen_and_what_is_reused_is_said(edition, tmp_path):
+    first, notes = contents(build(edition, tmp_path)), Notes()
+    assert contents(build(edition, tmp_path, progress=notes)) == first
+    assert "reused the whole build" in notes.pop()
+    for file, old, new, expected, reruns in (
+        ("data/catches.csv", "hake,30", "hake,90", "Caught 150 kg", True),
+        ("own.yml", "factor: 1", "factor: 2", "Caught 300 kg", True),
+        ("own.py", "Caught", "Landed", "Landed 300 kg", True),
+        ("own.yml", "Calm", "High", "High seas", False),
+        ("own.yml", "header: A", "header: Z", "Z", False),
+    ):
+        edit(tmp_path / file, old, new)
+        notes = Notes()
+        assert expected in pdf_text(build(edition, tmp_path, progress=notes))
+        assert notes == ([] if reruns else ["reused the computed results from the cache"])
+
+
+def test_a_file_that_the_notebook_reads_by_itself_is_an_input_too(tmp_path):
+    edition = write_edition(tmp_path, "import extra\npaper.say(open('word.md').read() + extra.END)")
+    for word, end in (("One", "."), ("Two", "!!")):
+        (tmp_path / "word.md").write_text(word)
+        (tmp_path / "extra.py").write_text(f"END = {end!r}")
+        assert word + end in pdf_text(build(edition, tmp_path))
+
+
+@pytest.mark.slow
+def test_a_change_to_the_package_or_the_house_style_is_seen(edition, tmp_path):
+    copy = tmp_path / "copy"
+    for name in ("analysis", "reports"):
+        shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "_quarto.yml", copy)
+
+    def text():
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+        assert cli("render", edition, "--out", tmp_path, "--to", "pdf", cwd=copy, env=environment).returncode == 0
+        return pdf_text(tmp_path / "own")
+
+    assert "Caught 90 kg. 1 / 1" in text()
+    edit(copy / "reports/_style/paper.typ", '"1 / 1"', '"1 ~ 1"')
+    assert "1 ~ 1" in text()
+    edit(copy / "analysis/markup.py", "Markdown(shown, (", "Markdown('few', (")
+    assert "Caught few kg" in text()
+
+
+def test_a_new_package_version_is_seen(tmp_path, monkeypatch):
+    from analysis.publish.hashing import environment_hash
+
+    monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
+    (tmp_path / "thing-1.0.dist-info").mkdir()
+    before = environment_hash()
+    (tmp_path / "thing-1.0.dist-info").rename(tmp_path / "thing-1.1.dist-info")
+    assert environment_hash() != before
+
+
+def test_two_builds_at_once_then_damage_then_clearing(edition, tmp_path):
+    command = [*COMMAND, "render", edition, "--out", tmp_path, "--to", "pdf", "--engine", "builtin"]
+    assert [running.wait() for running in [subprocess.Popen(command) for _ in range(2)]] == [0, 0]
+    good = contents(tmp_path / "own")
+    for entry in cache.Cache().entries():
+        entry.write_bytes(entry.read_bytes().replace(b"90", b"91")[:-1])
+    assert contents(build(edition, tmp_path)) == good
+    (tmp_path / "cache" / "mine.txt").touch()
+    assert "0 entries, 0.0 MB" in cli("cache", "--clear").stdout
+    assert [path.name for path in (tmp_path / "cache").iterdir()] == ["mine.txt"]
+
+
+def test_the_entries_used_longest_ago_make_room(edition, monkeypatch):
+    monkeypatch.setattr(cache, "MAX_BYTES", 2500)
+    store = cache.Cache()
+    for age, key in enumerate("ab"):
+        store.put(key, bytes(1000))
+        os.utime(store.folder / f"{key}{cache.SUFFIX}", (age, age))
+    store.get("a")
+    store.put("c", bytes(1000))
+    assert [store.get(key) is not None for key in "abc"] == [True, False, True]

@@ -1,0 +1,28 @@
+"""The manual's walk-through, run as written. A comment in it is something that the command above prints."""
+
+import os
+import re
+import subprocess
+import sys
+
+from helpers import ROOT, pdf_pages, pdf_text
+
+
+def test_the_walk_through(tmp_path):
+    script = "".join(re.findall(r"(?s)```sh\n(.*?)```", (ROOT / "docs" / "new-cruise.md").read_text(encoding="utf-8")))
+    done = subprocess.run(
+        ["bash", "-ec", f'fishpapers() {{ "$PYTHON" -m analysis "$@" 2>&1; }}\n{script}'],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHON": sys.executable},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert re.search("(?s)" + ".*".join(map(re.escape, re.findall(r"(?m)^# (.*)", script))), done.stdout), done.stdout
+    series = tmp_path / "hake" / "releases" / "edition"
+    assert sorted(path.name for path in series.glob("v*")) == ["v1", "v2"]
+    assert all("version 2" in page and "Simulated data" in page for page in pdf_pages(series / "v2"))
+    for said in ("Biomass is now 150 t. It fell.", "Changes since version 1", "3 rows added", "400.0 150.0 −62.5%"):
+        assert said in pdf_text(series / "v2").replace("400 150", "400.0 150.0")
+    assert "Changes since" not in pdf_text(series / "v1")
+    assert "edition/v2/edition.pdf" in (series.parent / "index.html").read_text(encoding="utf-8")
