@@ -89,7 +89,10 @@ local function resolve(cite)
   if not targets[cite.citations[1].id] then return nil end
   local inlines = pandoc.Inlines({})
   for position, citation in ipairs(cite.citations) do
-    if not targets[citation.id] then error("@" .. citation.id .. " cannot share brackets with an exhibit") end
+    if not targets[citation.id] then -- pandoc reads "@label [@publication]" as one citation
+      local rest = pandoc.Cite({}, { table.unpack(cite.citations, position) })
+      return inlines .. pandoc.Inlines({ pandoc.Space(), rest })
+    end
     if position > 1 then inlines:extend({ pandoc.Str(","), pandoc.Space() }) end
     inlines:extend(citation.prefix)
     if #citation.prefix > 0 then inlines:insert(pandoc.Space()) end

@@ -14,8 +14,12 @@ from helpers import COMMAND, ROOT, build, cli, contents, pdf_text, write_edition
 CELLS = 'paper.say("Caught {kg:g} kg.", kg=factor * paper.data["catches"].catch_kg.sum())'
 
 
-class Notes(Progress, list):
-    note = list.append
+class Notes(Progress):
+    def __init__(self):
+        self.said = []
+
+    def note(self, text):
+        self.said.append(text)
 
 
 @pytest.fixture
@@ -36,7 +40,7 @@ def edit(file, old, new):
 def test_every_change_is_seen_and_what_is_reused_is_said(edition, tmp_path):
     first, notes = contents(build(edition, tmp_path)), Notes()
     assert contents(build(edition, tmp_path, progress=notes)) == first
-    assert "reused the whole build" in notes.pop()
+    assert "reused the whole build" in notes.said[0]
     for file, old, new, expected, reruns in (
         ("data/catches.csv", "hake,30", "hake,90", "Caught 150 kg", True),
         ("own.yml", "factor: 1", "factor: 2", "Caught 300 kg", True),
@@ -47,7 +51,7 @@ def test_every_change_is_seen_and_what_is_reused_is_said(edition, tmp_path):
         edit(tmp_path / file, old, new)
         notes = Notes()
         assert expected in pdf_text(build(edition, tmp_path, progress=notes))
-        assert notes == ([] if reruns else ["reused the computed results from the cache"])
+        assert notes.said == ([] if reruns else ["reused the computed results from the cache"])
 
 
 def test_a_file_that_the_notebook_reads_by_itself_is_an_input_too(tmp_path):
