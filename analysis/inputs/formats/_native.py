@@ -25,10 +25,10 @@ def openings(folder: Folder) -> dict[str, str]:
     """The start of each text file that the mapping does not name, in the form in which heads are compared."""
     mapped = {table.file for table in folder.mapping.tables.values()}
     names = [n for n in folder.files if n.lower().removesuffix(".gz").endswith(TEXTS) and "/" not in n]
-    return {name: _opening(folder.files[name]) for name in names if name not in mapped}
+    return {name: opening(folder.files[name]) for name in names if name not in mapped}
 
 
-def _opening(path: Path) -> str:
+def opening(path: Path) -> str:
     try:
         with path.open("rb") as file:
             start = file.read(4000)

@@ -66,7 +66,7 @@ class _Project:
 
     def is_stox(self) -> bool:
         """Others too call a file Haul.txt, so its heads decide."""
-        starts = (native._opening(self.folder.files[name]) for name in self.files.get("haul", []))
+        starts = (native.opening(self.folder.files[name]) for name in self.files.get("haul", []))
         return self.has("NASCData") or self.has("EDSU_PSU") or any("haulkey" in start for start in starts)
 
     def grid(self, file: str) -> Grid:
