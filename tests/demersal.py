@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 
 from analysis.simulate.demersal import simulate
-from analysis.simulate.demersal.design import SPECIES, Cruise, Design
+from analysis.simulate.demersal.design import SIZE_CLASSES, SPECIES, Cruise, Design
 from analysis.survey.haul_weighting import survey_distribution
 from analysis.survey.hauls import select_hauls
 from analysis.survey.length_study import cruise_samples
 from analysis.survey.raising import raise_lengths
+from analysis.survey.species_split import fit_split
+from analysis.survey.split_records import make_records, place_hauls
 
 ONE_CRUISE = Design(cruises=(Cruise("west", 2010),), fleet_years=())
 
@@ -37,3 +39,21 @@ def length_errors(seeds, methods):
                 small = found @ (sample.classes.edges < 30) - np.average(truth.length_cm < 30, weights=truth.number)
                 rows.append((sample.species, case, cap, mean, small))
     return pd.DataFrame(rows, columns=["species", "case", "cap", "mean_cm", "below_30"])
+
+
+def records_of(tables, raised=False):
+    lengths = raised_of(tables).lengths if raised else tables["lengths"].eval("number = count")
+    return make_records(place_hauls(tables["hauls"], None), lengths, SPECIES[::-1], SIZE_CLASSES)
+
+
+def split_coverage(seeds, coast, cruises):
+    """By seed and term: whether the clustered interval, and that from the Pearson scale alone, holds the truth."""
+    rows = []
+    survey = tuple(Cruise(coast, 2000 + year, sexed=False, stomachs=False) for year in range(cruises))
+    for seed in seeds:
+        made = simulate(np.random.default_rng(seed), Design(survey, (), blend_cm=0, position_effect=0))
+        fit = fit_split(records_of(made.tables).of(coast), list(SIZE_CLASSES)).fit
+        found = fit.table()
+        error = (found.estimate - pd.Series(made.split[coast])[found.index]).abs() / fit.multiplier
+        rows.append(pd.DataFrame({"clustered": error < found.clustered_se, "pearson": error < found.se}))
+    return pd.concat(rows)
