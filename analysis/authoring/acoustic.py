@@ -228,12 +228,13 @@ def open_cases(paper: Paper, cases: pd.DataFrame) -> None:
         "at"
     )
     shown = where.groupby([cases.case, cases.cruise], sort=False).agg("; ".join).reset_index()
+    paper.say("@tbl-cases lists the special cases in these data. They were dealt with as follows.")
+    paper.say(join([md("- *{case}.* {done}", case=CASES[c][0], done=CASES[c][1]) for c in shown.case.unique()], "\n"))
     paper.table(
         "tbl-cases",
-        shown.assign(case=[". ".join(CASES[case]) for case in shown.case]),
-        "Cases that the equations leave open, what was done about each, and where it occurred.",
-        [Column("cruise", "Cruise"), Column("at", "Stratum and particulars")],
-        by="case",
+        shown.assign(case=shown.case.map(lambda case: CASES[case][0]).mask(shown.case.duplicated(), "")),
+        "Cases that the equations leave open, and where they occurred.",
+        [Column("case", "Case"), Column("cruise", "Cruise"), Column("at", "Stratum and particulars")],
         data=cases,
     )
 

@@ -155,7 +155,7 @@ averaged = ", averaged over the cruises" if cruise_count > 1 else ""
 #
 # # Data
 #
-# @tbl-surveys describes the `{python} cruise_count:cruise|cruises`. Lengths are in classes of
+# @tbl-surveys summarises the data. Lengths are in classes of
 # `{python} md("{class_cm:g}", class_cm=results.class_cm)` cm. Of the `{python} trawl_count:trawl|trawls` used,
 # `{python} int((results.trawls.fish < main_cutoff).sum())` had fewer than `{python} main_cutoff` fish measured, and the
 # samples range from `{python} results.trawls.fish.min():,d` to `{python} results.trawls.fish.max():,d` fish
@@ -163,9 +163,12 @@ averaged = ", averaged over the cruises" if cruise_count > 1 else ""
 
 # %%
 if route == "backscatter":
-    paper.say("The acoustic estimates are made here from the raw backscatter (@sec-backscatter).")
+    paper.say(
+        "The acoustic estimates are made here from the raw backscatter (@sec-backscatter), which also gives the trawls their acoustic weights."
+    )
 else:
-    paper.say("The density of each acoustic interval and the biomass of each stratum are taken as given.")
+    unused = " The raw backscatter is not used unless `acoustic_table` names it." if "backscatter" in data else ""
+    paper.say(f"The density of each acoustic interval and the biomass of each stratum are taken as given.{unused}")
 write.surveys(paper, results)
 paper.figure(
     "fig-sample-sizes",
@@ -390,6 +393,9 @@ if varies:
         best_sd=sd[best],
         current_sd=sd["current"],
     )
+    if best in at_night[1:]:
+        few = "That SD rests on {night_trawls:night trawl|night trawls}, and so is less certain than the others."
+        verdict = join([verdict, md(few, night_trawls=results.trawls.night.sum())])
 paper.say(
     "{verdict} @tbl-ranking has them all. @fig-recommended shows the length distribution under {name}, {why}.",
     verdict=verdict,
@@ -493,12 +499,13 @@ if bias_surveys:
         "The bias of each proportion at length, in simulated surveys.",
         data=errors.at_length,
     )
+    off_cm = errors.summary.set_index(["method", "scenario"]).mean_cm_bias
     trade = md(
-        "In simulated surveys where small fish are the more numerous, mean length has a bias of {bias_cm:+.2f} cm with a "
-        "cut-off of {cutoff}, against {current_bias_cm:+.2f} cm under the current method.",
+        "In simulated surveys, mean length with a cut-off of {cutoff} and under the current method has biases of {neutral:+.2f} cm "
+        "where density is unrelated to length, and of {dependent:+.2f} cm where small fish are the more numerous.",
         cutoff=main_cutoff,
-        bias_cm=(tilted := errors.summary.set_index(["scenario", "method"]).mean_cm_bias["length-dependent"])[main],
-        current_bias_cm=tilted["current"],
+        neutral=list(off_cm[[main, "current"]].xs("neutral", level=1)),
+        dependent=list(off_cm[[main, "current"]].xs("length-dependent", level=1)),
     )
 headline = join([verdict, effect, trade])
 

@@ -86,6 +86,11 @@ def test_a_small_project(tmp_path):
     assert data["backscatter"].stratum.fillna("").tolist() == ["North", "North", ""]
 
 
+def test_a_table_saved_again_with_decimal_commas(tmp_path):
+    resaved = {"StoxBiotic/Sample": PROJECT["StoxBiotic/Sample"].replace(".", ",")}
+    assert load(project(tmp_path, resaved))["catches"].catch_kg.item() == 3.125
+
+
 def test_what_a_project_lacks_is_asked_for_by_name(tmp_path):
     data = load(project(tmp_path, {"StratumArea/StratumAreaData": ""}))
     with pytest.raises(InputError, match=r"strata.csv with the columns stratum, area_nmi2"):

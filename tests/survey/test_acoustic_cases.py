@@ -204,6 +204,11 @@ def test_the_distance_from_an_assessment_on_paper(run):
         against_model(results, predicted.assign(proportion=[1, 1, 0]), None, None)
 
 
+def test_a_prediction_for_an_unknown_cruise_is_doubted(tmp_path):
+    data = load(write_data(tmp_path, **SURVEY, predicted_ages="cruise,age,proportion\nC,1,1\n2020,1,1"))
+    assert "predicted_ages.csv, row 3: cruise 2020 is not in hauls.csv" in str(data.doubts[0])
+
+
 def test_backscatter_on_paper(run):
     results = run(BACKSCATTER, "backscatter", target_strength=STRENGTH)
     assert results.transects.nasc.tolist() == [10, 20, 0, 5]

@@ -79,13 +79,14 @@ class _Project:
             name, heads = later[0], ("cruisekey", "edsu", "psu", "stratum", "frequency")
             self.used.add(name)
             encoding = self.folder.mapping.encoding
-            self.grids[file] = read_grid(self.folder.files[name], name, heads, self.problems, encoding=encoding)
+            grid = read_grid(self.folder.files[name], name, heads, self.problems, encoding=encoding)
+            self.grids[file] = replace(grid, point=True)  # StoX writes no thousands separators
         return self.grids[file]
 
     def typed(self, grid: Grid, table: str, heads: Mapping[str, str], extra: Sequence[Column] = ()) -> pd.DataFrame:
         """Those columns of one of our tables that `heads` names."""
         columns = [column for column in schemas()[table].columns if column.name in heads]
-        mapping = TableMapping(decimal=self.folder.mapping.decimal or "point")
+        mapping = TableMapping(decimal=self.folder.mapping.decimal, missing=self.folder.mapping.missing)
         return native.read_own(grid, [*columns, *extra], heads, mapping, self.problems)
 
     def link(self, child: Grid, parent: Grid, keys: str, values: pd.Series, own_keys: str = "") -> pd.Series:
@@ -142,9 +143,7 @@ class _Project:
         bare = replace(grid, cells=grid.cells.drop(columns=native.head(grid, "Haul") or []))
         named = native.adding(bare, cruise=pd.Series(self.cruise, grid.cells.index), haul=self.haul_names, **placed)
         heads |= {"cruise": "cruise", "haul": "haul", "gear": "Gear", "distance_nmi": "EffectiveTowDistance"}
-        mapping = self.folder.mapping.of("hauls")
-        mapping = mapping.model_copy(update={"decimal": mapping.decimal or "point"})
-        return native.read_hauls(named, heads, mapping, self.problems).assign(_utc=True)
+        return native.read_hauls(named, heads, self.folder.mapping.of("hauls"), self.problems).assign(_utc=True)
 
     def species(self) -> pd.DataFrame:
         grid = self.grid("Sample")

@@ -58,6 +58,19 @@ def _assignments(tables: Tables, problems: Problems) -> None:
         )
 
 
+def _predicted_ages(tables: Tables, problems: Problems) -> None:
+    if "hauls" in tables:
+        table, hauls = tables["predicted_ages"], tables["hauls"]
+        problems.flag(
+            table,
+            ~table.cruise.isin(hauls.cruise),
+            "cruise",
+            lambda row: f"cruise {row['cruise']} is not in {hauls.attrs['file']}.",
+            "The row is not used. Give each cruise the same name in both.",
+            doubt=True,
+        )
+
+
 def _known_strata(table: pd.DataFrame, tables: Tables, problems: Problems) -> None:
     if "strata" in tables:
         known = tables["strata"]
@@ -136,5 +149,6 @@ TABLES = (
             SPECIES,
         ),
         key=("cruise", "species", "age"),
+        check=_predicted_ages,
     ),
 )
