@@ -8,11 +8,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from analysis.assessment import compiler  # noqa: F401
+from analysis.assessment.constants import LEAST_BASAL
 from analysis.assessment.model import Data
 from analysis.assessment.predation import TINY, Appetite, appetite, attack
 from analysis.assessment.structure import Structure
 
-LEAST_BASAL = 0.05  # a year: the floor under basal mortality when it is found by difference
 _ITERATIONS, _SETTLED = 1000, 1e-13
 
 

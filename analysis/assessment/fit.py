@@ -10,7 +10,6 @@ from analysis.assessment.model import Model
 from analysis.assessment.search import GRADIENT_LIMIT, Objective, Point, descend, minimise
 
 JITTER_SD = 0.3
-CATCH_LIMIT = 0.1  # the largest log misfit of a catch that the checklist passes
 _GROWING_APPETITE = (0.3, 0.6)
 
 
@@ -78,7 +77,7 @@ def objective_of(model: Model, count: Callable[[], None] = lambda: None) -> Obje
     return objective
 
 
-def starting_values(model: Model, jitter: int | None = None) -> np.ndarray:
+def starting_values(model: Model, jitter: int | list[int] | None = None) -> np.ndarray:
     """The priors' means. With a seed for `jitter`, each moves at random, by no more than its prior's SD on average."""
     mean, precision = model.data.prior_mean, model.data.prior_precision
     if jitter is None:
@@ -86,7 +85,7 @@ def starting_values(model: Model, jitter: int | None = None) -> np.ndarray:
     return np.random.default_rng(jitter).normal(mean, np.maximum(precision, JITTER_SD**-2) ** -0.5)
 
 
-def fit(model: Model, jitter: int | None = None, start: np.ndarray | None = None) -> Fit:
+def fit(model: Model, jitter: int | list[int] | None = None, start: np.ndarray | None = None) -> Fit:
     """Fit from the generic starting values, from a jitter of them, or from `start`."""
     calls: list[None] = []
     objective, catch_sd = objective_of(model, lambda: calls.append(None)), model.data.weights.catch_sd

@@ -9,6 +9,7 @@ import numpy as np
 from jax import Array
 
 from analysis.assessment.compiler import RUN_OFTEN, RUN_ONCE
+from analysis.assessment.constants import LEAST_CPUE_SD, MOST_FISHING, PENALTY_SD, RATION_PERCENT
 from analysis.assessment.dynamics import Stock, estimated_mortality, project, steepness
 from analysis.assessment.frame import Looks
 from analysis.assessment.model import Data, Form, unpack
@@ -18,10 +19,6 @@ from analysis.assessment.stomachs import DAYS, Stomachs
 from analysis.assessment.structure import Structure
 
 Named = dict[str, Array]
-LEAST_CPUE_SD = 0.1
-RATION_PERCENT = (0.1, 4.0)
-MOST_FISHING = 2.0  # a year, of one fleet at its best length, beyond which a penalty begins
-PENALTY_SD = 0.1
 SMALL = 1e-6  # added to a proportion before its root or logarithm is taken
 
 

@@ -14,8 +14,10 @@ from analysis.assessment.observations import Ages, Catches, Indices, Lengths
 from analysis.assessment.stomachs import Menu, Stomachs
 from analysis.assessment.structure import Settings, Structure
 from analysis.errors import InputError, some
+from analysis.parameters import Prior
 
 Layout = tuple[tuple[str, tuple[int, ...]], ...]
+GEAR_PRIOR = Prior(mean=0.0, sd=0.3)
 PRISTINE_PER_PEAK_CATCH = 6  # the generic start: unfished spawning biomass against the largest annual catch
 
 
@@ -84,6 +86,8 @@ def unpack(layout: Layout, vector: Any) -> dict[str, Any]:
 
 def prepare(tables: Tables, structure: Structure, settings: Settings) -> Model:
     """Lay out checked tables for one model."""
+    if structure.recruitment == "beverton-holt" and (structure.steepness or 0) > 1:
+        raise InputError(f"Parameter structure: the Beverton–Holt steepness of {structure.title} cannot exceed 1.")
     shared = settings.selectivity_of
     named = {"selectivity_periods": [*settings.selectivity_periods], "selectivity_of": [*shared, *shared.values()]}
     check_fleet_names(named, tables["landings"])
@@ -132,14 +136,14 @@ def _priors(
     first = settings.recruitment_from or (seen.min() if len(seen) else frame.years[-1] + 1)
     latest = curves.latest.to_numpy()[:, None]
     shapes = np.log(np.c_[curves.typical_cm.clip(lower=frame.edges[1]), np.tile([0.3, 0.8], (len(curves), 1))])
-    gear = np.array([settings.gear_prior.get(name, (0.0, 0.3)) for name in frame.species])
+    gear = [settings.gear_prior.get(name, GEAR_PRIOR) for name in frame.species]
     priors: dict[str, tuple[np.ndarray, Any]] = {
         "log_k": (np.log(PRISTINE_PER_PEAK_CATCH * peak / len(frame.classes.sexes)), np.inf),
         "log_fishing": (np.log(effort), np.inf),
         "deviations": (np.zeros((int((frame.years[1:] >= first).sum()), count)), settings.recruitment_sd),
         "selectivity": (shapes * latest, np.where(latest, [0.5, 0.7, 0.7], [0.15, 0.25, 0.25])),
         "log_extra_sd": (np.full(rows["surveys"].group.nunique(), np.log(0.2)), 1.0),
-        "log_gear": (gear[:, 0], gear[:, 1]),
+        "log_gear": (np.array([prior["mean"] for prior in gear], float), [prior["sd"] for prior in gear]),
     }
     if structure.steepness is None:
         ricker = structure.recruitment == "ricker"

@@ -6,10 +6,10 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from analysis.assessment.constants import HALF_SATURATION
 from analysis.assessment.stomachs import DAYS, Menu
 from analysis.assessment.structure import Structure
 
-HALF_SATURATION = 0.25  # H, as a part of the other prey
 TINY = 1e-30
 
 
