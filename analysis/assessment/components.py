@@ -25,7 +25,9 @@ def components(run: Run) -> pd.DataFrame:
         for value, (_, own) in zip(terms.get(name, []), model.rows[name].groupby("group"), strict=True):
             first, component = own.iloc[0], name
             if name == "lengths":
-                component = f"{'commercial' if first.kind == 'fleet' else 'survey'}_lengths{'_by_sex' * bool(first.sexed)}"
+                component = (
+                    f"{'commercial' if first.kind == 'fleet' else 'survey'}_lengths{'_by_sex' * bool(first.sexed)}"
+                )
             series = f"{first.series}, {first['name']}" if name == "cpue" else first["name"]
             rows.append((component, series, first.species, own.year, value))
     deviating = frame.years[len(frame.years) - len(model.blocks(run.parameters)["deviations"]) :]

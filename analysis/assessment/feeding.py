@@ -21,7 +21,9 @@ def preference(run: Run) -> pd.DataFrame:
     structure, blocks, parts = run.model.structure, run.model.blocks(run.parameters), []
     for predator in dict(_links(run)):
         if structure.holling:
-            best, sharpness = (np.exp(blocks[n][run.model.frame.species.index(predator)]) for n in ("log_best_ratio", "log_sharpness"))
+            best, sharpness = (
+                np.exp(blocks[n][run.model.frame.species.index(predator)]) for n in ("log_best_ratio", "log_sharpness")
+            )
             curve = (-np.log(RATIOS) / best * np.exp(1 + np.log(RATIOS) / best)) ** sharpness
         else:
             curve = beta_preference(RATIOS, structure.best_prey_ratio, structure.largest_prey_ratio)
@@ -79,8 +81,8 @@ def features(run: Run) -> pd.DataFrame:
         rows += [(name, "", "m_youngest", total[name].iloc[0]), (name, "", "m_oldest", total[name].iloc[-1])]
     for predator, own in ration(run).groupby("predator", sort=False):
         rows += [(str(predator), "", f"ration_{end}", own.daily_percent.agg(end)) for end in ("min", "max")]
-    for (predator, prey), own in diet(run).groupby(["predator", "prey"], sort=False):
-        rows += [(str(predator), str(prey), f"diet_{end}", own.proportion.agg(end)) for end in ("min", "max")]
+    for link, own in diet(run).groupby(["predator", "prey"], sort=False):
+        rows += [(str(link[0]), str(link[1]), f"diet_{end}", own.proportion.agg(end)) for end in ("min", "max")]
     for predator, own in preference(run).groupby("predator", sort=False):
         rows.append((str(predator), "", "best_ratio", RATIOS[own.preference.argmax()]))
         rows.append((str(predator), "", "largest_ratio", own.ratio[own.preference >= RARELY].max()))

@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array
 
 from analysis.assessment.compiler import RUN_OFTEN, RUN_ONCE
-from analysis.assessment.constants import LEAST_CPUE_SD, MOST_FISHING, PENALTY_SD, RATION_PERCENT
+from analysis.assessment.constants import LEAST_CPUE_SD, LENGTH_OFFSET, MOST_FISHING, PENALTY_SD, RATION_PERCENT
 from analysis.assessment.dynamics import Stock, estimated_mortality, project, steepness
 from analysis.assessment.frame import Looks
 from analysis.assessment.model import Data, Form, unpack
@@ -19,7 +19,7 @@ from analysis.assessment.stomachs import DAYS, Stomachs
 from analysis.assessment.structure import Structure
 
 Named = dict[str, Array]
-SMALL = 1e-6  # added to a proportion before its root or logarithm is taken
+SMALL = 1e-6  # added to a proportion before its logarithm is taken
 
 
 def run(form: Form, vector: Array, data: Data) -> tuple[Named, Named, Stock]:
@@ -122,11 +122,14 @@ def _lengths(
     total = caught.sum(axis=1)
     total += jnp.where(lengths.partner == jnp.arange(len(total)), 0, total[lengths.partner])
     proportion = caught * (1 / total)[:, None]
-    misfit = jnp.sqrt(lengths.proportion + SMALL) - jnp.sqrt(proportion + SMALL)
+    # The root of a count that is often zero is biased low, which would read as higher mortality. The offset curbs that.
+    offset = LENGTH_OFFSET / proportion.shape[1]
+    misfit = jnp.sqrt(lengths.proportion + offset) - jnp.sqrt(proportion + offset)
     variance = lengths.series @ (misfit**2).sum(axis=1) / lengths.cells + SMALL
-    # Four times the variance of a proportion's root is that of its logarithm, times the proportion.
     term = weight * lengths.cells / 2 * (jnp.log(4 * variance) + 1)
-    return {"lengths": term}, {"lengths": proportion, "lengths_sd": jnp.sqrt(variance)}
+    # The size of a random sample that would scatter as much.
+    fish = lengths.series @ (proportion / (proportion + offset)).sum(axis=1) / (4 * variance * lengths.cells)
+    return {"lengths": term}, {"lengths": proportion, "lengths_fish": fish}
 
 
 def _ages(form: Form, ages: Ages, stock: Stock, weight: Any) -> tuple[Named, Named]:

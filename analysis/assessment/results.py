@@ -11,7 +11,9 @@ Z_95 = 1.959964
 def _by_year(run: Run, **columns: np.ndarray) -> pd.DataFrame:
     """For arrays of [year, species] that end in the last year."""
     frame, count = run.model.frame, len(next(iter(columns.values())))
-    cells = pd.MultiIndex.from_product([frame.species, frame.years[len(frame.years) - count :]], names=["species", "year"])
+    cells = pd.MultiIndex.from_product(
+        [frame.species, frame.years[len(frame.years) - count :]], names=["species", "year"]
+    )
     return pd.DataFrame({name: values.T.ravel() for name, values in columns.items()}, cells).reset_index()
 
 
@@ -21,7 +23,9 @@ def biomass(fit: Fit) -> pd.DataFrame:
         _by_year(fit, estimate=value, se=value * se, lower=value * np.exp(-Z_95 * se), upper=value * np.exp(Z_95 * se))
         for value, se in ((fit.stock.spawning, fit.log_spawning_se), (fit.depletion, fit.log_depletion_se))
     ]
-    return pd.concat([parts[0].assign(quantity="spawning_kt"), parts[1].assign(quantity="depletion")], ignore_index=True)
+    return pd.concat(
+        [parts[0].assign(quantity="spawning_kt"), parts[1].assign(quantity="depletion")], ignore_index=True
+    )
 
 
 def estimates(fit: Fit, year: int) -> pd.DataFrame:
@@ -35,7 +39,10 @@ def estimates(fit: Fit, year: int) -> pd.DataFrame:
     if "log_gamma" in value:
         rows["gamma"] = (np.exp(value["log_gamma"]), np.exp(value["log_gamma"]) * se["log_gamma"])
     rows |= {
-        "max_depletion": (fit.depletion[peak], np.where(peak[0] > 0, (fit.depletion * fit.log_depletion_se)[peak], np.nan)),
+        "max_depletion": (
+            fit.depletion[peak],
+            np.where(peak[0] > 0, (fit.depletion * fit.log_depletion_se)[peak], np.nan),
+        ),
         "max_year": (model.frame.years[peak[0]], np.nan),
         "spawning_kt": (spawning[now], (spawning * fit.log_spawning_se)[now]),
         "depletion": (fit.depletion[now], (fit.depletion * fit.log_depletion_se)[now]),
@@ -53,7 +60,10 @@ def parameters(fit: Fit) -> pd.DataFrame:
     names = [(name, place) for name, block in fit.model.blocks(fit.parameters).items() for place in range(block.size)]
     prior = pd.Series(data.prior_precision).replace(0, np.nan)
     return pd.DataFrame(names, columns=["block", "position"]).assign(
-        estimate=fit.parameters, se=fit.se, prior_mean=np.where(prior > 0, data.prior_mean, np.nan), prior_sd=prior**-0.5
+        estimate=fit.parameters,
+        se=fit.se,
+        prior_mean=np.where(prior > 0, data.prior_mean, np.nan),
+        prior_sd=prior**-0.5,
     )
 
 
@@ -117,7 +127,7 @@ def checklist(fit: Fit) -> pd.DataFrame:
         "catch_misfit": np.abs(fit.predicted["catch_misfit"]).max(),
         "penalties": sum(float(term) for name, term in fit.terms.items() if name.endswith("_penalty")),
         "prior_conflict": conflict.max(),
-        "conflicting_block": table.block[conflict.idxmax()],
+        "conflicting_block": table.block.iloc[conflict.argmax()],
         "parameters": len(table),
     }
     return pd.DataFrame([row])

@@ -35,7 +35,7 @@ def peeled(tables: Tables, model: Model, years: int) -> Fit:
 
 
 def mohn_rho(whole: Run, peels: Iterable[Run]) -> np.ndarray:
-    """[species]: the mean relative difference of each peel's last spawning biomass from the whole fit's in that year."""
+    """[species]: the mean relative difference of a peel's last spawning biomass from the whole fit's that year."""
     ends = [peel.stock.spawning[-1] / whole.stock.spawning[len(peel.stock.spawning) - 1] for peel in peels]
     return np.mean(ends, axis=0) - 1
 

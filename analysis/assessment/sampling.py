@@ -50,11 +50,10 @@ def _draw(rng: np.random.Generator, count: float, expected: np.ndarray) -> np.nd
 
 
 def _lengths(run: Run, rng: np.random.Generator) -> pd.DataFrame:
-    """The root of a proportion among n fish has a variance of 1 / 4n, which gives each series its sample size."""
     rows, expected = run.model.rows["lengths"], run.predicted["lengths"]
     drawn = np.zeros(expected.shape)
     for _, sample in rows.groupby(["group", "year"]):
-        fish = max(0.25 / run.predicted["lengths_sd"][sample.group.iloc[0]] ** 2, 10)
+        fish = max(run.predicted["lengths_fish"][sample.group.iloc[0]], 10)
         drawn[sample.index] = _draw(rng, fish, expected[sample.index]) / round(fish)
     row, length = np.nonzero(drawn)
     named = rows.loc[row, ["kind", "name", "year", "species", "sex"]].reset_index(drop=True)

@@ -41,7 +41,9 @@ def structures_of(names: Sequence[str], changes: Mapping[str, Changes]) -> dict[
     return structures
 
 
-def variants(data: Dataset, structures: Mapping[str, Structure], settings: Settings) -> tuple[dict[Key, Model], list[Markdown]]:
+def variants(
+    data: Dataset, structures: Mapping[str, Structure], settings: Settings
+) -> tuple[dict[Key, Model], list[Markdown]]:
     """Each model with predation off and, where the data allow, on; and a sentence for each that they do not allow."""
     tables, models, lacking = tables_of(data), {}, []
     for name, structure in structures.items():
@@ -63,7 +65,9 @@ def variants(data: Dataset, structures: Mapping[str, Structure], settings: Setti
 
 def run_starts(paper: Paper, models: Mapping[Any, Model], jitters: int, seed: int) -> dict[Any, list[Any]]:
     """For each model, the `Fit` or `Failure` from the generic start and then from each jitter of it."""
-    slowest_first = sorted(models, key=lambda key: (not models[key].structure.predation, not models[key].structure.sexes))
+    slowest_first = sorted(
+        models, key=lambda key: (not models[key].structure.predation, not models[key].structure.sexes)
+    )
     tasks = {
         (key, start): {"model": models[key], "jitter": [seed, start] if start else None}
         for key in slowest_first

@@ -18,7 +18,9 @@ from analysis.markup import Text, md, qualified
 
 def checklist(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:
     table = fits.gather(results.checklist)
-    same = [sum(isinstance(f, Fit) and review.same_optimum(f, best) for f in starts[key]) for key, best in fits.best.items()]
+    same = [
+        sum(isinstance(f, Fit) and review.same_optimum(f, best) for f in starts[key]) for key, best in fits.best.items()
+    ]
     table = table.assign(starts=[len(starts[key]) for key in fits.best], starts_at_optimum=same)
     columns = [
         Column("fit", "Model, predation"),
@@ -56,19 +58,35 @@ def other_starts(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:
                     row |= {"above_best": found.objective - best.objective, "k_kt": found.stock.spawning[0, place]}
                     row |= {"depletion": found.depletion[-1, place]}
                 same = isinstance(found, Fit) and review.same_optimum(found, best)
-                rows.append(row | {"converged": getattr(found, "converged", False), "same": same, "fit": fits.label(key)})
+                rows.append(
+                    row | {"converged": getattr(found, "converged", False), "same": same, "fit": fits.label(key)}
+                )
     table = pd.DataFrame(rows)
     fits.paper.csv("starts", table.drop(columns="fit"))
     if (others := table[~table.same]).empty:
         one = len(next(iter(starts.values()))) == 1
-        fits.paper.say("Only the generic start was tried, so other optima may exist." if one else "Every start reached the reported optimum.")
+        fits.paper.say(
+            "Only the generic start was tried, so other optima may exist."
+            if one
+            else "Every start reached the reported optimum."
+        )
         return
     fits.paper.say("Not every start reached a converged, common optimum. @tbl-starts shows where the others ended.")
-    columns = [Column("start", "Start"), Column("name", "Species"), Column("above_best", "Objective above the reported", ".2f")]
-    columns += [Column("k_kt", md("$K$ (kt)"), "3s"), Column("depletion", md("Last $B/K$"), ".2f"), Column("converged", "Converged", align="left")]
+    columns = [
+        Column("start", "Start"),
+        Column("name", "Species"),
+        Column("above_best", "Objective above the reported", ".2f"),
+    ]
+    columns += [
+        Column("k_kt", md("$K$ (kt)"), "3s"),
+        Column("depletion", md("Last $B/K$"), ".2f"),
+        Column("converged", "Converged", align="left"),
+    ]
     caption = "Starts that ended elsewhere, or did not converge. Start 0 is the generic one."
     shown = others.assign(name=others.species.map(fits.names))
-    fits.paper.table("tbl-starts", shown, caption, columns, by="fit", data=others.drop(columns="fit"), note=fits.warning)
+    fits.paper.table(
+        "tbl-starts", shown, caption, columns, by="fit", data=others.drop(columns="fit"), note=fits.warning
+    )
 
 
 def _refits(
@@ -80,7 +98,9 @@ def _refits(
         if isinstance(result, Fit):
             found[key][case] = result
         else:
-            fits.paper.say("One of the {what} of {fit} gave no result: {why}", what=what, fit=fits.label(key), why=result.reason)
+            fits.paper.say(
+                "One of the {what} of {fit} gave no result: {why}", what=what, fit=fits.label(key), why=result.reason
+            )
     return found
 
 
@@ -91,11 +111,17 @@ def retrospective(fits: Fits, years: int) -> None:
         return
     if years >= min(len(found.model.frame.years) for found in fits.best.values()) - 1:
         raise InputError(f"Parameter retrospective_years: {years} would leave too few years to fit. Lower it.")
-    tasks = {(k, n): {"tables": tables, "model": f.model, "years": n} for k, f in fits.best.items() for n in range(1, years + 1)}
+    tasks = {
+        (k, n): {"tables": tables, "model": f.model, "years": n}
+        for k, f in fits.best.items()
+        for n in range(1, years + 1)
+    }
     paths, rhos = {}, {}
     for key, peels in _refits(fits, review.peeled, tasks, "retrospective fits").items():
         whole, good = fits.best[key], [peel for peel in peels.values() if peel.converged]
-        parts = [results.biomass(f).assign(years_removed=n, converged=f.converged) for n, f in ({0: whole} | peels).items()]
+        parts = [
+            results.biomass(f).assign(years_removed=n, converged=f.converged) for n, f in ({0: whole} | peels).items()
+        ]
         paths[key] = pd.concat(parts).query("quantity == 'spawning_kt'").drop(columns="quantity")
         rho = review.mohn_rho(whole, good) if good else np.nan
         rhos[key] = pd.DataFrame({"species": list(fits.names), "rho": rho, "peels": len(good)})
@@ -107,8 +133,13 @@ def retrospective(fits: Fits, years: int) -> None:
     paper.table(
         "tbl-retrospective",
         rho_table.assign(name=rho_table.species.map(fits.names)),
-        r"Mohn's $\rho$: the mean relative difference of each shortened fit's last spawning biomass from the full fit's.",
-        [Column("fit", "Model, predation"), Column("name", "Species"), Column("rho", md(r"$\rho$"), ".3f"), Column("peels", "Converged fits")],
+        r"Mohn's $\rho$: the mean relative difference of a shortened fit's last spawning biomass from the full fit's.",
+        [
+            Column("fit", "Model, predation"),
+            Column("name", "Species"),
+            Column("rho", md(r"$\rho$"), ".3f"),
+            Column("peels", "Converged fits"),
+        ],
         data=rho_table.drop(columns="fit"),
         note=fits.warning,
     )
@@ -120,18 +151,25 @@ def profile(fits: Fits, points: int) -> None:
         return
     cases = [(place, float(ratio)) for place in range(len(fits.names)) for ratio in review.profile_ratios(points)]
     tasks = {(k, (s, r)): {"found": f, "species": s, "ratio": r} for k, f in fits.best.items() for s, r in cases}
-    groups = {"Total": None, "Indices": ("cpue", "surveys"), "Lengths and ages": ("lengths", "ages"), "Priors": ("priors", "catchability")}
+    groups = {
+        "Total": None,
+        "Indices": ("cpue", "surveys"),
+        "Lengths and ages": ("lengths", "ages"),
+        "Priors": ("priors", "catchability"),
+    }
     tables = {}
     for key, held in _refits(fits, review.held, tasks, "profile fits").items():
         whole, rows = fits.best[key], []
-        for (place, _), found in sorted((held | {(n, 1.0): whole for n in range(len(fits.names))}).items(), key=lambda item: item[0]):
+        for (place, _), found in sorted(
+            (held | {(n, 1.0): whole for n in range(len(fits.names))}).items(), key=lambda item: item[0]
+        ):
             for name, terms in groups.items():
                 rise = sum((found.terms[t] - whole.terms[t]).sum() for t in whole.terms if terms is None or t in terms)
                 rows.append((list(fits.names)[place], found.stock.spawning[0, place], name, rise, found.converged))
         tables[key] = pd.DataFrame(rows, columns=["species", "k_kt", "component", "rise", "converged"])
     table = fits.stack(tables)
     drawing = draw.by_fit(table, fits.names, "k_kt", "rise", ("K (kt)", "Change in the objective"), "component")
-    caption = "Profiles of the objective over $K$, with all else re-estimated. A rise of 1.92 in the total bounds a 95% interval."
+    caption = "Profiles of the objective over $K$, all else refitted. A total rise of 1.92 bounds a 95% interval."
     fits.figure("fig-profile", drawing, caption, table)
 
 
@@ -148,12 +186,16 @@ def self_test(fits: Fits, data_sets: int, seed: int) -> None:
         for species, name in fits.names.items():
             good = table[(table.fit == fits.label(key)) & (table.species == species) & table.converged.astype(bool)]
             errors = good[["k_error", "depletion_error"]].astype(float)
-            rows.append([fits.label(key), name, f"{len(good)} of {data_sets}", *errors.median(), *errors.abs().median()])
+            rows.append(
+                [fits.label(key), name, f"{len(good)} of {data_sets}", *errors.median(), *errors.abs().median()]
+            )
     heads = [(head, group) for group in ("Median error", "Median size of error") for head in ("$K$", "Last $B/K$")]
     columns = [Column(0, "Model, predation"), Column(1, "Species"), Column(2, "Converged", align="right")]
     columns += [Column(place, md(head), ".1%", group) for place, (head, group) in enumerate(heads, 3)]
     caption = "The self-test: each model refitted, from the generic start, to data simulated from its own fit."
-    paper.table("tbl-self-test", pd.DataFrame(rows), caption, columns, data=table.drop(columns="fit"), note=fits.warning)
+    paper.table(
+        "tbl-self-test", pd.DataFrame(rows), caption, columns, data=table.drop(columns="fit"), note=fits.warning
+    )
 
 
 def source_conclusions(fits: Fits, pairs: list[tuple[str, str]]) -> dict[Text, str | None]:
@@ -163,7 +205,9 @@ def source_conclusions(fits: Fits, pairs: list[tuple[str, str]]) -> dict[Text, s
         sound = all(fits.best[model, state].converged for state in ("off", "on"))
         on, off = (qualified("", (model, state, code)) for state in ("on", "off"))
         words = {"title": fits.title(model), "name": fits.names[code]}
-        tests[md("{title}: predation lowers the $K$ of {name}.", **words)] = f"{{K{on}}} < {{K{off}}}" if sound else None
+        tests[md("{title}: predation lowers the $K$ of {name}.", **words)] = (
+            f"{{K{on}}} < {{K{off}}}" if sound else None
+        )
         if code == next(iter(fits.names)):
             text = md("{title}: {name} rises above $K$ as its predators are fished down.", **words)
             tests[text] = f"{{max_depletion{on}}} > 1.05" if sound else None

@@ -68,14 +68,16 @@ _BASELINE: dict[str, Callable[[Structure], str]] = {
     "Recruitment": _recruitment,
     "Catch equation": lambda s: s.catch_equation.capitalize(),
     "Time step": lambda s: _STEPS.get(s.steps, f"{s.steps} a year"),
-    "Natural mortality": lambda s: f"Estimated at age {' and '.join(map(str, s.mortality_ages))}",
+    "Natural mortality": lambda s: f"Estimated at ages {' and '.join(map(str, s.mortality_ages))}",
 }
 
 
 def _predation(s: Structure) -> dict[str, str]:
     """Each row has the wording for Holling feeding, then for fixed rations."""
     ages, limit = ", ".join(map(str, s.pristine_mortality_ages)), f"{s.predation_limit:g} a year"
-    fixed = f"Beta, fixed: best at {s.best_prey_ratio:.0%} of the predator's length, none from {s.largest_prey_ratio:.0%}"
+    fixed = (
+        f"Beta, fixed: best at {s.best_prey_ratio:.0%} of the predator's length, none from {s.largest_prey_ratio:.0%}"
+    )
     rows = {
         "Pristine total mortality": ("Basal plus predation, at equilibrium", f"Estimated at ages {ages}"),
         "Basal mortality": (f"Fixed at {s.basal_mortality:g} a year", "Pristine total less pristine predation"),
@@ -91,7 +93,9 @@ def _predation(s: Structure) -> dict[str, str]:
     return {name: both[s.feeding == "fixed-ration"] if s.feeding else "None" for name, both in rows.items()}
 
 
-def _side_by_side(paper: Paper, label: str, cells: dict[str, dict[str, str]], titles: dict[str, str], caption: str) -> None:
+def _side_by_side(
+    paper: Paper, label: str, cells: dict[str, dict[str, str]], titles: dict[str, str], caption: str
+) -> None:
     table = pd.DataFrame(cells).rename_axis("assumption").reset_index()
     columns = [Column("assumption", "Assumption"), *(Column(name, title) for name, title in titles.items())]
     paper.table(label, table, caption, columns, data=table.melt("assumption", var_name="model"))
@@ -123,7 +127,7 @@ def _rows(fits: Fits, table: pd.DataFrame) -> pd.DataFrame:
         join([_COMPONENTS[component] if single else "", series, fits.names.get(species, "")], ", ")
         for single, (component, series, species) in zip(alone, rows.to_numpy(), strict=True)
     ]
-    rows = rows.assign(name=names, group=rows.component.map(_COMPONENTS).mask(alone, "Other"))
+    rows = rows.assign(name=pd.Series(names, rows.index), group=rows.component.map(_COMPONENTS).mask(alone, "Other"))
     return rows.sort_values("group", key=lambda group: group == "Other", kind="stable", ignore_index=True)
 
 
@@ -131,7 +135,9 @@ def data(fits: Fits) -> None:
     table = fits.gather(components)
     table = table[~table.component.isin(["recruitment", "priors", "penalties"])].drop_duplicates(["model", *KEY])
     table = table.assign(years=table.years.map(spans), fitted=table.value.notna())
-    cells = table.assign(cell=table.years.where(table.fitted, "Fixed input")).pivot(index=KEY, columns="model", values="cell")
+    cells = table.assign(cell=table.years.where(table.fitted, "Fixed input")).pivot(
+        index=KEY, columns="model", values="cell"
+    )
     fits.paper.table(
         "tbl-data",
         _rows(fits, table).join(cells, on=KEY),
@@ -139,12 +145,15 @@ def data(fits: Fits) -> None:
         [Column("name", "Series"), *(Column(name, fits.title(name)) for name in table.model.unique())],
         by="group",
         data=table[["model", *KEY, "years", "fitted"]],
-        note="A model without sexes adds the sexes of a sample together. Diet, prey counts and rations are read only when predation is on.",
+        note="A model without sexes adds the sexes of a sample together. "
+        "Diet, prey counts and rations are read only when predation is on.",
     )
 
 
 def _fit_column(fits: Fits, key: Key, spec: str = "") -> Column:
-    return Column(" ".join(key), f"Predation {key[1]}{mark(fits.best[key])}", spec, group=fits.title(key[0]), align="right")
+    return Column(
+        " ".join(key), f"Predation {key[1]}{mark(fits.best[key])}", spec, group=fits.title(key[0]), align="right"
+    )
 
 
 def likelihood(fits: Fits) -> None:
@@ -162,13 +171,21 @@ def likelihood(fits: Fits) -> None:
     rows["kind"] = [kinds[key][:1].upper() for key in rows[KEY].itertuples(index=False)]
     parts = {name: table.comparability == kind for kind, name in _TOTALS.items()}
     parts |= {"All but priors and penalties": table.comparability != "", "Objective": table.value.notna()}
-    totals = pd.DataFrame({name: table[part].groupby("column").value.sum() for name, part in parts.items() if part.any()}).T
+    totals = pd.DataFrame(
+        {name: table[part].groupby("column").value.sum() for name, part in parts.items() if part.any()}
+    ).T
     counts = {" ".join(key): len(found.parameters) for key, found in fits.best.items()}
-    shown = pd.concat([rows, totals.rename_axis("name").reset_index().assign(group="Totals", kind="")], ignore_index=True)
+    shown = pd.concat(
+        [rows, totals.rename_axis("name").reset_index().assign(group="Totals", kind="")], ignore_index=True
+    )
     for column in counts:
         shown[column] = shown[column].map(lambda value: number(value, ",.1f"), na_action="ignore")
     efforts = {" ".join(key): len(found.model.rows["catches"]) for key, found in fits.best.items()}
-    sizes = pd.DataFrame([counts, efforts]).astype(str).assign(name=["All", "Of which fishing mortalities"], group="Parameters", kind="")
+    sizes = (
+        pd.DataFrame([counts, efforts])
+        .astype(str)
+        .assign(name=["All", "Of which fishing mortalities"], group="Parameters", kind="")
+    )
     further = totals.rename_axis("series").melt(ignore_index=False).dropna().reset_index().assign(component="total")
     counted = pd.DataFrame({"column": list(counts), "value": list(counts.values()), "component": "parameters"})
     fitted = table[["column", "model", "predation", "converged"]].drop_duplicates()
@@ -192,12 +209,21 @@ def _printed(paper: Paper) -> dict[str, str]:
     return dict(zip(table["item"], table.printed + np.where(table.note != "", "‡", ""), strict=True))
 
 
-def _beside_print(fits: Fits, table: pd.DataFrame, label: str, caption: Text, note: str, heads: Mapping[str, Text]) -> None:
+def _beside_print(
+    fits: Fits, table: pd.DataFrame, label: str, caption: Text, note: str, heads: Mapping[str, Text]
+) -> None:
     """`table` has a `cell` for each fit, species and `row`, and the `item` that names it among the printed numbers."""
     printed, columns = _printed(fits.paper), [Column("name", "Quantity")]
-    table = table.assign(column=table.model + " " + table.predation, printed=table["item"].map(lambda items: "–".join(printed.get(i, "") for i in items).strip("–") or None))
-    cells = table.drop_duplicates(["species", "row", "column"]).pivot(index=["species", "row"], columns="column", values=["cell", "printed"])
-    shown = pd.DataFrame([(s, row) for s in fits.names for row in heads if (s, row) in cells.index], columns=["species", "row"])
+    table = table.assign(
+        column=table.model + " " + table.predation,
+        printed=table["item"].map(lambda items: "–".join(printed.get(i, "") for i in items).strip("–") or None),
+    )
+    cells = table.drop_duplicates(["species", "row", "column"]).pivot(
+        index=["species", "row"], columns="column", values=["cell", "printed"]
+    )
+    shown = pd.DataFrame(
+        [(s, row) for s in fits.names for row in heads if (s, row) in cells.index], columns=["species", "row"]
+    )
     shown = shown.assign(name=shown.row.map(heads), group=shown.species.map(fits.names))
     for key in fits.best:
         column = " ".join(key)
@@ -223,11 +249,17 @@ def _item(row: Any, *quantity: str) -> str:
 
 def estimates(fits: Fits, year: int) -> None:
     table = fits.gather(results.estimates, year)
-    kt = ",.0f" if table.estimate[table.quantity == "spawning_kt"].min() >= 20 else readable(table.estimate[table.quantity == "K"].min())
+    kt = (
+        ",.0f"
+        if table.estimate[table.quantity == "spawning_kt"].min() >= 20
+        else readable(table.estimate[table.quantity == "K"].min())
+    )
     cells = []
     for row in table.itertuples():
         spec = {"K": kt, "spawning_kt": kt, "max_year": "d"}.get(str(row.quantity), ".2f")
-        fixed = row.quantity == "h" and fits.best[str(row.model), str(row.predation)].model.structure.steepness is not None
+        fixed = (
+            row.quantity == "h" and fits.best[str(row.model), str(row.predation)].model.structure.steepness is not None
+        )
         error = "" if pd.isna(row.se) else f" ({number(row.se, spec)})"
         cells.append(number(row.estimate, spec) + ("*" if fixed else error))
     heads = {
@@ -245,7 +277,9 @@ def estimates(fits: Fits, year: int) -> None:
     sexed = [fits.title(name) for name in dict(fits.where(lambda s: s.sexes).best.keys())]
     note = r"\* Fixed. " * any("*" in cell for cell in cells)
     note += md("In {sexed}, $B$ is of females alone.", sexed=sexed).source if sexed else ""
-    _beside_print(fits, table.assign(row=table.quantity, cell=cells, item=items), "tbl-results", caption, note, heads)
+    _beside_print(
+        fits, table.assign(row=table.quantity, cell=cells, item=pd.Series(items)), "tbl-results", caption, note, heads
+    )
 
 
 def features(fits: Fits, year: int) -> None:
@@ -253,7 +287,9 @@ def features(fits: Fits, year: int) -> None:
     on, stock = fits.where(lambda s: s.predation), fits.gather(results.estimates, year)
     off = stock[(stock.predation == "off") & (stock.quantity == "depletion") & stock.model.isin(dict(on.best.keys()))]
     kept = stock[(stock.predation == "on") & stock.quantity.isin(["K", "max_depletion", "max_year", "depletion"])]
-    table = pd.concat([kept, off.assign(predation="on", quantity="depletion_off"), on.gather(feeding.features)], ignore_index=True)
+    table = pd.concat(
+        [kept, off.assign(predation="on", quantity="depletion_off"), on.gather(feeding.features)], ignore_index=True
+    )
     table = table.drop(columns="se").fillna({"prey": ""})
     table["row"] = table.quantity.str.replace("_(min|max)$", "", regex=True) + table.prey
     specs = {"K": "3s", "max_year": "d"}
@@ -261,9 +297,9 @@ def features(fits: Fits, year: int) -> None:
     for key, own in table.groupby(["model", "species", "row"]):
         rows = list(own.itertuples())
         cell = "–".join(number(row.estimate, specs.get(str(row.quantity), ".2f")) for row in rows)
-        dated = str(year) if key[2].startswith("depletion") else ""
+        dated = str(year) if str(key[2]).startswith("depletion") else ""
         items = tuple(_item(row, "feature", str(row.quantity), str(row.prey), dated) for row in rows)
-        if key[2].endswith("_ratio"):  # the source prints one range for all its predators
+        if str(key[2]).endswith("_ratio"):  # the source prints one range for all its predators
             items = tuple(f"{key[0]} on all feature {key[2]}_{end}" for end in ("min", "max"))
         ranges[key] = (cell + ("" if own.converged.all() else "†"), items)
     found = [ranges[key] for key in table[["model", "species", "row"]].itertuples(index=False)]
@@ -281,16 +317,16 @@ def features(fits: Fits, year: int) -> None:
         "largest_ratio": "Largest prey length ratio",
     }
     note = f"Ranges are over ages. The largest ratio is where preference falls to {feeding.RARELY:.0%} of its peak."
-    note += " The printed ratios are ranges over both species, and were printed as percentages." * fits.paper.follows_source
+    note += (
+        " The printed ratios are ranges over both species, and were printed as percentages." * fits.paper.follows_source
+    )
     note += f" {fits.warning}" if not on.warning else ""
-    table = table.assign(cell=[cell for cell, _ in found], item=[items for _, items in found])
+    table = table.assign(cell=[cell for cell, _ in found], item=pd.Series([items for _, items in found]))
     _beside_print(on, table, "tbl-features", "Key features of the fits with predation on.", note, heads)
 
 
 def left_out(fits: Fits) -> None:
-    rows = {
-        (name, *row): None for (name, _), found in fits.best.items() for row in found.model.frame.left_out
-    }
+    rows = {(name, *row): None for (name, _), found in fits.best.items() for row in found.model.frame.left_out}
     if not rows:
         fits.paper.say("Every row of the tables that a model reads was used.")
         return
@@ -303,7 +339,9 @@ def left_out(fits: Fits) -> None:
 def shared_selectivity(fits: Fits) -> Markdown:
     """Sentences on the curves that no lengths of their own inform."""
     gears = next(iter(fits.best.values())).model.gears
-    sentences = [md("The fleet {fleet} takes the curve of {other}.", fleet=f, other=o) for f, o in gears.owner.items() if f != o]
+    sentences = [
+        md("The fleet {fleet} takes the curve of {other}.", fleet=f, other=o) for f, o in gears.owner.items() if f != o
+    ]
     if blind := list(gears.curves.name[~gears.curves.has_lengths].unique()):
         sentences.append(md("For want of lengths, a curve of {blind} rests on its prior.", blind=blind))
     return join(sentences)
@@ -317,7 +355,11 @@ def priors(fits: Fits) -> None:
         for block, mean in means.items():
             if mean.size and precisions[block].all():
                 words = _PRIORS[block if block != "steepness" else model.structure.recruitment]
-                words = "Log of pristine total mortality" if block == "log_mortality" and model.structure.predation else words
+                words = (
+                    "Log of pristine total mortality"
+                    if block == "log_mortality" and model.structure.predation
+                    else words
+                )
                 rows += [(words, *pair) for pair in zip(mean.ravel(), precisions[block].ravel() ** -0.5, strict=True)]
     table = pd.DataFrame(rows, columns=["parameter", "mean", "sd"]).groupby("parameter", sort=False).agg(["min", "max"])
     table = table.set_axis(["mean_min", "mean_max", "sd_min", "sd_max"], axis=1).reset_index()
@@ -332,5 +374,6 @@ def priors(fits: Fits) -> None:
         [Column("parameter", "Parameter"), Column("mean", "Mean", align="left"), Column("sd", "SD", align="left")],
         data=table,
         note="A range is over the members of a group, which `parameters.csv` lists. $K$ and fishing mortality have no "
-        r"prior. The prior on $\mu$ is centred on the mean length sampled, and an earlier period's curve on the next's.",
+        r"prior. The prior on $\mu$ is centred on the mean length sampled, "
+        "and an earlier period's curve on the next's.",
     )

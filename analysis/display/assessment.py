@@ -36,7 +36,13 @@ def _grid(
 def _lines(panels: Panels, axes: Axes, rows: pd.DataFrame, x: str, y: str, looks: Looks, **style: Any) -> None:
     for fit, own in rows.groupby("fit", sort=False):
         look = looks[str(fit)]
-        axes.plot(own[x], own[y], label=panels.key(str(fit)), **look.line | ({"marker": look.marker} if style else {}), **style)
+        axes.plot(
+            own[x],
+            own[y],
+            label=panels.key(str(fit)),
+            **look.line | ({"marker": look.marker} if style else {}),
+            **style,
+        )
 
 
 def _by_species(names: Names, rows: int = 2) -> dict[str, Any]:
@@ -104,7 +110,11 @@ def mortality_apart(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
 
 
 def _mortality(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
-    options = _by_species(names, table.panel.nunique()) | {"x": "Age", "y": "Natural mortality, a year", "share_y": "all"}
+    options = _by_species(names, table.panel.nunique()) | {
+        "x": "Age",
+        "y": "Natural mortality, a year",
+        "share_y": "all",
+    }
     panels, cells = _grid(table, ["panel", "species"], lambda panel, species: [panel, names[species]], **options)
     for axes, rows in cells:
         _lines(panels, axes, rows, "age", "mortality", looks)
@@ -113,7 +123,9 @@ def _mortality(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
     return panels
 
 
-def _series(table: pd.DataFrame, names: Names, y: str, **options: Any) -> tuple[Panels, Iterator[tuple[Axes, pd.DataFrame]]]:
+def _series(
+    table: pd.DataFrame, names: Names, y: str, **options: Any
+) -> tuple[Panels, Iterator[tuple[Axes, pd.DataFrame]]]:
     table = _arranged(table, names, "series", "name")
     return _grid(
         table,
@@ -121,7 +133,8 @@ def _series(table: pd.DataFrame, names: Names, y: str, **options: Any) -> tuple[
         lambda series, name, species: [*dict.fromkeys([series, name]), names.get(species, "")],
         x="Year",
         y=y,
-        **{"columns": 2, "height_cm": 3.7} | options,
+        **{"columns": 2, "height_cm": 2.25 if table.groupby(["series", "name", "species"]).ngroups > 6 else 3.0}
+        | options,
     )
 
 
@@ -135,7 +148,7 @@ def indices(table: pd.DataFrame, names: Names, looks: Looks, y: str) -> Panels:
             label = f"Observed, {gear} gear" if two_gears else "Observed"
             axes.plot(seen.year, seen.observed, color="0.25", linestyle="none", markersize=3, label=label, **marks)
         _lines(panels, axes, rows, "year", "fitted", looks)
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.12 * rows[["observed", "fitted"]].max().max())
         whole_numbers(axes.xaxis)
     return panels
 
@@ -146,8 +159,10 @@ def residuals(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
         axes.axhspan(-2, 2, color="0.94", linewidth=0)
         axes.axhline(0, color="0.6", linewidth=0.5)
         for (fit, predation), own in rows.groupby(["fit", "predation"], sort=False):
-            fill = {"markerfacecolor": "none"} if predation == "off" else {}
-            axes.plot(own.year, own.residual, markersize=2.2, label=panels.key(str(fit)), **looks[str(fit)].points, **fill)
+            fill: dict[str, Any] = {"markerfacecolor": "none"} if predation == "off" else {}
+            axes.plot(
+                own.year, own.residual, markersize=2.2, label=panels.key(str(fit)), **looks[str(fit)].points, **fill
+            )
         whole_numbers(axes.xaxis)
     return panels
 
@@ -155,7 +170,9 @@ def residuals(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
 def lengths(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
     """One model's mean length distributions: observed as a shade, fitted as lines."""
     periods = table.groupby(["name", "species", "sex"]).first_year.transform("nunique") > 1
-    years = table.first_year.astype(str) + ("–" + table.last_year.astype(str)).where(table.last_year > table.first_year, "")
+    years = table.first_year.astype(str) + ("–" + table.last_year.astype(str)).where(
+        table.last_year > table.first_year, ""
+    )
     table = _arranged(table.assign(years=years.where(periods, "")), names, "name")
     longest = table.length_cm[table[["observed", "fitted"]].max(axis=1) > 1e-3].max()
     wide = (table.sex != "U").any() or (periods & table.species.isin(list(names))).any()
@@ -166,20 +183,22 @@ def lengths(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
         x="Length (cm)",
         y="Proportion",
         columns=2 if wide or (table.kind == "survey").all() else 3,
-        height_cm=3.0,
+        height_cm=2.25,
     )
     for axes, rows in cells:
         rows = rows.assign(middle=rows.length_cm + rows.length_cm.drop_duplicates().diff().median() / 2)
         seen = rows.drop_duplicates("middle")
         axes.fill_between(seen.middle, seen.observed, step="mid", color=SHADE, linewidth=0, label="Observed")
         _lines(panels, axes, rows, "middle", "fitted", looks)
-        axes.set(xlim=(0, 1.05 * longest), ylim=(0, None))
+        axes.set(xlim=(0, 1.05 * longest), ylim=(0, 1.1 * rows[["observed", "fitted"]].max().max()))
     return panels
 
 
 def preference(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
     options = {"x": "Prey length over predator length", "y": "Preference", "height_cm": 5.0}
-    panels, cells = _grid(table, ["predator"], lambda predator: [md("{name} as predator", name=names[predator])], **options)
+    panels, cells = _grid(
+        table, ["predator"], lambda predator: [md("{name} as predator", name=names[predator])], **options
+    )
     for axes, rows in cells:
         _lines(panels, axes, rows, "ratio", "preference", looks)
         axes.set(xlim=(0, 1), ylim=(0, 1.05))
@@ -214,7 +233,9 @@ def diet(table: pd.DataFrame, seen: pd.DataFrame, names: Names, looks: Looks) ->
         axes.errorbar(own.middle_cm, own.proportion, bars, fmt="x", color=COLOURS[4], linewidth=0.7, label="Stomachs")
         _lines(panels, axes, rows, "length_cm", "proportion", looks)
         for fit, binned in own.dropna(subset="fitted").groupby("fit"):
-            axes.plot(binned.middle_cm, binned.fitted, label="Fitted to the class", markersize=2.5, **looks[str(fit)].points)
+            axes.plot(
+                binned.middle_cm, binned.fitted, label="Fitted to the class", markersize=2.5, **looks[str(fit)].points
+            )
         axes.set(xlim=(0, None), ylim=(0, None))
     return panels
 
@@ -240,10 +261,12 @@ def prey_counts(table: pd.DataFrame, names: Names, looks: Looks) -> dict[Text, P
 def by_fit(table: pd.DataFrame, names: Names, x: str, y: str, labels: tuple[str, str], line: str) -> Panels:
     """A panel for each fit and species, in which each value of `line` is a line. A failed refit is crossed."""
     options = _by_species(names, table.fit.nunique()) | {"x": labels[0], "y": labels[1], "share_x": "none"}
-    panels, cells = _grid(_arranged(table, names, "fit"), ["fit", "species"], lambda fit, species: [fit, names[species]], **options)
+    panels, cells = _grid(
+        _arranged(table, names, "fit"), ["fit", "species"], lambda fit, species: [fit, names[species]], **options
+    )
     for axes, rows in cells:
         for place, (name, own) in enumerate(rows.groupby(line, sort=False)):
-            style = {"color": COLOURS[place % len(COLOURS)], "linestyle": DASHES[place % len(DASHES)]}
+            style = Look(COLOURS[place % len(COLOURS)], "", DASHES[place % len(DASHES)]).line
             axes.plot(own[x], own[y], label=panels.key(str(name)), **style)
         if len(failed := rows[~rows.converged]):
             axes.plot(failed[x], failed[y], "x", color=COLOURS[2], markersize=3, label="Not converged")

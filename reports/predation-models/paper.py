@@ -93,19 +93,25 @@ if not years[0] <= since <= year <= years[-1]:
 starts = assessment.run_starts(paper, prepared, jitters, seed)
 fits = assessment.Fits(paper, assessment.best_of(starts))
 omissions += [
-    md("{title} with predation {state} gave no result: {why}.", title=structures[name].title, state=state, why=tried[0].reason)
+    md(
+        "{title} with predation {state} gave no result: {why}.",
+        title=structures[name].title,
+        state=state,
+        why=tried[0].reason,
+    )
     for (name, state), tried in starts.items()
     if (name, state) not in fits.best
 ]
 names, looks, eating = fits.names, fits.looks, fits.where(lambda s: s.predation)
 ran = [found.model.structure for found in fits.best.values()]
 holling, fixed_ration = any(s.holling for s in ran), any(s.fixed_ration for s in ran)
+converged = sum(found.converged for found in fits.best.values())
 titles = list(dict.fromkeys(s.title for s in ran))
 
 # %% [markdown] tags=["abstract"]
-# We assess `{python} [paper.species(code, full=True) for code in names]` with `{python} len(titles):model|models`
-# of age structure (`{python} titles`), in `{python} len(ran):fit|fits`, of which `{python} len(eating.best)` let the
-# fish eat each other. The models are our reconstructions from a published outline, and the results are not those of
+# We assess `{python} [paper.species(code, full=True) for code in names]` by age-structured models
+# (`{python} titles`), in `{python} len(ran):fit|fits`, `{python} len(eating.best)` of them with predation among the
+# assessed fish. The models are our reconstructions from a published outline, and the results are not those of
 # the original models. `{python} headline` `{python} md(fits.warning)`
 
 # %% [markdown]
@@ -132,7 +138,7 @@ assessment_tables.data(fits)
 # %% [markdown]
 # # Results
 #
-# `{python} sum(found.converged for found in fits.best.values())` of the `{python} len(ran):fit|fits` converged
+# Of the `{python} len(ran):fit|fits`, `{python} converged` converged
 # (@tbl-convergence). In tables and legends, "off" and "on" refer to predation. @tbl-likelihood divides each objective
 # among the data. Totals can be compared between models only within the classes that it marks, and a fit that reads
 # stomachs has terms that the same model lacks with predation off.
@@ -150,21 +156,34 @@ assessment_tables.likelihood(fits)
 estimates = fits.gather(results.estimates, year)
 for row in estimates.itertuples():
     paper.values(of=(row.model, row.predation, row.species), **{row.quantity: row.estimate})
-value = estimates.set_index(["model", "predation", "species", "quantity"]).estimate
+value = estimates.set_index(["model", "predation", "species", "quantity"]).estimate.sort_index()
 headlines = []
 for code, name in names.items():
     states = [
         md("{depletion:.0%} ({fit})", of=(*key, code), depletion=value[(*key, code, "depletion")], fit=fits.label(key))
         for key in fits.best
     ]
-    headlines.append(md("In {year}, the spawning biomass of {name} as a part of its pristine level is {states}.", year=year, name=name, states=states))
+    headlines.append(
+        md(
+            "In {year}, the spawning biomass of {name} as a part of its pristine level is {states}.",
+            year=year,
+            name=name,
+            states=states,
+        )
+    )
     changes = []
     for model in (model for model, _ in eating.best if (model, "off") in fits.best):
         on, off = value[model, "on", code], value[model, "off", code]
-        course = "peaks at {max_depletion:.2f} times $K$ in {max_year:d}" if on.max_depletion > 1.005 else "never rises above $K$"
+        course = (
+            "peaks at {max_depletion:.2f} times $K$ in {max_year:d}"
+            if on.max_depletion > 1.005
+            else "never rises above $K$"
+        )
         changes.append(
             md(
-                "In {title}{marks}, predation takes the $K$ of {name} from {k_off} to {k_on} kt, and the stock " + course + ".",
+                "In {title}{marks}, predation takes the $K$ of {name} from {k_off} to {k_on} kt, and the stock "
+                + course
+                + ".",
                 of=(model, "on", code),
                 title=fits.title(model),
                 marks=max(assessment.mark(fits.best[model, state]) for state in ("off", "on")),
@@ -184,10 +203,20 @@ else:
 
 # %%
 biomass = fits.gather(results.biomass)
-biomass_parts = {"Predation off against on.": draw.biomass(biomass.assign(title=biomass.model.map(fits.title)), names, looks, "title")}
+biomass_parts = {
+    "Predation off against on.": draw.biomass(
+        biomass.assign(title=biomass.model.map(fits.title)), names, looks, "title"
+    )
+}
 if len(titles) > 1:
-    biomass_parts["Model against model."] = draw.biomass(biomass.assign(title="Predation " + biomass.predation), names, looks, "title")
-females = md(" In {sexed} it is of females alone.", sexed=sexed) if (sexed := list({s.title: 0 for s in ran if s.sexes})) else ""
+    biomass_parts["Model against model."] = draw.biomass(
+        biomass.assign(title="Predation " + biomass.predation), names, looks, "title"
+    )
+females = (
+    md(" In {sexed} it is of females alone.", sexed=sexed)
+    if (sexed := list({s.title: 0 for s in ran if s.sexes}))
+    else ""
+)
 caption = md("Spawning biomass, with 95% intervals.{females}", females=females)
 fits.figure("fig-biomass", biomass_parts, caption, biomass, "eq-survival", "eq-recruits")
 
@@ -195,7 +224,13 @@ deviations = fits.gather(results.recruitment)
 if deviations.empty:
     paper.absent("fig-recruitment", "Recruitment", because="no year's recruitment is estimated; set `recruitment_from`")
 else:
-    fits.figure("fig-recruitment", draw.recruitment(deviations, names, looks), "Stock–recruit residuals.", deviations, "eq-recruits")
+    fits.figure(
+        "fig-recruitment",
+        draw.recruitment(deviations, names, looks),
+        "Stock–recruit residuals.",
+        deviations,
+        "eq-recruits",
+    )
 
 # %% [markdown]
 # ## Natural mortality
@@ -209,7 +244,10 @@ mortality_parts = {"The fits compared, component by component.": draw.mortality_
 if eating.best:
     together = draw.mortality_together(mortality[mortality.predation == "on"], names)
     mortality_parts = {"The components within each fit that has predation.": together} | mortality_parts
-caption = md("Natural mortality at age: pristine, and the mean over {span}. The sexes are averaged.", span=spans(range(since, year + 1)))
+caption = md(
+    "Natural mortality at age: pristine, and the mean over {span}. The sexes are averaged.",
+    span=spans(range(since, year + 1)),
+)
 fits.figure("fig-mortality", mortality_parts, caption, mortality, "eq-survival")
 
 # %% [markdown]
@@ -234,14 +272,21 @@ for label, kind, table, what, axis, equation in (
 # %%
 lengths = fits.gather(results.lengths)
 for label, kind, table, what in (
-    ("fig-commercial-lengths", "fleet", "commercial_lengths", "Lengths in the catch, averaged over the sampled years of each selectivity period"),
+    (
+        "fig-commercial-lengths",
+        "fleet",
+        "commercial_lengths",
+        "Lengths in the catch, averaged over the sampled years of each selectivity period",
+    ),
     ("fig-survey-lengths", "survey", "survey_lengths", "Lengths in the surveys, averaged over years"),
 ):
     if (own := lengths[lengths.kind == kind]).empty:
         paper.absent(label, "The fit to these lengths", needs=table)
         continue
     parts = {
-        md("{title}, {sexes}.", title=fits.title(model), sexes="by sex" if by_sex else "sexes combined"): draw.lengths(rows, names, looks)
+        md("{title}, {sexes}.", title=fits.title(model), sexes="by sex" if by_sex else "sexes combined"): draw.lengths(
+            rows, names, looks
+        )
         for (by_sex, model), rows in own.groupby([own.sex != "U", "model"])
     }
     fits.figure(label, parts, f"{what}.", own, "eq-selectivity", "eq-lengths")
@@ -257,7 +302,9 @@ for label, kind, table, what in (
 if eating.best:
     preference, ration, diet = (eating.gather(table) for table in (feeding.preference, feeding.ration, feeding.diet))
     stomachs = eating.gather(feeding.stomach_contents)
-    eating.figure("fig-preference", draw.preference(preference, names, looks), "Preference for the size of prey.", preference)
+    eating.figure(
+        "fig-preference", draw.preference(preference, names, looks), "Preference for the size of prey.", preference
+    )
     caption = "Daily ration. The level line is the lower bound that a penalty puts on an estimated ration."
     eating.figure("fig-ration", draw.ration(ration, names, looks, constants.RATION_PERCENT[0]), caption, ration)
     shown = stomachs.sort_values("fitted").drop_duplicates(["predator", "prey", "length_cm"])
@@ -400,7 +447,7 @@ if paper.follows_source and pairs:
 # %% [markdown]
 # ## The objective
 #
-# Catches are lognormal, with a standard deviation of `{python} catch_sd`. A penalty begins where a fleet's fishing
+# Catches are lognormal, with a standard deviation of `{python} catch_sd:2s`. A penalty begins where a fleet's fishing
 # mortality passes `{python} constants.MOST_FISHING:.0f` a year. CPUE follows the mean biomass open to its fleet, and
 # a survey the selected biomass in its month. With $e_y$ the log of an index over catchability $q$ times that biomass,
 # a CPUE series of $n$ years adds
@@ -416,11 +463,12 @@ if paper.follows_source and pairs:
 # deviation `{python} catchability[1]:.2f`. **This prior does much to set the size of the stock.** A series of length
 # distributions $p$ adds
 #
-# $$W \frac{n}{2}\left(1 + \ln\left(\frac{4}{n} \sum_{y,l} \left(\sqrt{p_{y,l}} - \sqrt{\hat p_{y,l}}\right)^2\right)\right),$$ {#eq-lengths}
+# $$W \frac{n}{2}\left(1 + \ln\left(\frac{4}{n} \sum_{y,l} \left(\sqrt{p_{y,l} + \delta} - \sqrt{\hat p_{y,l} + \delta}\right)^2\right)\right),$$ {#eq-lengths}
 #
 # where $W$ = `{python} length_weight:.2f`, and $n$ is the number of distributions times the number of classes that hold
-# the middle 98% of the fish. Age–length keys are multinomial in age given length, with a weight of
-# `{python} age_weight:.2f`. A millionth is added to a proportion before its root or logarithm is taken. @tbl-priors lists
+# the middle 98% of the fish. The offset $\delta$, `{python} constants.LENGTH_OFFSET:.1f` over the number of classes, keeps empty classes from
+# reading as high mortality. Age–length keys are multinomial in age given length, with a weight of
+# `{python} age_weight:.2f`. A millionth is added to a variance of lengths or a fitted share before its logarithm is taken. @tbl-priors lists
 # the priors. Standard errors come from the Hessian, by the delta method.
 
 # %%

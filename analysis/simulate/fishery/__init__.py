@@ -49,7 +49,7 @@ def truth(rng: np.random.Generator) -> Run:
         "cpue_sd": np.full(len(cpue), _CPUE_SD),
         "surveys_residual": found["surveys_residual"] + found["surveys_log_q"][surveys.group] - np.log(q),
         "surveys_sd": np.full(len(surveys), _SURVEY_SD),
-        "lengths_sd": np.full_like(found["lengths_sd"], 0.5 / np.sqrt(_FISH_MEASURED)),
+        "lengths_fish": np.full_like(found["lengths_fish"], _FISH_MEASURED),
     }
     return replace(run, predicted=found | chosen)
 
