@@ -36,13 +36,8 @@ def _grid(
 def _lines(panels: Panels, axes: Axes, rows: pd.DataFrame, x: str, y: str, looks: Looks, **style: Any) -> None:
     for fit, own in rows.groupby("fit", sort=False):
         look = looks[str(fit)]
-        axes.plot(
-            own[x],
-            own[y],
-            label=panels.key(str(fit)),
-            **look.line | ({"marker": look.marker} if style else {}),
-            **style,
-        )
+        line: dict[str, Any] = look.line | ({"marker": look.marker} if style else {})
+        axes.plot(own[x], own[y], label=panels.key(str(fit)), **line, **style)
 
 
 def _by_species(names: Names, rows: int = 2) -> dict[str, Any]:
