@@ -1,6 +1,7 @@
 """Text in whichever encoding it was saved, as UTF-8."""
 
 import codecs
+import re
 from collections.abc import Callable
 
 from analysis.errors import InputError
@@ -38,8 +39,9 @@ def decode(
         except UnicodeDecodeError as error:
             line = raw.count(b"\n", 0, error.start) + 1
             unreadable = InputError(f"{name}, line {line}: the text is not {marked or 'UTF-8'}. {remedy}")
-            # Valid UTF-8 accents before the fault mean that two encodings were pasted together.
-            if marked or not (encoding or (on_guess and raw[: error.start].isascii())):
+            # Valid UTF-8 accents beside the fault mean that two encodings were pasted together.
+            mixed = not raw[: error.start].isascii() or re.search(rb"\xc3[\x80-\xbf]", raw)
+            if marked or not (encoding or (on_guess and not mixed)):
                 raise unreadable from None
             try:
                 text = raw.decode(encoding or "cp1252").encode()

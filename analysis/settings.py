@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import yaml
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from analysis.encoding import decode
 from analysis.errors import InputError, did_you_mean
@@ -23,6 +23,13 @@ class Settings(BaseModel):
     """A block of a settings file. Unknown keys are refused."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_is_the_default(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {name: value for name, value in given.items() if value is not None or name not in cls.model_fields}
 
 
 S = TypeVar("S", bound=Settings)
@@ -61,6 +68,8 @@ def parse_yaml(text: str, where: str) -> Any:
             found[key.value] = plain(value)
         return found
 
+    # Text copied from a web page has no-break spaces where the layout needs plain ones.
+    text = re.sub(r"(?m)^[ \u00a0]*(?:-[ \u00a0])?(?:\w+:\u00a0+)?", lambda lead: lead[0].replace("\u00a0", " "), text)
     try:
         root = yaml.compose(text, _Loader)
         return None if root is None else plain(root)

@@ -32,7 +32,7 @@ class Folder:
         mapping = mapping or next((root / name for name in MAPPINGS if (root / name).is_file()), None)
         settings = read_settings(mapping, Mapping) if mapping else Mapping()
         # StoX writes each table into a folder of its own, up to three levels down.
-        found = [*root.iterdir(), *(path for depth in (1, 2, 3) for path in root.glob("*/" * depth + "*.txt"))]
+        found = [*root.iterdir(), *(path for depth in (1, 2, 3) for path in root.glob("*/" * depth + "*.[tT][xX][tT]"))]
         files = {
             path.relative_to(root).as_posix(): path
             for path in sorted(found if data.is_dir() else [data])

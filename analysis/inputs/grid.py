@@ -57,7 +57,7 @@ def read_grid(
 ) -> Grid:
     """Read a file. The first row with the most of the expected `heads` is taken as the row of heads."""
     if path.suffix.lower() in WORKBOOKS:
-        rows = workbook.read_sheet(path, name, sheet)
+        rows = workbook.read_sheet(path, name, sheet, lambda top: any(_score(r, heads)[0] > 1 for r in top[:HEAD_ROWS]))
         name = f"{name}, sheet {sheet}" if sheet else name
         start = _head_row(rows[:HEAD_ROWS], heads, name)
         body = pd.DataFrame(rows[start + 1 :], columns=range(len(rows[start])), dtype="str")

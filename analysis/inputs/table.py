@@ -12,9 +12,10 @@ from analysis.inputs import numbers, times
 from analysis.inputs.columns import Match, find_head, match_columns
 from analysis.inputs.grid import Grid, tidy
 from analysis.inputs.mapping import TableMapping
-from analysis.inputs.problems import Problems
+from analysis.inputs.problems import Problem, Problems
 from analysis.inputs.schema import Column, Table
 
+TOTALS = ("total", "totals", "grand total", "sum")
 MISSING = frozenset(
     {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "<na>", "\\n", ".", "?", "-", "--", "–", "—"}
 )
@@ -24,6 +25,7 @@ def read_table(grid: Grid, table: Table, mapping: TableMapping, problems: Proble
     """The table, indexed by the file's rows, or None if a required column is absent."""
     matches = match_columns(grid, table, mapping, problems)
     cells = _picked(grid, mapping, problems)
+    _refuse_total(cells, matches, problems)
     reader = _Reader(grid, cells, matches, mapping, problems)
     columns = {match.column.name: reader.read(match) for match in matches}
     if any(column.required and column.name not in columns for column in table.columns):
@@ -43,6 +45,16 @@ def read_table(grid: Grid, table: Table, mapping: TableMapping, problems: Proble
     if "end_time" in typed and "start_time" in typed:
         typed["end_time"] += pd.to_timedelta(reader.zone("start_time") - reader.zone("end_time"), "min")
     return typed
+
+
+def _refuse_total(cells: pd.DataFrame, matches: list[Match], problems: Problems) -> None:
+    """A last row that sums the others would count everything twice."""
+    for head in (match.head for match in matches if match.head and match.column.kind == "text"):
+        named = cells[head].isin([text for text in cells[head].cat.categories if text.casefold() in TOTALS])
+        if len(cells) > 2 and named.iloc[-1] and named.sum() == 1:
+            remedy = "Remove the row, or rename it if it is no total."
+            what = f"{head} is {cells[head].iloc[-1]}, so this looks like a row of totals."
+            problems.append(Problem(cells.attrs["file"], what, remedy, (int(cells.index[-1]),), head))
 
 
 def _picked(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
@@ -127,6 +139,8 @@ class _Reader:
     def _text(self, source: "_Distinct", column: Column) -> pd.Index:
         # The apostrophe is the one that we, and spreadsheets, put before text that looks like a formula.
         texts = source.texts.str.replace(r"^'([=+@-])", r"\1", regex=True).str.replace(r"\s+", " ", regex=True)
+        if all(re.fullmatch(r"\d+[.,]0", text) for text in texts[~source.blank]):
+            texts = texts.str.replace(r"[.,]0$", "", regex=True)  # whole numbers that passed through a float
         if column.codes:
             texts = pd.Index([column.codes.get(text.casefold()) for text in texts], dtype="str")
             known = some(dict.fromkeys(column.codes.values()))

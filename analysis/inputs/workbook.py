@@ -4,7 +4,7 @@ import datetime
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,16 +22,19 @@ def sheet_names(path: Path, name: str) -> list[str]:
         return book.sheet_names
 
 
-def read_sheet(path: Path, name: str, sheet: str | None) -> list[list[str]]:
-    """Rows from the first of the sheet. With no sheet named, only one may hold anything."""
+def read_sheet(
+    path: Path, name: str, sheet: str | None, is_table: Callable[[list[list[str]]], bool]
+) -> list[list[str]]:
+    """Rows from the first of the sheet. With no sheet named, only one may hold anything, or look like the table."""
     with _opened(path, name) as book:
         _check_sheets(path, name)
         wanted = [s for s in book.sheet_names if sheet is None or s.strip().lower() == sheet.strip().lower()]
         found = [book.get_sheet_by_name(title) for title in wanted]
-        filled = [table for table in found if table.height] or found[:1]
+        sheets = [[[_text(cell) for cell in row] for row in each.to_python(skip_empty_area=False)] for each in found]
+        filled = [rows for rows in sheets if is_table(rows)] or [rows for rows in sheets if rows] or sheets[:1]
         if len(filled) != 1:
             raise InputError(f"{name} has the sheets {some(book.sheet_names)}. Name one as `sheet:` in dataset.yml.")
-        return [[_text(cell) for cell in row] for row in filled[0].to_python(skip_empty_area=False)]
+        return filled[0]
 
 
 @contextmanager

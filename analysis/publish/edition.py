@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, field_validator
 
 from analysis.errors import InputError
 from analysis.inputs.mapping import Texts
@@ -55,12 +55,6 @@ class EditionFile(Settings):
     summary: str = ""
     discussion: str = ""
     claims: list[Claim] = Field(default_factory=list)
-
-    @field_validator("document", "style", "parameters", "summary", "discussion", "claims", mode="before")
-    @classmethod
-    def _may_be_left_empty(cls, value: Any, about: ValidationInfo) -> Any:
-        default = cls.model_fields[str(about.field_name)].get_default(call_default_factory=True)
-        return default if value is None else value
 
     @field_validator("format")
     @classmethod

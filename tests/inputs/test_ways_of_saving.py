@@ -113,3 +113,35 @@ def test_a_number_in_any_convention(cents, marks):
 )
 def test_a_time_in_any_spelling(time, spelling):
     assert parse_time(time.strftime(spelling), "day-first") == time.replace(second=0, microsecond=0)
+
+
+def test_identifiers_that_passed_through_a_float_still_match(tmp_path):
+    data = load(
+        write_data(tmp_path, hauls="cruise,haul\nC1,1.0\nC1,2.0", lengths="cruise,haul,species,length_cm\nC1,2,cod,9")
+    )
+    assert data["hauls"].haul.tolist() == ["1", "2"]
+
+
+def test_a_sheet_of_notes_is_passed_over(tmp_path):
+    with pd.ExcelWriter(tmp_path / "hauls.xlsx") as book:
+        pd.DataFrame({"Notes": ["Calm."]}).to_excel(book, sheet_name="About")
+        pd.read_csv(io.StringIO(HAULS)).to_excel(book, sheet_name="Export", index=False)
+    assert len(load(tmp_path)["hauls"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"stratum,area_km2\nA,1\nB,2\nTotal,3\n", "row 4: stratum is Total, so this looks like a row of totals"),
+        (b"stratum,area_km2\nS\xe3o,1\nTom\xc3\xa9,2\n", "line 2: the text is not UTF-8"),
+    ],
+)
+def test_what_cannot_be_read_safely_is_refused(tmp_path, content, message):
+    (tmp_path / "strata.csv").write_bytes(content)
+    with pytest.raises(InputError, match=message):
+        load(tmp_path)
+
+
+def test_a_mapping_pasted_from_a_web_page(tmp_path):
+    mapping = "title:\ntables:\n\u00a0\u00a0hauls:\u00a0{columns: {haul: tow}}"
+    assert load(write_data(tmp_path, mapping, hauls="cruise,tow\nC1,7"))["hauls"].haul[2] == "7"
