@@ -14,9 +14,9 @@ from analysis.publish.hashing import code_hash, data_hash, environment_hash
 K = TypeVar("K")
 Arguments = Mapping[str, Any]
 
-# Each worker is one of several, so its linear algebra gets one thread. That also makes the last digits of a
-# result the same for any number of jobs.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Linear algebra gets one thread: our matrices are small, and on a busy machine more threads only wait for each
+# other. That also makes the last digits of a result the same for any number of jobs or cores.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def _locally(function: Callable[..., Any], tasks: Mapping[K, Arguments], jobs: i
     import loky
 
     workers = min(jobs or loky.cpu_count(), len(tasks))
-    pool = loky.ProcessPoolExecutor(workers, env=_ONE_THREAD, initializer=_die_with, initargs=(os.getpid(),))
+    pool = loky.ProcessPoolExecutor(workers, env=ONE_THREAD, initializer=_die_with, initargs=(os.getpid(),))
     lost = []
     try:
         futures = {pool.submit(_attempt, function, arguments): name for name, arguments in tasks.items()}

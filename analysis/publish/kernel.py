@@ -8,6 +8,7 @@ from typing import Any
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
+from analysis.publish.executor import ONE_THREAD
 from analysis.shipped import PACKAGE
 
 # The package's folder goes first and the working folder last, so that no other `analysis` can shadow ours,
@@ -43,4 +44,4 @@ def own_kernel(scratch: Path) -> OwnKernel:
 
 def kernel_environment(scratch: Path) -> dict[str, str]:
     """The user's environment, without their IPython start-up files and with a repeatable order of sets."""
-    return os.environ | {"IPYTHONDIR": str(scratch / "ipython"), "PYTHONHASHSEED": "0"}
+    return os.environ | ONE_THREAD | {"IPYTHONDIR": str(scratch / "ipython"), "PYTHONHASHSEED": "0"}

@@ -1,7 +1,8 @@
 """The stratified swept-area estimate."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -34,8 +35,12 @@ class Estimate:
     by_cruise: cruise, species, total, se, cv, hauls, positive, and how many strata are `empty` or `lack_variance`
     """
 
-    by_stratum: pd.DataFrame
     by_cruise: pd.DataFrame
+    _by_stratum: Callable[[], pd.DataFrame]
+
+    @cached_property
+    def by_stratum(self) -> pd.DataFrame:
+        return self._by_stratum()
 
 
 def catch_matrix(survey: Survey, catches: pd.DataFrame, species: Sequence[str], column: str) -> np.ndarray:
@@ -62,7 +67,8 @@ def estimate(survey: Survey, amounts: np.ndarray, species: Sequence[str], conven
             "Merge or remove such strata, or set empty_stratum to flag."
         )
     in_stratum = summing(cell, len(cells))
-    cruise = pd.Index(survey.cruises.cruise).get_indexer(pd.Index(cells.cruise))
+    position = {name: n for n, name in enumerate(survey.cruises.cruise.tolist())}
+    cruise = np.array([position[name] for name in cells.cruise.tolist()], int)
     in_cruise = summing(cruise, len(survey.cruises))
     known = ~np.isnan(amounts)
     amounts = np.where(known, amounts, 0)
@@ -96,19 +102,23 @@ def estimate(survey: Survey, amounts: np.ndarray, species: Sequence[str], conven
     summed = {name: (in_cruise @ count.astype(float)).astype(int) for name, count in counts.items()}
     by_stratum = {"hauls": n.astype(int), "positive": positive.astype(int), "density": density, "total": total}
     return Estimate(
-        _long(cells[["cruise", "stratum", "area_nmi2"]], species, by_stratum | {"se": np.sqrt(variance)}),
-        _long(survey.cruises[["cruise"]], species, {"total": whole, "se": np.sqrt(whole_variance), "cv": cv} | summed),
+        _long(survey.cruises, [], species, {"total": whole, "se": np.sqrt(whole_variance), "cv": cv} | summed),
+        partial(_long, cells, ["stratum", "area_nmi2"], species, by_stratum | {"se": np.sqrt(variance)}),
     )
 
 
-def summing(groups: np.ndarray, count: int) -> sparse.csr_array:
+def summing(groups: np.ndarray, count: int) -> sparse.csc_array:
     """The matrix that adds up rows by group."""
-    return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), (count, len(groups)))
+    if len(groups) and not 0 <= groups.min() <= groups.max() < count:
+        raise ValueError("a group is out of range")
+    return sparse.csc_array((np.ones(len(groups)), groups, np.arange(len(groups) + 1)), (count, len(groups)))
 
 
-def _long(keys: pd.DataFrame, species: Sequence[str], matrices: dict[str, np.ndarray]) -> pd.DataFrame:
+def _long(
+    keys: pd.DataFrame, others: list[str], species: Sequence[str], matrices: dict[str, np.ndarray]
+) -> pd.DataFrame:
     rows = np.tile(np.arange(len(keys)), len(species))
-    columns = {name: keys[name].array.take(rows) for name in keys.columns}
+    columns = {name: keys[name].array.take(rows) for name in ("cruise", *others)}
     names = pd.array(list(species), dtype="str").repeat(len(keys))
     values = {name: matrix.T.ravel() for name, matrix in matrices.items()}
-    return pd.DataFrame({"cruise": columns.pop("cruise"), "species": names, **columns, **values})
+    return pd.DataFrame({"cruise": columns.pop("cruise"), "species": names, **columns, **values}, copy=False)
