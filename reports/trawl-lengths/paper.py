@@ -59,8 +59,7 @@ seed: Seed = 1
 # %%
 from analysis import Paper, md
 from analysis.authoring import hauls as haul_text
-from analysis.authoring import stomachs as diet_text
-from analysis.authoring import trawl_lengths as text
+from analysis.authoring.trawl_lengths import account, choices, findings, guide, specimens, stomachs
 from analysis.display import length_weighting as draw
 from analysis.survey.cruise_series import down_to, name_series
 from analysis.survey.hauls import select_hauls
@@ -70,22 +69,23 @@ from analysis.survey.raising import raise_lengths
 paper = Paper()
 data = paper.data
 codes = data.pick("lengths", "species", species, "species")
-hauls = text.survey_hauls(data, cruises)
+hauls = choices.survey_hauls(data, cruises)
 survey = select_hauls(*down_to(hauls, data["strata"], max_depth, stratum_edge), validity, edge=stratum_edge)
 series = name_series(survey)
 
 settings = Settings(cap, sorted(set(caps)), juvenile_cm, sex_class_cm, replicates, seed)
 raised = raise_lengths(data["lengths"], data["catches"])
 samples = cruise_samples(survey, raised, data.get("specimens"), codes, length_class_cm)
-relations = text.weights_at_length(data, samples, length_weight)
+relations = choices.weights_at_length(data, samples, length_weight)
 study = study_lengths(samples, relations, settings)
-text.require_case(study, case)
+choices.require_case(study, case)
 
 names = {code: paper.species(code) for code in study.samples.species.unique()}
-drawn = text.choose_species(study, species_shown, in_order=species is not None)
-few = text.choose_cruises(data, study, drawn, cruises_shown)
+drawn = choices.choose_species(study, species_shown, in_order=species is not None)
+discussed = choices.discussed(study, names, drawn)
+few = choices.choose_cruises(data, study, drawn, cruises_shown)
 strata = draw.main_strata(study.strata, strata_shown)
-figures = text.Figures(paper, {code: names[code] for code in drawn})
+figures = guide.Figures(paper, {code: names[code] for code in drawn})
 
 # %% [markdown] tags=["abstract"]
 # A survey's length distribution is an average over hauls, and depends on the weight that each haul is given. We compare
@@ -109,7 +109,7 @@ figures = text.Figures(paper, {code: names[code] for code in drawn})
 # # Data
 
 # %%
-text.describe_data(paper, study, survey, hauls, names, codes, max_depth)
+account.describe_data(paper, study, survey, hauls, names, codes, max_depth)
 
 # %% [markdown]
 # # Methods
@@ -169,7 +169,7 @@ text.describe_data(paper, study, survey, hauls, names, codes, max_depth)
 # With $X = 1$, and lengths from every catch, Sen2 is the usual stratified estimate of numbers at length.
 
 # %%
-text.describe_relations(paper, relations, names)
+account.describe_relations(paper, relations, names)
 sexed = study.by_sex[study.by_sex.sex != "U"]
 
 # %% [markdown] when="len(sexed)"
@@ -195,7 +195,7 @@ sexed = study.by_sex[study.by_sex.sex != "U"]
 # sexed fish they stay unsexed.
 
 # %%
-diet = diet_text.analyse(paper, samples, settings, codes, prey, diet_class_cm, by_haul=weight_stomachs_by_haul)
+diet = stomachs.analyse(paper, samples, settings, codes, prey, diet_class_cm, by_haul=weight_stomachs_by_haul)
 
 # %% [markdown] when="diet.found"
 # ## Stomachs
@@ -231,7 +231,8 @@ diet = diet_text.analyse(paper, samples, settings, codes, prey, diet_class_cm, b
 # is given the same draws, so the interval of a difference allows for the hauls that they share. Bands and intervals run
 # from the 2.5th to the 97.5th percentile, with one exception. Weighting has no effect where only one haul is drawn, so
 # replicates of the shift in mean length that it causes lean towards zero. That shift's interval is the estimate plus or
-# minus 1.96 times the replicates' root mean square distance from it.
+# minus 1.96 times the replicates' root mean square distance from it, which errs on the wide side where strata have
+# only two or three hauls.
 #
 # The *effective sample size*,
 #
@@ -243,7 +244,7 @@ diet = diet_text.analyse(paper, samples, settings, codes, prey, diet_class_cm, b
 # # Results
 
 # %%
-text.describe_selection(paper, study, figures, few, strata)
+account.describe_selection(paper, study, figures, few, strata)
 by_stratum = study.by_stratum.merge(strata)
 by_stratum = by_stratum[by_stratum.cruise.isin(few)]
 compared = by_stratum[by_stratum.cap.isin(caps)]
@@ -253,7 +254,7 @@ free_scales = "The vertical scales differ."
 # ## The cap on a haul's weight
 #
 # @fig-cap and @fig-cap-density show the strata under each cap, without and with density weighting, and @fig-cap-pooled
-# shows the whole survey. `{python} text.cap_finding(study, settings)`
+# shows the whole survey. `{python} findings.cap_finding(study, settings)`
 
 # %%
 figures.by_species(
@@ -288,9 +289,9 @@ figures.by_species(
 # each case's mean length and effective sample size.
 
 # %%
-paper.say(text.density_findings(study, names))
-headline = text.headline(study, settings)
-text.case_table(paper, study, names)
+paper.say(findings.density_findings(study, discussed))
+headline = findings.headline(study, settings)
+findings.case_table(paper, study, names)
 figures.by_species(
     "fig-density",
     "Length distributions by stratum, without and with density weighting",
@@ -317,7 +318,7 @@ paper.csv("length-bands", study.cases)
 split = study.by_sex[study.by_sex.case == case]
 split = split.merge(sexed[["cruise", "species"]].drop_duplicates())
 if split.species.isin(drawn).any():
-    paper.say(text.sex_finding(split, figures.names))
+    paper.say(findings.sex_finding(split, figures.names))
     figures.by_species(
         "fig-sexes",
         md("Length distributions by sex under {case}, in the cruises with sexed fish", case=case),
@@ -341,7 +342,7 @@ paper.csv("sex-distributions", study.by_sex.merge(series))
 # ## The biological samples
 
 # %%
-text.biological_samples(paper, study, figures, strata)
+specimens.biological_samples(paper, study, figures, strata)
 
 # %% [markdown]
 # ## The assessment
@@ -353,13 +354,13 @@ paper.absent("fig-assessment", "Spawning biomass under each case", because="no a
 # ## Diet
 
 # %%
-diet_headline = diet_text.report(paper, diet, figures, names, series, diet_approach)
+diet_headline = stomachs.report(paper, diet, figures, names, series, diet_approach)
 
 # %% [markdown]
 # # Discussion
 
 # %%
-paper.say(text.discussion(study, names))
+paper.say(findings.discussion(study, discussed))
 
 # %% [markdown]
 # The choice of weighting is one between bias and variance. Without density weighting, the estimate is of the lengths in
@@ -377,13 +378,13 @@ paper.say(text.discussion(study, names))
 # @tbl-conclusions tests what @rossgillespie-lengths found for Cape hake against these data.
 
 # %%
-paper.conclusions(text.conclusions(paper, study, survey, settings) | diet_text.conclusions(paper, diet))
+paper.conclusions(findings.conclusions(paper, study, survey, settings) | stomachs.conclusions(paper, diet))
 
 # %% [markdown]
 # # Symbols and figures {#sec-guide .appendix}
 
 # %%
-text.symbol_table(paper, sexed=len(sexed) > 0, stomachs=bool(diet.found))
+guide.symbol_table(paper, sexed=len(sexed) > 0, stomachs=bool(diet.found))
 figures.table()
 
 # %% [markdown]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analysis.authoring.paper import Paper
-from analysis.authoring.trawl_lengths import Figures, Names
+from analysis.authoring.trawl_lengths.guide import Figures, Names
 from analysis.display import length_weighting as draw
 from analysis.display.tables import Column
 from analysis.markup import Markdown, Text, join, md

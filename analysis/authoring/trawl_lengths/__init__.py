@@ -1,0 +1,1 @@
+"""The choices, tables and findings of `trawl-lengths` that depend on the data."""
