@@ -22,8 +22,10 @@ def pytest_collection_modifyitems(config, items):
 
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
+    """One for the whole run, so that a paper is computed once however many workers' tests read it."""
+    base = tmp_path_factory.getbasetemp()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FISHPAPERS_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("FISHPAPERS_CACHE", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"))
         yield
 
 

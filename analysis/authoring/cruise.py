@@ -87,6 +87,10 @@ def biomass_findings(
                 cruise=latest,
             )
         ]
+        if blank := int(survey.cruises.hauls.iloc[-1] - now["hauls"]):
+            parts.append(
+                md("This lacks {unweighed_hauls:unweighed haul|unweighed hauls}.", of=code, unweighed_hauls=blank)
+            )
         if previous and rows[code, previous]["biomass_t"] > 0:
             parts.append(_change(now, rows[code, previous]))
         own = by_stratum[(by_stratum.species == code) & (by_stratum.cruise == latest)]
@@ -150,7 +154,8 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
             template = "The standard errors of cruise {c} lack {which}, where a single haul gives no variance."
             remarks.append(md(template, c=cruise, which=_strata(lacking)))
     if unweighed := int((biomass.merge(survey.cruises, on="cruise").eval("hauls_y - hauls_x")).sum()):  # type: ignore[union-attr, arg-type]
-        remarks.append(md("Biomass leaves out {unweighed:catch|catches} with a blank weight.", unweighed=unweighed))
+        template = "Biomass leaves out {unweighed:catch|catches} with a blank weight. That biases it downward, because"
+        remarks.append(md(f"{template} an empty haul always counts.", unweighed=unweighed))
     if remarks:
         paper.say(join(remarks))
 

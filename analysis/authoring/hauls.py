@@ -64,7 +64,7 @@ def validity_rules(paper: Paper, rules: Sequence[Rule]) -> None:
     if rules:
         paper.say("A haul is valid if it lies in a stratum and has {rules}.", rules=[describe(rule) for rule in rules])
     else:
-        paper.say("No validity rule is set, so every survey haul that lies in a stratum is used.")
+        paper.say("No validity rule is set. A survey haul is used if it lies in a stratum and its record is valid.")
 
 
 def hauls_left_out(paper: Paper, left_out: pd.DataFrame) -> None:

@@ -91,12 +91,13 @@ def bootstrap_method(paper: Paper, options: Options, keys: Literal["none", "fixe
     )
 
 
-def totals(paper: Paper, numbers: Numbers, survey: Survey, names: Names, shown: Names) -> None:
+def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None:
     """The tables `tbl-numbers` and `tbl-samples`."""
     table = numbers.totals.rename(columns={"total": "number"})
     if "lengths" not in paper.data and "catch_count" not in paper.data["catches"]:
         paper.absent("tbl-numbers", "The number of fish", because="the data have no `lengths` table or `catch_count`")
         return
+    everything, table = table, table[table.species.isin(list(shown))]
     scale, unit = draw.scale_of(table.number.max())
     marks, note = flags(table)
     spec = readable(table.number.max() / scale)
@@ -119,14 +120,14 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, names: Names, shown: 
         paper,
         "tbl-numbers",
         shown_table,
-        names,
+        shown,
         "Numbers of fish, with their standard errors.",
         [*columns, Column("hauls", "Hauls", ",d")],
         note,
-        table[[*PAIR, "number", "se", "cv", "hauls"]],
+        everything[[*PAIR, "number", "se", "cv", "hauls"]],
         "eq-stratum",
     )
-    samples = numbers.samples.merge(table[[*PAIR, "number"]])
+    samples = numbers.samples.merge(everything[[*PAIR, "number"]])
     if not samples.species.isin(list(shown)).any():
         return
     samples = samples.assign(
@@ -256,7 +257,7 @@ def account(paper: Paper, fish: pd.DataFrame, names: Names) -> None:
         "aged_read": "Read",
         "aged_used": "Used",
     }
-    some = fish[fish.drop(columns="species").any(axis=1)]
+    some = fish[fish.drop(columns="species").any(axis=1) & fish.species.isin(list(names))]
     if len(some):
         columns = [
             Column(key, head, ",.0f", group=key.split("_")[0].capitalize())

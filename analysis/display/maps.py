@@ -1,12 +1,15 @@
 """Station maps."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from analysis.display.panels import Panels, say_empty
 from analysis.display.style import COLOURS, TEXT_WIDTH_CM
 
+LEFT_OUT: dict[str, Any] = {"ms": 3, "mew": 0.5, "color": COLOURS[2], "zorder": 1.9}  # beneath the hauls that count
 MOST_POINTS = 20_000  # more than this are drawn as an image, to keep the file small
 
 
@@ -35,8 +38,10 @@ def station_map(stations: pd.DataFrame) -> Panels:
         many, key = len(stations) > MOST_POINTS, None if stations.used.all() else "Used"
         axes.plot(used.longitude, used.latitude, "o", ms=2, mew=0, color=COLOURS[1], label=key, rasterized=many)
         if len(unused):
-            axes.plot(unused.longitude, unused.latitude, "x", ms=3, color=COLOURS[2], label="Left out", rasterized=many)
+            axes.plot(unused.longitude, unused.latitude, "x", label="Left out", rasterized=many, **LEFT_OUT)
         axes.set(xlim=east, ylim=north, aspect=stretch)
+        width_cm = min(TEXT_WIDTH_CM / columns - 1.4, (height - 1) / shape)
+        axes.xaxis.set_major_locator(MaxNLocator(max(2, int(width_cm / 1.4)), steps=[1, 2, 4, 5, 10], min_n_ticks=1))
         axes.grid(lw=0.3, color="0.88")
         axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "WE")))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "SN")))

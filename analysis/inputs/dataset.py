@@ -111,7 +111,14 @@ def inspect(data: str | Path, mapping: str | Path | None = None) -> tuple[pd.Dat
 def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | None) -> tuple[Dataset, Problems]:
     folder = Folder.open(Path(data), Path(mapping) if mapping else None)
     problems = Problems()
-    wanted = [name for name in schemas() if only is None or name in only or name == "species"]
+    asked = {"species", *(schemas() if only is None else only)}
+    for name in sorted(asked - schemas().keys()):
+        raise InputError(
+            f"There is no table {name}.{did_you_mean(name, schemas())} The tables are {some(schemas(), 40)}."
+        )
+    while parents := {parent[0] for name in asked if (parent := schemas()[name].parent)} - asked:
+        asked |= parents
+    wanted = [name for name in schemas() if name in asked]
     tables: Tables = {}
     present, empty, files = set(), set(), set[str]()
     for name, grid in read_grids(folder, wanted, problems, files):

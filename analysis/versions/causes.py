@@ -22,7 +22,9 @@ def data_causes(old: Output, new: Output) -> list[str]:
     if before["mapping"] != after["mapping"]:
         lines.append("The mapping of the data (dataset.yml) changed.")
     if lines:
-        lines += _rows(old, new)
+        rows = _rows(old, new)
+        named = {f"{name} changed." for name in after["inputs"] if any(row.startswith(f"{name}, ") for row in rows)}
+        lines = [line for line in lines if line not in named] + rows
     if before["printed"] != after["printed"]:
         lines.append("The file of printed numbers changed.")
     return lines + _files(before["other_inputs"], after["other_inputs"])

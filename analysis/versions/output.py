@@ -42,7 +42,8 @@ class Output:
         try:
             stored = (folder / "manifest.json").read_bytes()
             manifest = json.loads(stored)
-            newer, names = manifest["format"] > MANIFEST_FORMAT, list(filter(is_inside, manifest["files"]))
+            newer = manifest["format"] > MANIFEST_FORMAT
+            names = [] if newer else list(filter(is_inside, manifest["files"]))
         except (OSError, ValueError, LookupError, TypeError):
             raise InputError(f"{folder} is not an output or a release. Name a folder with a manifest.json.") from None
         if newer:
@@ -88,7 +89,7 @@ class Output:
                 texts += [cell["source"]] if cell["cell_type"] == "markdown" else shown
         texts += [e["caption"] for e in self.manifest["exhibits"] if e["label"] != CHANGES and e["kind"] != "absent"]
         pieces = [piece for text in texts for piece in re.split(r"\n\s*\n|\n(?=- )", text)]
-        bare = [re.sub(r"\{[#.][^{}]*\}|^#+ |^- ", "", piece.strip()) for piece in pieces]
+        bare = [re.sub(r"\[([^\[\]]*)\]\{\.[^{}]*\}|\{[#.][^{}]*\}|^#+ |^- ", r"\1", piece.strip()) for piece in pieces]
         front = [document["title"], document["number"], ", ".join(document["authors"]), document["date"]]
         return [" ".join(text.split()) for text in (*front, *(Markdown(b).plain for b in bare)) if text.strip()]
 

@@ -111,11 +111,25 @@ function writer.bibliography(entries)
   end), "</div>")
 end
 
+local FOLD, FOLD_END = '<details class="code"><summary>Code</summary>', "</details>"
+
+-- Cells that follow one another share a fold.
+local function join_folds(blocks)
+  local joined = pandoc.Blocks({})
+  for _, block in ipairs(blocks) do
+    if block.text == FOLD and #joined > 0 and joined[#joined].text == FOLD_END then
+      joined:remove()
+    else
+      joined:insert(block)
+    end
+  end
+  return joined
+end
+
 function writer.code(block)
   local cell = block.attributes.cell
   local code = pandoc.CodeBlock(block.text, { class = "python", shortcodes = "false" })
-  return wrap('<details class="code"><summary>Code</summary><div id="code-' .. cell .. '">', pandoc.Blocks({ code }),
-    "</div></details>")
+  return wrap(FOLD, wrap('<div id="code-' .. cell .. '">', pandoc.Blocks({ code }), "</div>"), FOLD_END)
 end
 
 function writer.document(blocks, front, contents)
@@ -130,7 +144,7 @@ function writer.document(blocks, front, contents)
     local text = header.content:walk({ Cite = function() return {} end, Link = function(link) return link.content end })
     top:insert(within(('<a class="level-%d" href="#%s">'):format(header.level, escaped(header.identifier)), text, "</a>"))
   end
-  local body = blocks:walk({
+  local body = join_folds(blocks):walk({
     Header = function(header)
       local tag = "h" .. header.level + 1
       return within(('<%s id="%s">'):format(tag, escaped(header.identifier)), header.content, "</" .. tag .. ">")

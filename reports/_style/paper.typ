@@ -107,9 +107,10 @@
     ))
     if note != none { block(above: 0.7em, text(size: 8.3pt, note)) }
   }
-  // A short table stays on one page. A long one runs on, with its heads repeated.
+  // A short table stays on one page. A long one runs on, with its heads repeated, and no figure floats into it.
   context {
     let short = measure(block(width: calc.max(widths.sum(), 16.5cm), body)).height < 9cm
+    if not short { place.flush() }
     block(breakable: not short, width: 100%, above: 1.4em, below: 1.5em, body)
   }
 }

@@ -36,7 +36,7 @@ length_class_cm: Positive | None = None
 replicates: Replicates = 1000
 # The same seed gives the same intervals.
 seed: Seed = 1
-# How many species, the most abundant first, are discussed, drawn and resampled. The totals and the CSVs have all.
+# How many species, the most abundant first, are shown and resampled. The CSVs have all.
 species_shown: Count = 12
 
 # %%
@@ -95,7 +95,7 @@ paper.say(
     area_km2=area_nmi2 * KM2_PER_NMI2,
     hauls_read=len(hauls),
     hauls_used=len(survey.hauls),
-    subset=md("The text and figures follow the {n} most abundant species.", of="shown", n=len(shown))
+    subset=md("The paper shows the {n} most abundant species, and its CSVs have all.", of="shown", n=len(shown))
     if len(shown) < len(codes)
     else "",
 )
@@ -146,7 +146,8 @@ findings = cruise_text.biomass_findings(paper, biomass, estimate.by_stratum, sur
 paper.say(join([md("- {finding}", finding=finding) for finding in findings], "\n"))
 headline = cruise_text.headline(biomass, latest, shown)
 
-marks, note = draw.flags(biomass)
+listed = biomass.set_index("species", drop=False).loc[list(shown)].reset_index(drop=True)
+marks, note = draw.flags(listed)
 tonnes = draw.readable(biomass.biomass_t.max())
 columns = [
     Column("biomass_t", "Biomass (t)", tonnes),
@@ -157,7 +158,7 @@ columns += [Column("hauls", "Used", ",d", group="Hauls"), Column("positive", "Wi
 one_cruise = len(survey.cruises) == 1
 paper.table(
     "tbl-biomass",
-    biomass.assign(name=biomass.species.map(names), mark=marks).set_index("species").loc[ranked.index],
+    listed.assign(name=listed.species.map(names), mark=marks),
     md(
         "Swept-area biomass, with its standard error and CV, {where}.",
         where=f"in cruise {latest}" if one_cruise else "by cruise",
@@ -181,7 +182,7 @@ paper.figure(
 # ## Numbers, lengths and ages
 
 # %%
-number_text.totals(paper, numbers, survey, {code: names[code] for code in ranked.index}, shown)
+number_text.totals(paper, numbers, survey, shown)
 number_text.at_length(paper, numbers, survey, shown)
 number_text.at_age(paper, numbers, survey, shown)
 
@@ -208,7 +209,7 @@ cruise_text.stratum_table(paper, estimate.by_stratum, survey, shown)
 
 # %%
 haul_text.hauls_left_out(paper, survey.left_out)
-number_text.account(paper, fish_account(survey, raised, aged, codes), names)
+number_text.account(paper, fish_account(survey, raised, aged, codes), shown)
 paper.csv("numbers-by-haul", raised.catches[raised.catches.species.isin(codes)])
 
 # %%

@@ -40,7 +40,6 @@ def test_what_moved_largest_first_and_why(builds):
     ]
     assert found.causes == {
         "Data": [
-            "catches.csv changed.",
             "catches.csv, row 4 (cruise C1, haul 1, species hake): catch_kg 30 → 90.",
             "catches.csv, row 2: 1 row added, of cruise C1.",
             "catches.csv, row 4: 1 row removed (as numbered in the old file), of cruise C1.",

@@ -1,0 +1,60 @@
+"""What was released keeps working, and what was stored keeps opening."""
+
+import json
+import shutil
+
+import pytest
+
+import analysis
+from analysis import InputError
+from analysis.publish.edition import Edition
+from analysis.versions.seal import Seal
+from helpers import ROOT, build, pdf_text
+from interface import RELEASED, arguments, vocabulary
+
+STORED = sorted((ROOT / "tests" / "stored").glob("format-*.zip"))
+
+
+def test_every_released_name_and_argument_is_still_there():
+    words, lost = vocabulary(), []
+    for name, released in json.loads(RELEASED.read_bytes()).items():
+        if ":" in name:
+            kept = [argument for argument in arguments(name) if argument in released] == released
+        else:
+            kept = set(released) <= set(words.get(name, []))
+        lost += [] if kept else [name]
+    assert lost == []
+
+
+@pytest.fixture(params=STORED, ids=lambda file: file.stem)
+def stored(request, tmp_path):
+    """A made-up survey's edition, with its data, its output and two releases."""
+    shutil.unpack_archive(request.param, tmp_path)
+    return tmp_path
+
+
+def test_a_stored_edition_builds_the_numbers_of_its_stored_output(stored):
+    folder = build(stored / "hake.yml", stored / "again")
+    assert "It fell." in pdf_text(folder)
+    assert analysis.diff(stored / "output" / "hake", folder).numbers.empty
+
+
+def test_stored_releases_verify_compare_and_go_on(stored):
+    series = stored / "releases" / "hake"
+    assert analysis.verify(series / "v1").problems == []
+    assert "3 rows added" in str(analysis.diff(series / "v1", series / "v2"))
+    assert analysis.release(stored / "hake.yml", to=()).name == "v3"
+
+
+def test_a_later_format_is_refused_with_the_remedy(tmp_path):
+    shutil.unpack_archive(STORED[0], tmp_path)
+    (tmp_path / "hake.yml").write_text("format: 99\npaper: cruise-report")
+    with pytest.raises(InputError, match="upgrade"):
+        Edition.open(tmp_path / "hake.yml")
+    (tmp_path / "output" / "hake" / "manifest.json").write_text('{"format": 99}')
+    with pytest.raises(InputError, match="Upgrade"):
+        analysis.diff(tmp_path / "output" / "hake", tmp_path / "output" / "hake")
+    release = tmp_path / "releases" / "hake" / "v1"
+    (release / "release.json").write_bytes(Seal.read(release).model_copy(update={"format": 99}).content())
+    with pytest.raises(InputError, match="Upgrade"):
+        analysis.verify(release)
