@@ -89,7 +89,7 @@ def fit(model: Model, jitter: int | list[int] | None = None, start: np.ndarray |
     """Fit from the generic starting values, from a jitter of them, or from `start`."""
     calls: list[None] = []
     objective, catch_sd = objective_of(model, lambda: calls.append(None)), model.data.weights.catch_sd
-    x, scales = starting_values(model, jitter) if start is None else start, _scales(model)
+    x, scales = starting_values(model, jitter) if start is None else start, rough_errors(model)
     if model.structure.fixed_ration and start is None:
         # A fixed ration is eaten however few the prey, so a stock that starts far from the answer swings wildly.
         for part in _GROWING_APPETITE:
@@ -112,7 +112,7 @@ def fit(model: Model, jitter: int | list[int] | None = None, start: np.ndarray |
     )
 
 
-def _scales(model: Model) -> np.ndarray:
+def rough_errors(model: Model) -> np.ndarray:
     """Rough standard errors while the catches are fitted loosely."""
     scales = np.full(len(model.data.prior_mean), 0.05)
     blocks = model.blocks(scales)

@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array
 
 from analysis.assessment.compiler import RUN_OFTEN, RUN_ONCE
-from analysis.assessment.constants import LEAST_CPUE_SD, LENGTH_OFFSET, MOST_FISHING, PENALTY_SD, RATION_PERCENT
+from analysis.assessment.constants import LEAST_INDEX_SD, LENGTH_OFFSET, MOST_FISHING, PENALTY_SD, RATION_PERCENT
 from analysis.assessment.dynamics import Stock, estimated_mortality, project, steepness
 from analysis.assessment.frame import Looks
 from analysis.assessment.model import Data, Form, unpack
@@ -89,7 +89,7 @@ def _cpue(index: Indices, log_biomass: Array) -> tuple[Named, Named]:
     count, gap = index.series.sum(axis=1), index.log_value - log_biomass
     log_q = index.series @ gap / count
     residual = gap - log_q @ index.series
-    variance = index.series @ residual**2 / count + LEAST_CPUE_SD**2
+    variance = index.series @ residual**2 / count + LEAST_INDEX_SD**2
     fitted = {"cpue_residual": residual, "cpue_sd": jnp.sqrt(variance) @ index.series, "cpue_log_q": log_q}
     return {"cpue": count / 2 * (jnp.log(variance) + 1)}, fitted
 

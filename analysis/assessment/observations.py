@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from analysis.assessment.constants import LEAST_INDEX_SD
 from analysis.assessment.frame import MIXED, Frame, Looks, positions, regroup
 from analysis.assessment.gears import Gears
 
@@ -85,7 +86,7 @@ def _indices(frame: Frame, gears: Gears, rows: pd.DataFrame) -> tuple[pd.DataFra
     return rows, Indices(
         looks=gears.looks(frame, rows.assign(sex="U")),
         log_value=np.log(rows.observed.to_numpy(float)),
-        variance=np.log1p(rows.cv.to_numpy(float) ** 2),
+        variance=np.where(rows.cv > 0, np.log1p(rows.cv.to_numpy(float) ** 2), LEAST_INDEX_SD**2),
         new_gear=_one_hot(positions(rows.species, frame.species), len(frame.species)).T
         * (rows[["gear"]] == "new").to_numpy(),
         series=_one_hot(rows.group.to_numpy(), len(means)),

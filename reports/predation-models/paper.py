@@ -454,11 +454,12 @@ if paper.follows_source and pairs:
 #
 # $$\frac{n}{2}\left(1 + \ln\left(\sigma_0^2 + \frac{1}{n}\sum_y e_y^2\right)\right),$$ {#eq-cpue}
 #
-# in which $\sigma_0$ = `{python} constants.LEAST_CPUE_SD:.1f` keeps any one series from ruling the fit. A survey adds
+# in which $\sigma_0$ = `{python} constants.LEAST_INDEX_SD:.1f` keeps any one series from ruling the fit. A survey adds
 #
 # $$\frac{1}{2}\sum_y \left(\ln v_y + \frac{e_y^2}{v_y}\right), \qquad v_y = \ln(1 + \mathrm{CV}_y^2) + \tau^2,$$ {#eq-surveys}
 #
-# with an extra variance $\tau^2$ for each series, and an estimated factor on $q$ for a new gear. Each $q$ has a closed
+# with an extra variance $\tau^2$ for each series, and an estimated factor on $q$ for a new gear. Where an index has no standard error, $\sigma_0^2$
+# stands for the first term of $v_y$. Each $q$ has a closed
 # form. That of each species' largest survey has a lognormal prior, with median `{python} catchability[0]:.2f` and standard
 # deviation `{python} catchability[1]:.2f`. **This prior does much to set the size of the stock.** A series of length
 # distributions $p$ adds

@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from fishery import FOLDER, model
+from numpy.testing import assert_allclose
+
+from analysis.assessment import review
+from analysis.assessment.components import components
+from analysis.assessment.fit import fit, objective_of
+from analysis.assessment.search import Point, minimise
+from analysis.simulate import fishery
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    return fit(model("maram", True))
+
+
+@pytest.fixture(scope="module")
+def truth():
+    return fishery.truth(np.random.default_rng(fishery.SEED))
+
+
+def quadratic(hessian, centre):
+    def objective(x, catch_sd):
+        return Point((x - centre) @ hessian @ (x - centre) / 2, hessian @ (x - centre), 0 * x, x)
+
+    return objective
+
+
+def test_the_search_finds_a_known_minimum_and_covariance():
+    root = np.random.default_rng(0).normal(size=(6, 6)) * np.logspace(-1, 2, 6)
+    x, curvature = minimise(quadratic(root @ root.T, np.arange(6)), np.zeros(6), np.ones(6), 0.02)
+    found = curvature.basis @ curvature.inverse_root()
+    assert_allclose(x, np.arange(6), atol=1e-4)
+    assert_allclose(found @ found.T, np.linalg.inv(root @ root.T), rtol=1e-4)
+
+
+@pytest.mark.parametrize("last", [0.0, -1.0])
+def test_a_ridge_or_a_saddle_has_no_covariance(last):
+    _, curvature = minimise(quadratic(np.diag([1, last]), np.zeros(2)), np.array([1.0, 0]), np.ones(2), 0.02)
+    assert curvature.inverse_root() is None
+
+
+def test_the_truth_shows_competitive_release(truth):
+    assert truth.depletion[:, 0].max() > 1.25
+    assert truth.depletion[:, 1].max() == 1
+
+
+def test_the_monthly_model_finds_the_simulated_stock(fitted, truth):
+    assert fitted.converged
+    assert np.abs(np.log(fitted.depletion / truth.depletion)).max() < 0.3
+    assert_allclose(fitted.depletion[:, 0].max(), truth.depletion[:, 0].max(), rtol=0.1)
+
+
+def test_the_components_sum_to_what_was_minimised(fitted):
+    minimised = objective_of(fitted.model)(fitted.parameters, 0.02).value
+    assert components(fitted).value.sum() == pytest.approx(minimised, abs=1e-8)
+    assert_allclose(fitted.log_spawning_se[0], fitted.model.blocks(fitted.se)["log_k"], rtol=1e-4)
+
+
+def test_a_failed_fit_is_never_preferred(fitted):
+    lower = replace(fitted, terms={"all": np.array(fitted.objective - 5)})
+    assert review.best([replace(lower, hessian_positive=False), replace(lower, max_gradient=0.01), fitted]) is fitted
+    assert review.best([fitted, lower]) is lower
+
+
+def test_mohns_rho_is_the_mean_relative_revision(fitted):
+    def peel(years, factor):
+        return replace(fitted, stock=fitted.stock._replace(spawning=factor * fitted.stock.spawning[:-years]))
+
+    assert_allclose(review.mohn_rho(fitted, [peel(1, 1.3), peel(2, 0.9)]), 0.1)
+
+
+@pytest.mark.slow
+def test_the_profile_agrees_with_the_standard_error(fitted):
+    step = fitted.log_spawning_se[0, 0] / 2
+    rises = [review.held(fitted, 0, np.exp(sign * step)).objective - fitted.objective for sign in (-1, 1)]
+    assert np.mean(rises) == pytest.approx(0.5**2 / 2, rel=0.1)
+
+
+@pytest.mark.slow
+def test_a_model_recovers_its_own_truth():
+    own = fit(model("reference", False))
+    errors = review.recovery(own, {n: review.self_test(own, n) for n in range(3)})
+    assert errors.converged.all()
+    assert errors.depletion_error.abs().median() < 0.1
+
+
+@pytest.mark.slow
+def test_the_shipped_fishery_is_what_the_simulator_makes():
+    for name, made in fishery.example().items():
+        shipped = pd.read_csv(next(FOLDER.glob(f"{name}.csv*")))
+        pd.testing.assert_frame_equal(made, shipped, check_dtype=False, rtol=2e-3)
