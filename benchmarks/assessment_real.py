@@ -24,9 +24,13 @@ def main(source: Path, out: Path) -> None:
     old = old.assign(run="published, 2008", stockid=old.assessid.str.split("-").str[1], ssb=old.value)
     new = pd.read_csv(source / "ram_2015_assessment_timeseries.csv").assign(run="published, 2015")
     theirs = pd.concat([old, new]).assign(species=lambda t: t.stockid.map(hake["STOCKS"]), kt=lambda t: t.ssb / 1000)
-    paths = pd.concat([ours, theirs]).dropna(subset="species").pivot(index=["species", "run"], columns="year", values="kt")
+    paths = (
+        pd.concat([ours, theirs]).dropna(subset="species").pivot(index=["species", "run"], columns="year", values="kt")
+    )
     relative = paths.div(paths[1917], axis=0)
-    summary = relative[YEARS].assign(K=paths[1917].round(), peak=relative.max(axis=1), peak_year=relative.idxmax(axis=1))
+    summary = relative[YEARS].assign(
+        K=paths[1917].round(), peak=relative.max(axis=1), peak_year=relative.idxmax(axis=1)
+    )
     print(summary.round(2).to_string(), "\n")
     print(pd.read_csv(folder / "tables" / "convergence.csv").to_string(), "\n")
     print(pd.read_csv(folder / "tables" / "starts.csv").query("not same").round(2).to_string())

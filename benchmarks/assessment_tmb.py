@@ -28,7 +28,7 @@ from analysis.shipped import ROOT
 from analysis.simulate.fishery.design import SETTINGS
 
 HERE = Path(__file__).parent
-PRISTINE_ITERATIONS = 20  # in TMB: about the fewest with which the objectives agree
+PRISTINE_ITERATIONS = 16  # in TMB: about the fewest with which the objectives agree
 
 
 def arrays(model: Model) -> dict:

@@ -100,8 +100,8 @@ class Frame:
             _refuse_unknown(table[~mixed], "species", species, "is in neither landings nor biology")
             partial = not species <= set(self.species)
             table = self.leave_out(name, mixed & partial, "mixes in a species that is not modelled")
-        for column in {"species", "predator", "prey"} & set(table.columns):
-            table = self.leave_out(name, ~table[column].isin([*self.species, MIXED]), "a species that is not modelled")
+        modelled = table.filter(["species", "predator", "prey"]).isin([*self.species, MIXED]).all(axis=1)
+        table = self.leave_out(name, ~modelled, "a species that is not modelled")
         if "year" in table:
             table = self.leave_out(name, ~table.year.isin(self.years), "outside the model's years")
             self.tables[name] = table = table.astype({"year": int})

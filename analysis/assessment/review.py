@@ -28,6 +28,11 @@ def same_optimum(one: Fit, other: Fit) -> bool:
     return one.converged and other.converged and abs(one.objective - other.objective) < SAME_OPTIMUM
 
 
+def rival(other: Fit, reported: Fit) -> bool:
+    """Whether `other` is a second optimum that a likelihood-ratio test would not reject."""
+    return other.converged and SAME_OPTIMUM <= other.objective - reported.objective < 1.92
+
+
 def peeled(tables: Tables, model: Model, years: int) -> Fit:
     """The fit without the data of the last years. Undated stomachs stay in."""
     structure = replace(model.structure, last_year=int(model.frame.years[-1]) - years)

@@ -30,7 +30,9 @@ def report(
     settings, structure = settings_of(data, choices), structures_of(["reference"], {"reference": changes})["reference"]
     tables, years = tables_of(data), data["landings"].year
     span = range(int(years.min()), (structure.last_year or int(years.max())) + 1)
-    usable = {case: own[own.species.isin(settings.species or ()) & own.year.isin(span)] for case, own in lengths.items()}
+    usable = {
+        case: own[own.species.isin(settings.species or ()) & own.year.isin(span)] for case, own in lengths.items()
+    }
     if any(own.empty for own in usable.values()):
         paper.absent(LABEL, SUBJECT, because="no cruise measured a species of `landings` in a year of it")
         return False
@@ -43,7 +45,10 @@ def report(
     names = {code: paper.species(code) for code in settings.species or ()}
     labels = {case: case + mark(found) for case, found in fits.items()}
     table = pd.concat(results.biomass(f).assign(case=case, converged=f.converged) for case, f in fits.items())
-    first, wide = next(iter(fits)), table.pivot(index=["quantity", "species", "year"], columns="case", values="estimate")
+    first, wide = (
+        next(iter(fits)),
+        table.pivot(index=["quantity", "species", "year"], columns="case", values="estimate"),
+    )
     gap = np.abs(wide.div(wide[first], axis=0) - 1).max(axis=1)
     sentences = [
         _method(next(iter(models.values())), next(iter(usable.values())), jitters),
@@ -84,13 +89,17 @@ def _replacing(given: pd.DataFrame | None, own: pd.DataFrame) -> pd.DataFrame:
     own = own.astype({"year": int})
     if given is None:
         return own
-    replaced = pd.MultiIndex.from_frame(given[_SAMPLE].astype({"year": int})).isin(list(own[_SAMPLE].itertuples(index=False)))
+    replaced = pd.MultiIndex.from_frame(given[_SAMPLE].astype({"year": int})).isin(
+        list(own[_SAMPLE].itertuples(index=False))
+    )
     return pd.concat([given[~replaced], own], ignore_index=True)
 
 
 def _method(model: Model, own: pd.DataFrame, jitters: int) -> Markdown:
     alone = sorted(set(own.series) - set(model.frame.tables["survey_indices"].series))
-    unmatched = md(" No index is named {alone}, so those lengths count as a survey of their own, at mid-year.", alone=alone)
+    unmatched = md(
+        " No index is named {alone}, so those lengths count as a survey of their own, at mid-year.", alone=alone
+    )
     return md(
         "@fig-assessment shows what the choice does to an assessment. The model is the reference case of the paper "
         "`predation-models`, our reconstruction of an age-structured assessment without predation, run over {years}. "

@@ -13,7 +13,7 @@ from analysis.authoring.assessment import Fits, Key, tables_of
 from analysis.display import assessment as draw
 from analysis.display.tables import Column
 from analysis.errors import InputError
-from analysis.markup import Text, md, qualified
+from analysis.markup import Markdown, Text, join, md, qualified
 
 
 def checklist(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:
@@ -45,6 +45,17 @@ def checklist(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:
     )
     fits.paper.csv("convergence", table.drop(columns="fit"))
     fits.paper.csv("parameters", fits.gather(results.parameters).drop(columns="fit"))
+
+
+def rivals(fits: Fits, starts: Mapping[Key, list[Any]]) -> Markdown:
+    """A warning of other optima that the data hardly tell from the reported ones, or nothing."""
+    doubtful = [
+        fits.label(key)
+        for key, best in fits.best.items()
+        if any(isinstance(found, Fit) and review.rival(found, best) for found in starts[key])
+    ]
+    text = "Another optimum fits nearly as well ({doubtful}), and the standard errors do not allow for it."
+    return md(text, doubtful=join(doubtful, "; ")) if doubtful else Markdown("")
 
 
 def other_starts(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:

@@ -194,7 +194,10 @@ for code, name in names.items():
             )
         )
     paper.say(join([headlines[-1], *changes]))
-headline = join(headlines)
+rivals = assessment_review.rivals(fits, starts)
+if rivals.source:
+    paper.say(rivals)
+headline = join([*headlines, rivals])
 assessment_tables.estimates(fits, year)
 if eating.best:
     assessment_tables.features(fits, year)

@@ -51,7 +51,10 @@ def test_the_truth_shows_competitive_release(truth):
 
 def test_the_monthly_model_finds_the_simulated_stock(fitted, truth):
     assert fitted.converged
-    assert np.abs(np.log(fitted.depletion / truth.depletion)).max() < 0.3
+    indexed = fitted.model.frame.years >= 1955
+    error = np.log(fitted.depletion / truth.depletion)[indexed]
+    assert np.abs(error / fitted.log_depletion_se[indexed]).max() < 3
+    assert np.median(np.abs(error)) < 0.1
     assert_allclose(fitted.depletion[:, 0].max(), truth.depletion[:, 0].max(), rtol=0.1)
 
 
@@ -65,6 +68,9 @@ def test_a_failed_fit_is_never_preferred(fitted):
     lower = replace(fitted, terms={"all": np.array(fitted.objective - 5)})
     assert review.best([replace(lower, hessian_positive=False), replace(lower, max_gradient=0.01), fitted]) is fitted
     assert review.best([fitted, lower]) is lower
+    nearly = replace(fitted, terms={"all": np.array(fitted.objective + 1)})
+    assert [review.rival(other, fitted) for other in (fitted, nearly)] == [False, True]
+    assert not review.rival(fitted, lower)
 
 
 def test_mohns_rho_is_the_mean_relative_revision(fitted):

@@ -47,7 +47,9 @@ def test_one_other_species_gets_the_whole_review(tmp_path):
     wanted = {"models": ["maram"], "jitters": 1, "retrospective_years": 1, "profile_points": 1, "self_tests": 1}
     folder = build("predation-models", tmp_path / "out", data=cod(tmp_path / "data"), parameters=wanted)
     text = pdf_text(folder)
-    assert "the data have no diet table" in text and "paradoxus" not in text and "Holling feeding A predator" not in text
+    assert (
+        "the data have no diet table" in text and "paradoxus" not in text and "Holling feeding A predator" not in text
+    )
     assert table(folder, "fig-retrospective").groupby("years_removed").year.max().tolist() == [2016, 2015]
     assert (table(folder, "fig-profile").query("component == 'Total'").rise > 0).tolist() == [True, False, True]
     assert table(folder, "tbl-self-test").converged.all()
