@@ -1,5 +1,6 @@
 """The years, classes, fleets and surveys of one model, against which every observation is placed."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -26,6 +27,7 @@ _COLUMNS = {
     "rations": "predator length_cm daily_percent",
 }
 TABLES = ("biology", *_COLUMNS)
+_MAY_MIX = ("cpue", "commercial_lengths", "survey_indices", "survey_lengths")
 _TEXT = {"fleet", "series", "species", "sex", "gear", "predator", "prey"}
 
 
@@ -100,7 +102,11 @@ class Frame:
             _refuse_unknown(table[~mixed], "species", species, "is in neither landings nor biology")
             partial = not species <= set(self.species)
             table = self.leave_out(name, mixed & partial, "mixes in a species that is not modelled")
-        modelled = table.filter(["species", "predator", "prey"]).isin([*self.species, MIXED]).all(axis=1)
+        named = table.filter(["species", "predator", "prey"])
+        for column in named:
+            misspelt = ~named[column].isin(species) & named[column].map(_letters).isin(map(_letters, self.species))
+            _refuse_unknown(table[misspelt], column, species, "is spelt otherwise in landings")
+        modelled = named.isin([*self.species, *[MIXED] * (name in _MAY_MIX)]).all(axis=1)
         table = self.leave_out(name, ~modelled, "a species that is not modelled")
         if "year" in table:
             table = self.leave_out(name, ~table.year.isin(self.years), "outside the model's years")
@@ -117,6 +123,10 @@ def _years(landings: pd.DataFrame, last_year: int | None) -> np.ndarray:
     if gaps := sorted(set(years.tolist()) - set(landings.year)):
         raise InputError(f"{place(landings)} has no row for {some(gaps)}. Enter each year's catch, or 0 for none.")
     return years
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
 
 
 def _refuse_unknown(table: pd.DataFrame, column: str, known: set[str], fault: str) -> None:

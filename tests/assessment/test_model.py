@@ -59,6 +59,7 @@ def test_each_period_has_its_own_curve():
         ({"biology": lambda t: t.assign(maturity_cm=900.0)}, "No paradoxus is mature"),
         ({"cpue": lambda t: t.replace("offshore west", "ofshore west")}, "Did you mean offshore west"),
         ({"cpue": lambda t: None, "survey_indices": lambda t: t[t.species != "capensis"]}, "No index .* capensis"),
+        ({"diet": lambda t: t.replace({"prey": {"capensis": "Capensis."}})}, "row.* prey Capensis. is spelt otherwise"),
         ({"settings": {"selectivity_periods": {"offshore": [1980]}}}, "offshore is not a fleet"),
         ({"structure": {"last_year": 2030}}, "runs from 1917 to 2016"),
         ({"name": "maram", "structure": {"steepness": 1.2}}, "cannot exceed 1"),
