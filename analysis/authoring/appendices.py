@@ -35,7 +35,8 @@ def compare_with_print(paper: "Paper", computed: Mapping[tuple[str, str], float]
     paper.say("# Comparison with the print {#sec-print .appendix}")
     paper.say(
         "@tbl-print sets the source's numbers, as printed, beside those of this run. Of the "
-        "{print_compared:number|numbers} compared, {print_agreeing} agree to within one in the last printed digit.",
+        "{print_compared:number|numbers} compared, {print_agreeing:agrees|agree} to within one in the last "
+        "printed digit.",
         print_compared=int(compared.sum()),
         print_agreeing=int(table.agrees.eq(True).sum()),
     )

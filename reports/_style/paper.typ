@@ -73,13 +73,13 @@
   [#place#("(" + number + ")")],
 ))
 
-// A figure floats, so that text fills the page that it does not fit on.
-#let paper-figure(target, picture, caption) = place(auto, float: true, clearance: 1.6em, block(breakable: false, width: 100%, {
+// A figure does not float: in papers with so many, floats end up pages behind their text.
+#let paper-figure(target, picture, caption) = block(breakable: false, width: 100%, above: 1.4em, below: 1.5em, {
   target
   align(center, picture)
   v(-0.3em)
   caption-text(caption)
-}))
+})
 
 #let row-heading(span, body) = table.header(level: 2, table.cell(
   colspan: span, align: left, inset: (top: 0.65em), strong(body),
@@ -107,10 +107,9 @@
     ))
     if note != none { block(above: 0.7em, text(size: 8.3pt, note)) }
   }
-  // A short table stays on one page. A long one runs on, with its heads repeated, and no figure floats into it.
+  // A short table stays on one page. A long one runs on, with its heads repeated.
   context {
     let short = measure(block(width: calc.max(widths.sum(), 16.5cm), body)).height < 9cm
-    if not short { place.flush() }
     block(breakable: not short, width: 100%, above: 1.4em, below: 1.5em, body)
   }
 }

@@ -119,13 +119,6 @@ function writer.document(blocks, front)
   end
   blocks:insert(1, raw_block("#show: paper.with(" .. table.concat(settings, ", ") .. ")"))
   return blocks:walk({
-    -- No figure floats into the references, or into a later appendix.
-    Header = function(header)
-      if header.identifier == "references" or pandoc.utils.stringify(header):match("^Appendix %u%.") then
-        return { raw_block("#place.flush()"), header }
-      end
-    end,
-  }):walk({
     -- Punctuation may be markup to Typst, so it is passed as a string.
     Str = function(str)
       if str.text:match("%p") and not str.text:match("^%a+[,.]$") then return raw("#" .. quoted(str.text) .. ";") end
