@@ -400,6 +400,8 @@ figures.table()
 
 # %%
 haul_text.validity_rules(paper, validity)
+if max_depth:
+    paper.say("Hauls deeper than {max_depth:g} m are left out in any case.", max_depth=max_depth)
 haul_text.hauls_left_out(paper, survey.left_out)
 
 # %%

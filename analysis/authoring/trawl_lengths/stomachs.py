@@ -9,9 +9,12 @@ from analysis.authoring.paper import Paper
 from analysis.authoring.trawl_lengths.guide import Figures, Names
 from analysis.display import length_weighting as draw
 from analysis.display.tables import Column
+from analysis.errors import some
 from analysis.markup import Markdown, Text, join, md
 from analysis.survey.diet import SPECIMEN, Approach, Diet, diet_table, score_stomachs, study_diet
 from analysis.survey.length_study import CruiseSample, Settings
+
+MOST_PREY_LISTED = 25
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Section:
     class_cm: float = 0
     unweighed: int = 0  # stomachs of these samples' predators
     elsewhere: int = 0  # stomachs of other species, cruises or hauls, or of fish with no length
+    other_prey: str = ""  # listed, so that a misspelt prey of interest is seen
 
 
 def analyse(
@@ -52,7 +56,9 @@ def analyse(
     predators = pd.MultiIndex.from_frame(pd.concat([sample.specimens[SPECIMEN] for sample in samples]))
     unweighed, scored = stomachs.unweighed.isin(predators), stomachs.scores.index.isin(predators)
     names = [paper.species(str(code)) for code in stomachs.scores]
-    return Section(found, "", names, class_cm, int(unweighed.sum()), int((~unweighed).sum() + (~scored).sum()))
+    others = data["prey"].prey[~data["prey"].prey.str.casefold().isin(list(codes))].value_counts()
+    listed = some(others.sort_index().sort_values(ascending=False, kind="stable").index, MOST_PREY_LISTED)
+    return Section(found, "", names, class_cm, int(unweighed.sum()), int((~unweighed).sum() + (~scored).sum()), listed)
 
 
 def report(
@@ -92,6 +98,8 @@ def report(
         each=join(findings),
         rest=md("We leave out {what}.", what=left_out) if left_out else "",
     )
+    if section.other_prey:
+        paper.say("These count as other prey: {others}.", others=section.other_prey)
     overall = diet.overall.copy()
     overall.loc[overall.approach == "unweighted", ["change", "lower", "upper", "misfit"]] = float("nan")
     change = {"change": "Estimate", "lower": "Lower", "upper": "Upper"}
