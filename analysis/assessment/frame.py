@@ -103,7 +103,7 @@ class Frame:
             partial = not species <= set(self.species)
             table = self.leave_out(name, mixed & partial, "mixes in a species that is not modelled")
         named = table.filter(["species", "predator", "prey"])
-        for column in named:
+        for column in named.columns:
             misspelt = ~named[column].isin(species) & named[column].map(_letters).isin(map(_letters, self.species))
             _refuse_unknown(table[misspelt], column, species, "is spelt otherwise in landings")
         modelled = named.isin([*self.species, *[MIXED] * (name in _MAY_MIX)]).all(axis=1)
