@@ -37,7 +37,11 @@ def with_values(test: str, values: Mapping[str, float]) -> str:
     >>> with_values("{now} >= 2 * {before}", {"now": 30.0, "before": 12.5})
     '30.0 ≥ 2 × 12.5'
     """
-    test = _NAME.sub(lambda found: number(values[found[1].strip()]), test)
+    for figures in range(3, 10):  # enough for the rounded numbers to give the same verdict
+        rounded = {name: float(f"{values[name]:.{figures}g}") for name in names_in(test)}
+        if holds(test, rounded) == holds(test, values):
+            break
+    test = _NAME.sub(lambda found: number(values[found[1].strip()], f"{figures}s" * (figures > 3)), test)
     for typed, shown in {"<=": "≤", ">=": "≥", "==": "=", " * ": " × ", " - ": " − "}.items():
         test = test.replace(typed, shown)
     return test

@@ -102,12 +102,20 @@ def list_papers(paper: Annotated[str | None, typer.Argument(metavar="[PAPER]")] 
 def check(data: Annotated[Path, typer.Argument(metavar="DIR")], mapping: Mapping = None) -> None:
     """List every problem in a data folder. Errors stop a build; doubts are listed in the paper."""
     from analysis.inputs.dataset import inspect
+    from analysis.settings import read_yaml
 
-    account, problems = inspect(data, mapping)
+    if data.suffix.lower() in (".yml", ".yaml") and "paper" in (read_yaml(data) or {}):
+        from analysis.publish.edition import Edition
+
+        edition = Edition.open(data, mapping=mapping)
+        data, mapping = edition.data, edition.mapping
+    dataset, problems = inspect(data, mapping)
     for problem in problems:
         say(f"{'Doubt' if problem.doubt else 'Error'}: {problem}")
-    for row in account.itertuples():
+    for row in dataset.account.itertuples():
         say(f"{row.table}: {row.kept:,} of {row.read:,} rows of {row.file}")
+    if dataset.unread:
+        say(f"Not read: {', '.join(dataset.unread)}")
     errors = sum(not problem.doubt for problem in problems)
     say(f"Errors: {errors}. Doubts: {len(problems) - errors}.")
     raise typer.Exit(1 if errors else 0)
@@ -124,7 +132,8 @@ def init(
     """Start an edition, with data files to fill in."""
     edition = analysis.init(folder, paper, notebook=notebook, data=data, empty=empty)
     files = f"Fill in the files in {folder / 'data'}" if empty else f"{folder / 'data'} holds example files to replace"
-    say(f"Wrote {edition}. {'' if data else f'{files}. '}Build it with: fishpapers render {shlex.quote(str(edition))}")
+    say(f"Wrote {edition}. {'' if data else f'{files}. '}To build it:")
+    say(f"  cd {shlex.quote(str(folder))}\n  fishpapers render {edition.name}")
 
 
 @app.command()

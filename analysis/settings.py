@@ -57,6 +57,8 @@ def parse_yaml(text: str, where: str) -> Any:
         if isinstance(node, yaml.SequenceNode):
             return [plain(item) for item in node.value]
         if not isinstance(node, yaml.MappingNode):
+            if node.style is None and " " in node.value and re.compile(r"[ \t]+#\S").match(text, node.end_mark.index):  # type: ignore[attr-defined]
+                raise InputError(f"{line}: the # would cut off the rest of the line. Put the text in quotes.")
             return None if node.tag.endswith("null") else node.value
         found = {}
         for key, value in node.value:

@@ -95,11 +95,14 @@ def conclusions(paper: "Paper", tests: Mapping[Text, str | None], values: Mappin
 def data_appendix(paper: "Paper") -> None:
     data, about = paper.data, paper.data.mapping
     paper.say("# The data {#sec-data .appendix}")
+    given = {table: about.of(table).constants for table in data.tables}
+    constants = [f"{name} = {value} in {table}" for table, own in given.items() for name, value in own.items()]
     origin = [
         md("Data set: {title}.", title=about.title.rstrip(".")) if about.title else "",
         md("Source: {source}.", source=about.source.rstrip(".")) if about.source else "",
         md("**The data are simulated**, and describe no real stock.") if about.simulated else "",
         md("The inputs are numbers as printed in the source, not raw data.") if about.printed else "",
+        md("The mapping supplies values that the files lack: {constants}.", constants=constants) if constants else "",
         md("@tbl-files accounts for every row read."),
         "" if data.doubts else "The checks of the data raised no doubts.",
     ]
@@ -115,5 +118,5 @@ def data_appendix(paper: "Paper") -> None:
     if data.doubts:
         paper.say("The checks raised these doubts. None stopped the build, and each deserves a look.")
         paper.say(join([md("- {doubt}", doubt=str(doubt)) for doubt in data.doubts], "\n"))
-        rows = [(d.file, row, d.column, d.remedy) for d in data.doubts for row in d.rows or [None]]
+    if rows := [(d.file, row, d.column, d.remedy) for d in data.doubts for row in d.rows]:
         paper.csv("doubts", pd.DataFrame(rows, columns=["file", "row", "column", "remedy"], dtype=object))

@@ -12,7 +12,7 @@ from analysis.errors import some
 from analysis.markup import Markdown, join, md
 from analysis.ordering import natural_order
 from analysis.survey.calibration import Z_95
-from analysis.survey.hauls import Survey
+from analysis.survey.hauls import Survey, cruise_starts
 
 Names = Mapping[str, Markdown]
 MOST_STRATUM_ROWS = 200  # beyond this the paper shows the latest cruises, and the CSV has all
@@ -44,6 +44,20 @@ def haul_account(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> None:
         columns.append(Column(key, head, ",d", group="Hauls" if position < 3 else "Strata"))
     reasons = " @tbl-left-out says why each haul was left out." if len(survey.left_out) else ""
     paper.table("tbl-hauls", account, f"Hauls and strata, by cruise.{reasons}", columns)
+    years = survey.cruises.get("year")
+    if len(survey.cruises) > 1 and cruise_starts(survey.hauls) is None and (years is None or not years.is_unique):
+        which = "Cruises" if years is None else "Cruises of one year"
+        paper.say(f"{which} are taken in the order of their names, because the hauls do not give every cruise a date.")
+
+
+def lost_cruises(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> Markdown:
+    """A sentence, and a warning, if a survey's cruise has no valid haul."""
+    surveyed = hauls[hauls.source != "observer"] if "source" in hauls else hauls
+    if not (lost := natural_order(set(surveyed.cruise) - set(survey.cruises.cruise))):
+        return md("")
+    sentence = md("Cruise {lost} has no valid haul, and so no estimate.", lost=some(lost))
+    paper.warn(sentence)
+    return sentence
 
 
 def stations(survey: Survey, hauls: pd.DataFrame) -> pd.DataFrame:
@@ -92,7 +106,11 @@ def biomass_findings(
                 md("This lacks {unweighed_hauls:unweighed haul|unweighed hauls}.", of=code, unweighed_hauls=blank)
             )
         if previous and rows[code, previous]["biomass_t"] > 0:
-            parts.append(_change(now, rows[code, previous]))
+            sampled = by_stratum[(by_stratum.species == code) & (by_stratum.hauls > 0)].groupby("cruise").stratum
+            if set(sampled.get_group(latest)) == set(sampled.get_group(previous)):
+                parts.append(_change(now, rows[code, previous]))
+            else:
+                parts.append(md("It is not comparable with cruise {c}, which sampled other strata.", c=previous))
         own = by_stratum[(by_stratum.species == code) & (by_stratum.cruise == latest)]
         if len(own) > 1:
             top = own.iloc[int(np.nanargmax(own.total))]
@@ -113,7 +131,7 @@ def _change(now: Mapping, before: Mapping) -> Markdown:
     clear = abs(now["biomass_t"] - before["biomass_t"]) > Z_95 * error
     verdict = (
         ""
-        if np.isnan(error)
+        if np.isnan(error) or now["lack_variance"] or before["lack_variance"]
         else f", {'more than' if clear else 'within'} what sampling error explains at the 5% level"
     )
     if abs(change) < 0.005:
@@ -135,7 +153,8 @@ def headline(biomass: pd.DataFrame, latest: str, names: Names) -> Markdown:
         return md("Cruise {cruise} gives no biomass above zero.", cruise=latest)
     levels = [md("{level} for {name}", level=_level(row), name=names[row["species"]]) for row in top]
     lead = "the largest estimates are" if len(now) > len(top) else "the biomass is"
-    return md("In cruise {cruise}, {lead} {levels}.", cruise=latest, lead=lead, levels=levels)
+    gap = " This leaves out strata that have no usable haul." if any(row["empty"] for row in top) else ""
+    return md("In cruise {cruise}, {lead} {levels}." + gap, cruise=latest, lead=lead, levels=levels)
 
 
 def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, survey: Survey, names: Names) -> None:

@@ -158,9 +158,7 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
                 Column(effective, "Effective", ",.0f", group=group),
                 Column(share, "Covered", ".1%", group=group),
             ]
-    caption = (
-        "Sample sizes, actual and effective, and the share of the estimated number that is given a length or an age."
-    )
+    caption = "Sample sizes, as recorded and effective, and the share of the number that is given a length or an age."
     _by_species(paper, "tbl-samples", samples, shown, caption, columns, "", samples, "eq-effective")
 
 
@@ -268,7 +266,8 @@ def account(paper: Paper, fish: pd.DataFrame, names: Names) -> None:
             "tbl-fish",
             some.assign(name=some.species.map(names)),
             "What became of the fish that were measured or aged. A fish is not raised if it has no catch, or one of "
-            "unknown size. An aged fish is not used if its haul is not. Orphans are counted in @tbl-files.",
+            "unknown size. An aged fish is not used if it names a haul that is not. "
+            "Orphans are counted in @tbl-files.",
             [Column("name", "Species"), *columns],
             data=fish,
         )

@@ -43,7 +43,7 @@ class Paper:
         Paper._current = self
         if self._context.parameters and (shell := get_ipython()):
             shell.user_ns.update(self._context.parameters)
-            print(f"Set from edition.yml: {', '.join(self._context.parameters)}")
+            print(f"Set from the edition: {', '.join(self._context.parameters)}")
         self.data: Dataset = load(self._context.data, self._context.mapping, self._context.tables)
         about = self.data.mapping.model_dump(include={"title", "source", "simulated", "printed"})
         read = {"files": self.data.files, "tables": list(self.data.tables), "doubts": list(map(str, self.data.doubts))}
@@ -64,6 +64,10 @@ class Paper:
         filled = text if isinstance(text, Markdown) else md(dedent(text).strip(), of=of, **fields)
         source = self._use(filled)
         self._emit("text", {"markdown": source}, {"text/markdown": source})
+
+    def warn(self, text: Text) -> None:
+        """Tell whoever builds the paper, on the terminal."""
+        self._emit("warning", {"text": plain(text)}, {"text/plain": f"Warning: {plain(text)}"})
 
     def values(self, *, of: Any = None, **numbers: float) -> None:
         """Name numbers that the prose does not quote, for claims and for an edition's own text."""

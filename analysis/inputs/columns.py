@@ -11,6 +11,9 @@ from analysis.inputs.grid import Grid, tidy
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
 from analysis.inputs.schema import Column, Table
+from analysis.units import unit_of
+
+_NOT_COUNTS = ("year", "month", "day", "age", "maturity", "specimen", "stratum", "weight", "depth", "id")
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,9 @@ def match_columns(grid: Grid, table: Table, mapping: TableMapping, problems: Pro
         if len(found) > 1:
             what = f"{column.stem} is given twice, as {' and '.join(m.head or m.spelling for m in found)}."
             problems.add(grid.file, what, "Keep one, or choose under `columns:` in dataset.yml.")
+        if given and given[0].head and (own := _in_its_unit(column, given[0].head)) not in (None, given[0].spelling):
+            what = f"the mapping reads {given[0].head} as {given[0].spelling}, which is another unit."
+            problems.add(grid.file, what, f"Map it as {own}, unless the head is wrong.", doubt=True)
         if not found:
             absent.append(column)
         elif found[0].head or found[0].spelling in mapping.constants:
@@ -74,8 +80,10 @@ def _report_absent(
     file: str, table: Table, column: Column, unused: list[str], problems: Problems, *, mapped: bool
 ) -> None:
     near = _nearest(column, unused)
-    unit = " (end our name with the file's unit)" if column.unit else ""
-    mend = f"map it in dataset.yml{unit}: `tables: {{{table.name}: {{columns: {{{column.name}: {near}}}}}}}`"
+    name, hint = _in_its_unit(column, near or "") or column.name, ""
+    if column.unit and not _in_its_unit(column, near or ""):
+        name, hint = f"{column.stem}_UNIT", f", with the file's unit (such as {column.unit}) for UNIT"
+    mend = f"map it in dataset.yml{hint}: `tables: {{{table.name}: {{columns: {{{name}: {near}}}}}}}`"
     if column.required:
         remedy = f"If it is {near}, rename it or {mend}." if near else "Add it, or map it in dataset.yml."
         problems.add(file, f"there is no column {column.name}.", remedy)
@@ -83,6 +91,31 @@ def _report_absent(
         remedy = f"If it is, rename it or {mend}. If not, list it there under `ignore:`."
         what = f"column {near} is not used, but looks like {column.name}."
         problems.add(file, what, remedy, doubt=not column.decisive)
+
+
+def _in_its_unit(column: Column, head: str) -> str | None:
+    """Our name for a column in the unit that a head ends in, if it does."""
+    name = f"{column.stem}_{unit_of(tidy(head))}"
+    return name if column.unit and name in column.spellings() else None
+
+
+def doubt_counts(grid: Grid, table: Table, matches: list[Match], mapping: TableMapping, problems: Problems) -> None:
+    """With no `count`, each row is one fish. That must not happen because the counts have an unknown head."""
+    absent = [c for c in table.columns if c.decisive and c.default and c not in [match.column for match in matches]]
+    taken = {find_head(grid, head) for head in (*mapping.columns.values(), *mapping.ignore)}
+    matched = [match.head for match in matches if match.head]
+    for head in (str(head) for head in grid.cells if absent and head not in {*taken, *matched}):
+        if (
+            unit_of(tidy(head))
+            or _nearest(absent[0], [head])
+            or not grid.cells[head].cat.categories.str.fullmatch(r"[\d.,]*").all()
+        ):
+            continue
+        named = re.search(r"(^|_)(n|no|nb|nr|num|number|freq|frequency|count)(_|$)", tidy(head))
+        if named or (tidy(head) not in _NOT_COUNTS and not grid.cells.duplicated(matched).any()):
+            line = f"`tables: {{{table.name}: {{columns: {{{absent[0].name}: {head}}}}}}}`"
+            remedy = f"If it is, map it in dataset.yml: {line}. If each row is one fish, list it there under `ignore:`."
+            problems.add(grid.file, f"column {head} is not used, but may be the number of fish.", remedy)
 
 
 def _nearest(column: Column, heads: Iterable[str]) -> str | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.errors import InputError, did_you_mean, some
-from analysis.inputs import relations, trawl_checks
+from analysis.inputs import relations, trawl_checks, unread
 from analysis.inputs.folder import Folder
 from analysis.inputs.formats import read_formats
 from analysis.inputs.mapping import Mapping, Names
@@ -28,6 +28,7 @@ class Dataset:
     doubts: list[Problem]
     account: pd.DataFrame  # table, file, read, not_picked, orphans, kept: what became of the rows
     files: list[str]  # those that were read, by their names in the folder
+    unread: list[str]
 
     def __contains__(self, table: str) -> bool:
         return table in self.tables
@@ -98,14 +99,14 @@ def check(data: str | Path, mapping: str | Path | None = None) -> list[Problem]:
     return inspect(data, mapping)[1]
 
 
-def inspect(data: str | Path, mapping: str | Path | None = None) -> tuple[pd.DataFrame, list[Problem]]:
-    """The account of the rows, and the problems. These include what only some papers would stop for."""
+def inspect(data: str | Path, mapping: str | Path | None = None) -> tuple[Dataset, list[Problem]]:
+    """What could be read, and the problems. These include what only some papers would stop for."""
     dataset, problems = _read(data, mapping, None)
     if not problems.errors and "hauls" in dataset and "catches" in dataset:
         if "strata" not in dataset:
             problems.add(dataset["hauls"].attrs["file"], "no estimate can be made yet.", _absent("strata"), doubt=True)
-        trawl_checks.effort(dataset["hauls"], problems)
-    return dataset.account, [*problems.errors, *problems.doubts]
+        trawl_checks.swept_area_needs(dataset.tables, problems)
+    return dataset, [*problems.errors, *problems.doubts]
 
 
 def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | None) -> tuple[Dataset, Problems]:
@@ -135,14 +136,19 @@ def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | 
     tables = {name: table for name in wanted if (table := (tables | foreign).get(name)) is not None}
     for name in (name for name in wanted if name in folder.mapping.tables and name not in present | empty):
         problems.add("dataset.yml", f"{name} is mapped, but not found.", "Give its `file:` or `sheet:`.")
+    unread.doubt_namesakes(folder, files, present, problems)
+    if empty and not present and not problems.errors:
+        problems.add(Path(data).resolve().name, "every table is empty.", "Add rows below the heads.")
     if not present and not problems.errors:
-        remedy = f"Name files after their tables ({some(wanted, 5)}), or map them in dataset.yml."
+        names = some(only or ["hauls", "catches"], 5)
+        remedy = f"Name files after their tables (such as {names}), or map them in dataset.yml."
         problems.add(Path(data).resolve().name, "there is no table to read.", remedy)
     account = _relate(tables, present, folder.mapping, problems)
     # A table that a paper wrote from simulated data says so itself, wherever it is copied to.
     marked = any("data_origin" in table and table.data_origin.eq("simulated").any() for table in tables.values())
-    about = folder.mapping.model_copy(update={"simulated": folder.mapping.simulated or marked})
-    return Dataset(tables, about, problems.doubts, account, sorted(files)), problems
+    about = unread.after_editing_the_example(folder, problems)
+    about = about.model_copy(update={"simulated": about.simulated or marked})
+    return Dataset(tables, about, problems.doubts, account, sorted(files), unread.passed_over(folder, files)), problems
 
 
 def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Problems) -> pd.DataFrame:

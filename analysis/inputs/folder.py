@@ -29,7 +29,11 @@ class Folder:
         if data.is_file() and data.suffix.lower() in (".yml", ".yaml"):
             data, mapping = data.parent, mapping or data
         root = data if data.is_dir() else data.parent
-        mapping = mapping or next((root / name for name in MAPPINGS if (root / name).is_file()), None)
+        names = (*MAPPINGS, *(f"{name}.txt" for name in MAPPINGS))  # as Notepad saves them
+        found_mappings = sorted(path for path in root.iterdir() if path.name.lower() in names)
+        if mapping is None and len(found_mappings) > 1:
+            raise InputError(f"{' and '.join(path.name for path in found_mappings)} are both mappings. Keep one.")
+        mapping = mapping or next(iter(found_mappings), None)
         settings = read_settings(mapping, Mapping) if mapping else Mapping()
         # StoX writes each table into a folder of its own, up to three levels down.
         found = [*root.iterdir(), *(path for depth in (1, 2, 3) for path in root.glob("*/" * depth + "*.[tT][xX][tT]"))]
@@ -37,6 +41,7 @@ class Folder:
             path.relative_to(root).as_posix(): path
             for path in sorted(found if data.is_dir() else [data])
             if path.name.lower().endswith(SUFFIXES)
+            and path not in found_mappings
             and path.is_file()
             and not any(part.startswith((".", "~$")) for part in path.relative_to(root).parts)
         }

@@ -58,6 +58,7 @@ class Mapping(Reading):
     source: str = ""
     simulated: bool = False
     printed: bool = False  # the tables are copied from a publication
+    example: dict[str, str] = Field(default_factory=dict)  # the hashes of the files that `init` copied
     orphans: Literal["refuse", "exclude"] = "refuse"
     species: dict[str, Annotated[Names, BeforeValidator(_names)]] = Field(default_factory=dict)
     tables: dict[str, TableMapping] = Field(default_factory=dict)

@@ -75,7 +75,7 @@ def _choose(folder: Folder, table: str, offered: dict[Source, str], problems: Pr
         return found[0]
     mapped = {other.file for other in folder.mapping.tables.values()}
     spare = {name: s for s, name in offered.items() if name not in schemas() and s[0] not in mapped}
-    for near in get_close_matches(table, spare, 1, 0.8) if not folder.mapping.tables else []:
+    for near in get_close_matches(table, spare, 1, 0.8):
         file, sheet = spare[near]
         setting = f"file: {file}" + (f", sheet: {sheet}" if sheet else "")
         remedy = f"If it is, rename it or put `tables: {{{table}: {{{setting}}}}}` in dataset.yml."

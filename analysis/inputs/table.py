@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.errors import did_you_mean, some
 from analysis.inputs import numbers, times
-from analysis.inputs.columns import Match, find_head, match_columns
+from analysis.inputs.columns import Match, doubt_counts, find_head, match_columns
 from analysis.inputs.grid import Grid, tidy
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problem, Problems
@@ -24,6 +24,7 @@ MISSING = frozenset(
 def read_table(grid: Grid, table: Table, mapping: TableMapping, problems: Problems) -> pd.DataFrame | None:
     """The table, indexed by the file's rows, or None if a required column is absent."""
     matches = match_columns(grid, table, mapping, problems)
+    doubt_counts(grid, table, matches, mapping, problems)
     cells = _picked(grid, mapping, problems)
     _refuse_total(cells, matches, problems)
     reader = _Reader(grid, cells, matches, mapping, problems)
@@ -48,13 +49,13 @@ def read_table(grid: Grid, table: Table, mapping: TableMapping, problems: Proble
 
 
 def _refuse_total(cells: pd.DataFrame, matches: list[Match], problems: Problems) -> None:
-    """A last row that sums the others would count everything twice."""
+    """A row that sums the others would count everything twice."""
     for head in (match.head for match in matches if match.head and match.column.kind == "text"):
         named = cells[head].isin([text for text in cells[head].cat.categories if text.casefold() in TOTALS])
-        if len(cells) > 2 and named.iloc[-1] and named.sum() == 1:
+        if len(cells) > 2 and named.sum() == 1:
             remedy = "Remove the row, or rename it if it is no total."
-            what = f"{head} is {cells[head].iloc[-1]}, so this looks like a row of totals."
-            problems.append(Problem(cells.attrs["file"], what, remedy, (int(cells.index[-1]),), head))
+            what = f"{head} is {cells[head][named].iloc[0]}, so this looks like a row of totals."
+            problems.append(Problem(cells.attrs["file"], what, remedy, tuple(cells.index[named].tolist()), head))
 
 
 def _picked(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:

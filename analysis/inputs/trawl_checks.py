@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from analysis.errors import some
+from analysis.errors import InputError, some
+from analysis.inputs import slips
 from analysis.inputs.problems import Problems
 from analysis.inputs.schema import Tables
+from analysis.inputs.slips import CATCH
 from analysis.survey.hauls import EFFORT, known_swept_areas
-
-CATCH = ["cruise", "haul", "species"]
+from analysis.survey.strata import assign_strata
 
 
 def strata(tables: Tables, problems: Problems) -> None:
@@ -27,6 +28,7 @@ def strata(tables: Tables, problems: Problems) -> None:
 
 def hauls(tables: Tables, problems: Problems) -> None:
     table = tables["hauls"]
+    slips.in_hauls(tables, problems)
     if "stratum" in table and "strata" in tables:
         known = tables["strata"].stratum
         problems.flag(
@@ -34,7 +36,8 @@ def hauls(tables: Tables, problems: Problems) -> None:
             table.stratum.notna() & ~table.stratum.isin(known),
             "stratum",
             lambda row: f"stratum {row['stratum']} is not in {tables['strata'].attrs['file']}.",
-            f"Add the stratum with its area, or use one of {some(known)}.",
+            f"Add the stratum with its area, or use one of {some(known)}. To place hauls by the strata's limits "
+            "instead, put `tables: {hauls: {ignore: [stratum]}}` in dataset.yml.",
         )
     if "latitude" in table and "longitude" in table:
         _positions(table.dropna(subset=["latitude", "longitude"]), problems)
@@ -53,9 +56,15 @@ def hauls(tables: Tables, problems: Problems) -> None:
             )
 
 
-def effort(table: pd.DataFrame, problems: Problems) -> None:
-    """A validity rule may yet leave these hauls out, so this is a doubt."""
-    if "mouth_width_m" in table or "swept_area_nmi2" in table:
+def swept_area_needs(tables: Tables, problems: Problems) -> None:
+    """What would stop a swept-area estimate. A validity rule may yet leave these hauls out, so these are doubts."""
+    table = tables["hauls"]
+    if not {"intervals", "backscatter"} & tables.keys():
+        try:
+            if "strata" in tables:
+                assign_strata(table, tables["strata"])
+        except InputError as error:
+            problems.add_error(error, doubt=True)
         valid = table["_invalid"].isna() if "_invalid" in table else True
         valid &= table.source != "observer" if "source" in table else True
         unknown = ~(known_swept_areas(table) > 0) & valid
@@ -83,6 +92,7 @@ def _positions(table: pd.DataFrame, problems: Problems) -> None:
 
 def catches(tables: Tables, problems: Problems) -> None:
     table = tables["catches"]
+    slips.in_catches(tables, problems)
     problems.flag(
         table,
         table.duplicated() & (table.catch_kg > 0),
@@ -105,6 +115,7 @@ def catches(tables: Tables, problems: Problems) -> None:
 def lengths(tables: Tables, problems: Problems) -> None:
     table = tables["lengths"]
     _unusual_lengths(table, problems)
+    slips.in_lengths(tables, problems)
     if "catches" not in tables:
         return
     caught = tables["catches"]

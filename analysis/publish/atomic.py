@@ -1,23 +1,28 @@
 """Folders that appear whole or not at all."""
 
 import ctypes
+import json
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import FileLock
 
 from analysis.errors import InputError
+from analysis.publish.hashing import folder_hashes
 
 
 @contextmanager
-def staged(target: Path, *, marker: str = "manifest.json") -> Iterator[Path]:
+def staged(
+    target: Path, *, marker: str = "manifest.json", note: Callable[[str], None] = lambda _: None
+) -> Iterator[Path]:
     """An empty folder that takes the place of `target` if the block succeeds.
 
-    Only a folder of ours, known by its `marker` file, is ever replaced. Writers of one target take turns.
+    Only a folder of ours, known by its `marker` file, is ever replaced, and what a user added or edited in it is kept.
+    Writers of one target take turns.
     """
     target.parent.mkdir(parents=True, exist_ok=True)
     draft, aside = (target.with_name(f".{target.name}.{suffix}") for suffix in ("draft", "previous"))
@@ -30,6 +35,7 @@ def staged(target: Path, *, marker: str = "manifest.json") -> Iterator[Path]:
                 shutil.rmtree(leftover, ignore_errors=True)
             draft.mkdir()
             yield draft
+            _keep_users_files(target, draft, marker, note)
             _flush(draft)
             if not target.exists():
                 draft.rename(target)
@@ -41,6 +47,22 @@ def staged(target: Path, *, marker: str = "manifest.json") -> Iterator[Path]:
                 aside.rename(target)
             for leftover in (draft, aside):
                 shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _keep_users_files(old: Path, new: Path, marker: str, note: Callable[[str], None]) -> None:
+    try:
+        ours = dict(json.loads((old / marker).read_bytes())["files"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return
+    for name, digest in folder_hashes(old).items():
+        if name != marker and ours.get(name) != digest:
+            kept = new / name
+            while kept.exists() or kept.relative_to(new).as_posix() in ours:
+                kept = kept.with_stem(f"{kept.stem}.edited")
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(old / name, kept)
+            if kept != new / name:
+                note(f"{name} had been edited; that copy is kept as {kept.name}")
 
 
 def refuse_inside_release(target: Path) -> None:

@@ -12,7 +12,7 @@ from analysis.publish import hashing
 from analysis.publish.atomic import refuse_foreign, staged, write_files
 from analysis.publish.bundle import remember
 from analysis.publish.cache import Cache
-from analysis.publish.compute import Options, Results, as_json, compute, fingerprint
+from analysis.publish.compute import Options, Results, as_json, compute, fingerprint, is_reusable
 from analysis.publish.edition import Edition
 from analysis.publish.progress import Progress
 from analysis.publish.renderers import Renderer, check_formats
@@ -44,7 +44,7 @@ def render(
     files, warnings = _build(edition, Options(jobs, scheduler, cache), renderer, formats, progress)
     for warning in warnings:
         progress.warn(warning)
-    with staged(folder) as draft:
+    with staged(folder, note=progress.note) as draft:
         write_files(draft, files)
     if cache:
         remember(edition, files["manifest.json"])
@@ -66,7 +66,7 @@ def _build(
         return files, json.loads(files.pop(".warnings"))
     results = compute(edition, options, progress, hashes)
     files = present(results, edition, renderer, formats, progress)
-    if options.cache and not results.manifest["other_inputs"] and not results.manifest["failed_tasks"]:
+    if options.cache and is_reusable(edition, results.manifest["other_inputs"], results.manifest["failed_tasks"]):
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
             for name, content in (files | {".warnings": as_json(results.warnings)}).items():
@@ -84,7 +84,7 @@ def present(
     progress.step(f"rendering {', '.join(formats)}")
     manifest = results.manifest
     front = manifest["document"] | {"notice": "Simulated data" if manifest["simulated"] else ""}
-    front["number"] = front["number"] or edition.name
+    front["number"] = front["number"] or (manifest["paper"] if edition.name == "edition" else edition.name)
     if "version" in manifest:
         front["version"] = f"version {manifest['version']}"
     pages = render_pages(results.flat(), edition, front, renderer, formats) if formats else {}

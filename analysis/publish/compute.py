@@ -94,6 +94,10 @@ def compute(edition: Edition, options: Options, progress: Progress, hashes: dict
     return Results(notebook, values, manifest, [*dataset["doubts"], *flat.warnings, *summary["failed_tasks"], *broken])
 
 
+def is_reusable(edition: Edition, other_inputs: dict[str, str], failed_tasks: list[str]) -> bool:
+    return edition.notebook.self_contained and not other_inputs and not failed_tasks
+
+
 def _portable(name: str) -> str:
     return name if not Path(name).is_absolute() else Path(name).name
 
@@ -122,7 +126,7 @@ def _executed(
         path.relative_to(home).as_posix() if path.is_relative_to(home) else f"../{path.name}": hashing.file_hash(path)
         for path in sorted(opened)
     }
-    if options.cache and not others and not notebook["metadata"]["fishpapers"]["failed_tasks"]:
+    if options.cache and is_reusable(edition, others, notebook["metadata"]["fishpapers"]["failed_tasks"]):
         Cache().put(key, json.dumps(notebook).encode())
     return notebook, others
 

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from analysis.errors import InputError
 from analysis.publish.edition import Edition
+from analysis.settings import read_yaml
 
 VARIABLE = "FISHPAPERS_CONTEXT"
 RECORD = "application/vnd.fishpapers+json"  # the kernel answers with outputs of this type
@@ -41,8 +42,9 @@ class Context(BaseModel):
     def find(cls) -> "Context":
         if VARIABLE in os.environ:
             return cls.model_validate_json(os.environ[VARIABLE])
-        if not Path("edition.yml").is_file():
-            raise InputError("There is no edition.yml beside this notebook. `fishpapers init` makes one.")
-        edition = Edition.open("edition.yml")
+        files = [file for file in Path().glob("*.y*ml") if "paper" in (read_yaml(file) or {})]
+        if Path("edition.yml") not in files and len(files) != 1:
+            raise InputError("Put edition.yml, or one edition of any name, beside this notebook. `init` makes one.")
+        edition = Edition.open("edition.yml" if len(files) > 1 else files[0])
         values = edition.notebook.resolve(edition.given)
         return cls.of(edition, strict=False, parameters={name: values[name] for name in edition.given})

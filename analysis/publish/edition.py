@@ -55,6 +55,7 @@ class EditionFile(Settings):
     summary: str = ""
     discussion: str = ""
     claims: list[Claim] = Field(default_factory=list)
+    confidential: Texts | None = None  # data files that a release leaves out; by default, as the last one did
 
     @field_validator("format")
     @classmethod

@@ -121,7 +121,8 @@ class _Client(PapermillNotebookClient):
                 raise InputError(error.evalue) from None
             trace = re.sub(r"\x1b\[[\d;]*m", "", error.traceback)
             line = re.search(r"Cell In\[\d+\](?:, line |:)(\d+)", trace) if code is cell else None
-            at = f"\n  line {line[1]}: {cell.source.splitlines()[int(line[1]) - 1].strip()}" if line else ""
+            lines = cell.source.lstrip("\n").splitlines()  # as IPython counts them
+            at = f"\n  line {line[1]}: {lines[int(line[1]) - 1].strip()}" if line and int(line[1]) <= len(lines) else ""
             failure = BuildError(f"{where} failed.{at}\n  {error.ename}: {error.evalue}")
             failure.add_note(trace)
             raise failure from None

@@ -81,6 +81,8 @@ def _add_record(flat: Flat, record: dict[str, Any], cell: str, where: str) -> No
     kind = record["kind"]
     if kind == "dataset":
         flat.dataset = record
+    elif kind == "warning":
+        flat.warnings.append(record["text"])
     elif kind == "text":
         _add_prose(flat, record["markdown"], where)
     if "label" not in record:

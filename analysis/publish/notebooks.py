@@ -15,6 +15,11 @@ from analysis.errors import BuildError, InputError, did_you_mean, some
 from analysis.settings import Settings, explain, parse_yaml
 from analysis.shipped import REPORTS
 
+_PURE = {"analysis", "numpy", "pandas", "scipy", "statsmodels", "matplotlib", "pydantic", "typing", "typing_extensions"}
+_PURE |= {"math", "itertools", "functools", "collections", "dataclasses", "re"}
+_READS = re.compile(
+    r"\bread_\w+|\b(open|load\w*|\w*fromfile|genfromtxt|memmap|HDFStore|ExcelFile|exec|now|today)\(|__import__"
+)
 _STRICT = ConfigDict(extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
 
 
@@ -89,6 +94,20 @@ class Notebook:
     def bibliography(self) -> Path | None:
         path = self.path.with_name("references.bib")
         return path if path.is_file() else None
+
+    @property
+    def self_contained(self) -> bool:
+        """Whether its code plainly has no way to read anything but the edition's data. Only then is a run reused."""
+        code = "\n".join(cell.source for cell in self.node.cells)
+        imported = re.findall(r"(?m)(?:^|[;:])\s*(?:from\s+(\w+)\S*\s+import|import\s+([^#;\n]+))", code)
+        modules = {
+            one or part.split()[0].split(".")[0]
+            for one, several in imported
+            for part in several.split(",")
+            if one or part.strip()
+        }
+        magic = any(re.search(r"(?m)(^|=)\s*[!%]", c.source) for c in self.node.cells if c.cell_type == "code")
+        return self.shipped or (modules <= _PURE and not magic and not _READS.search(code))
 
     def content(self) -> bytes:
         """The file, without any outputs that Jupyter saved in it."""

@@ -54,9 +54,10 @@ def markdown_cell(source: str, where: str) -> dict[str, Any]:
 def _fill(template: str, numbers: Mapping[str, float], where: str) -> Markdown:
     """Emphasis, lists, maths, links and references work. HTML, Typst and attributes stay as typed."""
     if refused := _REFUSED.search(template):
+        words = template[max(0, refused.start() - 20) : refused.end()].strip()
         raise InputError(
-            f"The edition's {where} holds {refused[0].strip()}. Remove it: double braces, code blocks, rules, images "
-            "and links to files need a notebook of your own (`fishpapers init --notebook`)."
+            f"The edition's {where} holds «{words}». Remove it: double braces, code blocks, rules, footnotes, "
+            "images and links to files need a notebook of your own (`fishpapers init --notebook`)."
         )
     try:
         text = fill(template.strip(), numbers)
@@ -69,7 +70,7 @@ def _fill(template: str, numbers: Mapping[str, float], where: str) -> Markdown:
 
 
 def _replace(cells: list[dict[str, Any]], sentence: str, marked: str) -> bool:
-    pattern = re.compile(r"\s+".join(map(re.escape, sentence.split())))
+    pattern = re.compile(r"(?<!\w)" + r"\s+".join(map(re.escape, sentence.split())) + r"(?!\w)")
     found = 0
     for cell in cells:
         if cell["cell_type"] == "markdown":

@@ -32,7 +32,8 @@ document:
 #   word_template: group.docx
 
 # Your own words may quote any name in values.json. A claim ties a sentence to a test of such names.
-# summary: Biomass was {{NAME:,.0f}} t. It rose again.
+# summary: |
+#   Biomass was {{NAME:,.0f}} t. It rose again.
 # discussion: ""
 # claims:
 #   - text: It rose again.
@@ -119,6 +120,8 @@ def _text(source: Notebook) -> dict[str, bytes]:
 
 
 def _example(source: Notebook) -> dict[str, bytes]:
+    from analysis.inputs.unread import example_hash
+
     edition = Edition.open(source.name if source.shipped else "cruise-report")
     example, tables = Folder.open(edition.data), {"species", *source.declared.tables, *source.declared.optional_tables}
     files = {
@@ -127,7 +130,9 @@ def _example(source: Notebook) -> dict[str, bytes]:
         if stem(name) in tables
     }
     advice = b"# This describes the example files beside it. Rewrite it when you have replaced all of them.\n"
-    return files | ({"dataset.yml": advice + example.mapping_file.read_bytes()} if example.mapping_file else {})
+    hashes = "".join(f"  {name}: {example_hash(content)}\n" for name, content in files.items())
+    about = example.mapping_file.read_bytes() if example.mapping_file else b""
+    return files | {"dataset.yml": advice + about + f"example:\n{hashes}".encode()}
 
 
 def _heads(source: Notebook) -> dict[str, bytes]:

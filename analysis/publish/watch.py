@@ -24,6 +24,8 @@ class Watch:
         if event == "open" and self._opened is not None and isinstance(arguments[0], str | os.PathLike):
             writes = arguments[2] & (os.O_TRUNC | os.O_EXCL | os.O_WRONLY)
             (self._written if writes else self._opened).add(os.fsdecode(Path(arguments[0]).absolute()))
+        elif event == "sqlite3.connect" and self._opened is not None:
+            self._opened.add(str(Path(os.fsdecode(arguments[0])).absolute()))
 
     def files(self) -> list[str]:
         """What was read or imported, other than Python, its packages and the system's own files."""

@@ -11,7 +11,8 @@ import pandas as pd
 from analysis.errors import InputError, did_you_mean, place
 from analysis.ordering import natural_order
 from analysis.parameters import Rule
-from analysis.survey.strata import Edge, assign_strata
+from analysis.survey.strata import Edge, assign_strata, has_limits
+from analysis.units import spellings
 
 MINUTES_PER_HOUR = 60
 METRES_PER_NMI = 1852
@@ -53,7 +54,11 @@ def select_hauls(
         faults.append(hauls["_invalid"])
     if "source" in hauls:
         faults.append(pd.Series("an observer's haul", hauls.index).where(hauls.source == "observer"))
-    faults.append(pd.Series("outside every stratum", hauls.index).where(hauls.stratum.isna()))
+    faults.append(
+        pd.Series("outside every stratum" if has_limits(strata) else "without a stratum", hauls.index).where(
+            hauls.stratum.isna()
+        )
+    )
     failed = pd.concat(faults).dropna()
     reasons = failed.groupby(level=0).agg("; ".join).reindex(hauls.index)
     left_out = hauls[HAUL].assign(row=hauls.index, reason=reasons).dropna(subset="reason")
@@ -81,14 +86,27 @@ def _sorted(table: pd.DataFrame, column: str) -> pd.DataFrame:
     return table.sort_values(column, key=lambda names: names.map(rank), kind="stable")
 
 
+def cruise_starts(hauls: pd.DataFrame) -> pd.Series | None:
+    """Each cruise's first date, if all have one. A clock time alone is stored under a year before any survey."""
+    for name in ("date", "start_time"):
+        if name in hauls:
+            starts = hauls[name].where(hauls[name].dt.year >= 1800).groupby(hauls.cruise).min()
+            if starts.notna().all():
+                return starts
+    return None
+
+
 def _cruises(hauls: pd.DataFrame) -> pd.DataFrame:
     cruises = _sorted(hauls.groupby("cruise").size().rename("hauls").reset_index(), "cruise")
+    if (starts := cruise_starts(hauls)) is not None:
+        cruises = cruises.sort_values("cruise", key=lambda names: names.map(starts), kind="stable")
     if "year" in hauls and (years := cruises.cruise.map(hauls.groupby("cruise").year.min())).notna().all():
         cruises = cruises.assign(year=years.astype(int)).sort_values("year", kind="stable")
     return cruises.reset_index(drop=True)
 
 
 def _cells(hauls: pd.DataFrame, strata: pd.DataFrame, cruises: pd.DataFrame) -> pd.DataFrame:
+    strata = strata.drop(columns="cruise", errors="ignore")
     cells = cruises[["cruise"]].merge(_sorted(strata, "stratum"), how="cross")
     if "coast" in strata:
         visited = hauls[["cruise", "stratum"]].merge(strata)[["cruise", "coast"]].drop_duplicates()
@@ -139,9 +157,13 @@ def broken(hauls: pd.DataFrame, rule: Rule) -> pd.Series:
 
 
 def _column(hauls: pd.DataFrame, name: str) -> pd.Series:
-    for column in hauls.columns:
-        if column == name.strip().lower().replace(" ", "_"):
-            return hauls[column]
+    """A column, in the unit that the name ends in."""
+    wanted = name.strip().lower().replace(" ", "_")
+    if wanted in hauls:
+        return hauls[wanted]
+    for spelling, factor in spellings(wanted).items():
+        if spelling in hauls and pd.api.types.is_float_dtype(hauls[spelling]):
+            return hauls[spelling] * float(factor)
     remedy = did_you_mean(name, hauls.columns) or " Add the column, or remove the rule."
     raise InputError(f"A validity rule uses {name}, which is not a column of {place(hauls)}.{remedy}")
 

@@ -13,6 +13,10 @@ Edge = Literal["upper", "lower"]
 _LIMITS = (("depth_m", "min_depth_m", "max_depth_m", 1.0), ("latitude", "min_latitude", "max_latitude", 0.0))
 
 
+def has_limits(strata: pd.DataFrame) -> bool:
+    return any(low in strata and high in strata for _, low, high, _ in _LIMITS)
+
+
 def assign_strata(hauls: pd.DataFrame, strata: pd.DataFrame, edge: Edge = "upper") -> pd.Series:
     """Each haul's stratum: the one it names, else the one that holds it, else a blank.
 

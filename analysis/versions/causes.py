@@ -95,7 +95,7 @@ def _table_changes(name: str, old: pd.DataFrame, new: pd.DataFrame) -> list[str]
     for row, a, b in zip(
         edited.index[:EXAMPLES], *(t.head(EXAMPLES).to_dict("records") for t in (earlier, edited)), strict=True
     ):
-        cells = [f"{c} {_cell(a[c])} → {_cell(b[c])}" for c in columns if _cell(a[c]) != _cell(b[c])]
+        cells = [f"{c} {_change(a[c], b[c])}" for c in columns if _cell(a[c]) != _cell(b[c])]
         lines.append(f"{place(new, [row])} ({', '.join(f'{c} {_cell(b[c])}' for c in key)}): {', '.join(cells)}.")
     for table, rows, what in (
         (new, edited.iloc[EXAMPLES:], "also changed"),
@@ -117,5 +117,10 @@ def _identities(table: pd.DataFrame) -> pd.MultiIndex:
     return pd.MultiIndex.from_arrays([content, content.groupby(content).cumcount()])
 
 
-def _cell(value: Any) -> str:
-    return "blank" if pd.isna(value) else f"{value:.12g}" if isinstance(value, float) else str(value)
+def _change(old: Any, new: Any) -> str:
+    figures = 7 if _cell(old, 7) != _cell(new, 7) else 16
+    return f"{_cell(old, figures)} → {_cell(new, figures)}"
+
+
+def _cell(value: Any, figures: int = 16) -> str:
+    return "blank" if pd.isna(value) else f"{value:.{figures}g}" if isinstance(value, float) else str(value)

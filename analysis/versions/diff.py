@@ -73,6 +73,9 @@ def between(old: Output, new: Output) -> Diff:
     notes += ["{where}, {item}: “{old}” → “{new}”".format_map(row) for row in found.words.to_dict("records")]
     broken = [claim for claim in new.manifest["claims"] if not claim["holds"]]
     notes[:0] = [f"No longer holds: {claim['text']} It needs {claim['evidence']}." for claim in broken]
+    was, now = ({claim["text"]: claim["test"] for claim in build.manifest["claims"]} for build in (old, new))
+    if list(was.values()) != list(now.values()):
+        notes[:0] = [f"The test of “{text}”: {a} → {b}" for text, a, b in causes.unlike(was, now)]
     drawings = [name for name in {**new.files, **old.files} if name.endswith(".svg")]
     figures = [name for name in drawings if _drawn(old, name) != _drawn(new, name)]
     stated = {heading: lines for heading, lines in why.items() if lines}

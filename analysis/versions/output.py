@@ -53,7 +53,7 @@ class Output:
         altered = [name for name in compared if content_hash(files.get(name, b"")) != manifest["files"][name]]
         released = (folder / seal.NAME).exists()
         if faults := seal.damage(folder) if released else [f"{name} has been altered or lost." for name in altered]:
-            raise InputError(f"{folder} is not as it was built: {' '.join(faults[:5])} Restore it.")
+            raise InputError(f"{folder} is not as it was built: {' '.join(faults[:5])} Undo that first.")
         if not released:
             return cls(str(folder), manifest, files, recall(stored))
         about = seal.Seal.read(folder)

@@ -9,7 +9,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from analysis.errors import BuildError, InputError, some
-from analysis.publish.atomic import staged, write_files
+from analysis.inputs.folder import stem
+from analysis.publish.atomic import refuse_inside_release, replace_file, staged, write_files
 from analysis.publish.build import present
 from analysis.publish.bundle import Bundle
 from analysis.publish.compute import Options, compute
@@ -44,6 +45,8 @@ def release(
         raise InputError(f"{edition} is not an edition file. `fishpapers init` makes one.")
     opened, progress = Edition.open(path), progress or Progress()
     formats, renderer = check_formats(to), Renderer.choose(engine)
+    series = path.parent / "releases" / opened.name
+    refuse_inside_release(series)
     results = compute(opened, Options(jobs, scheduler, cache), progress)
     manifest = results.manifest
     broken = [
@@ -58,32 +61,48 @@ def release(
     bundle = Bundle.of(opened, manifest)
     if {name: content_hash(bundle.files[stored]) for name, stored in bundle.data.items()} != manifest["inputs"]:
         raise BuildError("The data changed during the build. Run it again.")
-    withheld = _matching(bundle, [confidential] if isinstance(confidential, str) else confidential)
-    series = path.parent / "releases" / opened.name
+    patterns = [confidential] if isinstance(confidential, str) else list(confidential)
+    withheld = _matching(bundle, [*patterns, *(opened.settings.confidential or [])])
     series.mkdir(parents=True, exist_ok=True)
     with FileLock(series / ".lock"):
         last = max((int(p.name[1:]) for p in series.iterdir() if re.fullmatch(r"v[1-9]\d*", p.name)), default=0)
-        manifest["version"] = last + 1
+        issued = series / ".issued"  # so that a deleted version's number is not given again
+        version = manifest["version"] = 1 + max([last, *map(int, re.findall(r"\d+", _text(issued)))])
         if last:
+            before = Output.open(series / f"v{last}")
+            if opened.settings.confidential is None:
+                withheld |= _still_secret(before, bundle)
             this = replace(Output.of("this version", results, bundle), withheld=withheld)
-            add_changes(results, between(Output.open(series / f"v{last}"), this))
+            add_changes(results, between(before, this))
         files = present(results, opened, renderer, formats, progress)
         files |= {INPUTS + name: content for name, content in bundle.files.items()}
         files[".gitattributes"] = b"* -text\n"  # or Git may change line ends, and with them the hashes
         secret = {name: files.pop(name) for name in sorted(INPUTS + bundle.data[name] for name in withheld)}
         files[seal.NAME] = seal.Seal(
-            version=last + 1,
+            version=version,
             edition=INPUTS + bundle.edition,
             data={name: INPUTS + stored for name, stored in bundle.data.items()},
             withheld={name: content_hash(content) for name, content in secret.items()},
             files={name: content_hash(content) for name, content in sorted(files.items())},
         ).content()
-        with staged(series / f"v{last + 1}") as draft:
+        with staged(series / f"v{version}") as draft:
             write_files(draft, files)
+        replace_file(issued, f"{version}\n")
     write_index(series.parent, "*/v*")
     if withheld:
-        progress.warn("the paper's own tables and CSVs are not confidential, and may show single hauls or rows")
-    return series / f"v{last + 1}"
+        progress.warn(f"{some(sorted(withheld))} left out; the paper's own tables and CSVs may still show single rows")
+    return series / f"v{version}"
+
+
+def _text(path: Path) -> str:
+    return path.read_text(encoding="ascii", errors="ignore") if path.is_file() else ""
+
+
+def _still_secret(before: Output, bundle: Bundle) -> frozenset[str]:
+    """What the last version left out stays out, also when its file has another suffix; all, if that was all."""
+    stems = {stem(name) for name in before.withheld}
+    everything = before.withheld == before.manifest["inputs"].keys()
+    return frozenset(name for name in bundle.data if everything or stem(name) in stems)
 
 
 def _matching(bundle: Bundle, patterns: Sequence[str]) -> frozenset[str]:

@@ -1,6 +1,7 @@
 """`release.json`: the hash of every file in a release, and of itself."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ from analysis.publish.hashing import content_hash, folder_hashes
 
 NAME = "release.json"
 FORMAT = 1
-_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "__pycache__", ".ipynb_checkpoints")
+# What a system or an editor leaves in a folder that was only looked at.
+_LITTER = re.compile(r"(^|/)(\.DS_Store|Thumbs\.db|desktop\.ini|__pycache__/|\.ipynb_checkpoints/|~\$|\.~lock\.|\._)")
 
 
 class Seal(BaseModel):
@@ -63,6 +65,6 @@ def damage(folder: Path) -> list[str]:
 def differences(folder: Path, expected: dict[str, str], listing: str) -> list[str]:
     found = folder_hashes(folder)
     wrong = [name for name, digest in expected.items() if found.get(name) != digest]
-    added = [name for name in found if name not in {*expected, listing} and not set(name.split("/")) & set(_LITTER)]
+    added = [name for name in found if name not in {*expected, listing} and not _LITTER.search(name)]
     faults = [f"{name} {'has been altered' if name in found else 'is missing'}." for name in wrong]
     return faults + [f"{name} has been added." for name in added]

@@ -18,6 +18,7 @@ from analysis.publish.atomic import refuse_foreign, staged, write_files
 from analysis.publish.compute import Options, as_json, compute, fingerprint
 from analysis.publish.edition import Edition
 from analysis.publish.executor import Failure, run_all
+from analysis.publish.hashing import content_hash
 from analysis.publish.progress import Progress
 from analysis.settings import parse_yaml
 
@@ -69,8 +70,9 @@ def sweep(
     simulated = any(result["manifest"]["simulated"] for result in done.values())
     files = {"comparison.csv": to_csv(table, simulated=simulated).encode(), **_stacked(done, labels)}
     manifests = {n: result["manifest"] for n, result in done.items()}
-    with staged(folder, marker=MARKER) as draft:
-        write_files(draft, files | {MARKER: as_json({"format": 1, "generator": "fishpapers", "runs": manifests})})
+    about = {"format": 1, "generator": "fishpapers", "files": {n: content_hash(made) for n, made in files.items()}}
+    with staged(folder, marker=MARKER, note=progress.note) as draft:
+        write_files(draft, files | {MARKER: as_json(about | {"runs": manifests})})
     table.attrs["folder"] = folder
     return table
 
@@ -93,6 +95,8 @@ def summary(table: pd.DataFrame, most: int = 12) -> str:
 def _runs(edition: Edition, over: dict[str, Any], *, each_cruise: bool) -> list[dict[str, Any]]:
     """Each run's own parameters, all checked before any runs."""
     over = {name: _listed(name, values) for name, values in over.items()}
+    for name in over.keys() & edition.overrides.keys():
+        raise InputError(f"{name} is both swept and set. Give it to --over or to -p.")
     if each_cruise:
         if "cruises" not in edition.notebook.parameters or "cruises" in over:
             raise InputError("--each-cruise needs a paper with the parameter cruises, and no --over for it.")

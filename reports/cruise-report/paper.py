@@ -144,7 +144,7 @@ if has_lengths:
 # %%
 findings = cruise_text.biomass_findings(paper, biomass, estimate.by_stratum, survey, shown)
 paper.say(join([md("- {finding}", finding=finding) for finding in findings], "\n"))
-headline = cruise_text.headline(biomass, latest, shown)
+headline = join([cruise_text.headline(biomass, latest, shown), cruise_text.lost_cruises(paper, survey, hauls)])
 
 listed = biomass.set_index("species", drop=False).loc[list(shown)].reset_index(drop=True)
 marks, note = draw.flags(listed)

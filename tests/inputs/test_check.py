@@ -83,3 +83,38 @@ def test_a_billion_replicates_are_refused(tmp_path):
     done = cli("render", "cruise-report", "-p", "replicates=1000000000", cwd=tmp_path)
     assert done.returncode == 2
     assert "less than or equal to 100000" in done.stderr
+
+
+HAULS, CATCHES, LENGTHS = SMALL_SURVEY["hauls"], SMALL_SURVEY["catches"], "cruise,haul,species,length_cm"
+BLOCK = "".join(f"\nC1,1,hake,{cm},3" for cm in range(60, 66))
+
+
+@pytest.mark.parametrize(
+    ("tables", "said"),
+    [
+        ({"hauls": HAULS + "\nC2,1,A,0.1"}, "there is no row for cruise C2"),
+        ({"hauls": HAULS + "\nC1,6,,0.1"}, "row 7: haul 6 of cruise C1 has no stratum"),
+        ({"hauls": HAULS.replace("0.1", "100")}, "sweeps over half of stratum A"),
+        ({"hauls": HAULS + "\nC2,1,A,0.1\nC3,1,A,0.0001"}, "cruise C3 sweep areas far from"),
+        ({"hauls": "cruise,haul,stratum,duration_min\nC1,1,A,30\nC1,2,A,30"}, "haul 1 has no swept area"),
+        ({"hauls": "cruise,haul,swept_area_km2\nC1,1,1\nC1,2,1"}, "has no column stratum"),
+        ({"catches": CATCHES + "\nC1,3,hake,45000\nC1,4,hake,20"}, "row 4: catch_kg is 45000"),
+        ({"catches": "cruise,haul,species,catch_kg,length_cm\nC1,1,hake,3,20"}, "every row's weight is added"),
+        ({"catches_2027": CATCHES}, "catches_2027.csv: this file is not read"),
+        ({"lengths": f"{LENGTHS}\nC1,1,hake,21"}, "1 fish of these lengths are unlikely to weigh 30 kg"),
+        ({"lengths": f"{LENGTHS},count{BLOCK}{BLOCK}"}, "half of the rows repeat"),
+        ({"lengths": f"{LENGTHS},No. of fish\nC1,1,hake,21,90"}, "No. of fish is not used, but may be the number"),
+        ({"lengths": f"{LENGTHS},antal\nC1,1,hake,21,90"}, "antal is not used, but may be the number"),
+        ({"age_key": "cruise,length_cm,age,count\nC9,20,1,1"}, "cruise C9 has no hauls"),
+        ({"catches": CATCHES.replace("catch_kg", "weight_g")}, "{catch_g: weight_g}"),
+        ({"catches": CATCHES.replace("catch_kg", "weight")}, "{catch_UNIT: weight}"),
+    ],
+)
+def test_a_slip_is_noticed(tmp_path, tables, said):
+    assert said in "\n".join(map(str, check(write_data(tmp_path, **SMALL_SURVEY | tables))))
+
+
+def test_a_mapping_saved_by_notepad_is_read_and_a_clash_of_units_doubted(tmp_path):
+    write_data(tmp_path, **SMALL_SURVEY | {"catches": CATCHES.replace("catch_kg", "weight_g")})
+    (tmp_path / "Dataset.yml.txt").write_text("tables: {catches: {columns: {catch_kg: weight_g}}}")
+    assert "reads weight_g as catch_kg, which is another unit" in str(check(tmp_path)[0])

@@ -9,7 +9,7 @@ import pytest
 
 from analysis.publish import cache
 from analysis.publish.progress import Progress
-from helpers import COMMAND, ROOT, build, cli, contents, pdf_text, write_edition
+from helpers import COMMAND, ROOT, build, cli, contents, pdf_text, values, write_edition
 
 CELLS = 'paper.say("Caught {kg:g} kg.", kg=factor * paper.data["catches"].catch_kg.sum())'
 
@@ -112,3 +112,10 @@ def test_the_entries_used_longest_ago_make_room(edition, monkeypatch):
     store.get("a")
     store.put("c", bytes(1000))
     assert [store.get(key) is not None for key in "abc"] == [True, False, True]
+
+
+def test_a_notebook_that_could_read_unseen_is_run_again(tmp_path):
+    edition = write_edition(tmp_path, "import glob\npaper.values(files=len(glob.glob('*.dat')))")
+    for count in (1, 2):
+        (tmp_path / f"{count}.dat").touch()
+        assert values(build(edition, tmp_path, ())) == {"files": count}

@@ -58,3 +58,14 @@ def test_an_awkward_path_a_foreign_kernel_and_a_foreign_analysis_change_nothing(
     assert done.returncode == 0, done.stderr
     assert "All is well." in pdf_text(plain)
     assert contents(home / "out" / "own") == contents(plain)
+
+
+def test_what_a_user_put_in_an_output_is_kept(tmp_path):
+    edition = write_edition(tmp_path, GOOD)
+    folder = build(edition, tmp_path, "pdf")
+    made = contents(folder)
+    mine = {"notes.txt": b"added", "own.pdf": b"edited"}
+    for name, content in mine.items():
+        (folder / name).write_bytes(content)
+    for _ in range(2):
+        assert contents(build(edition, tmp_path, "pdf")) == made | {"notes.txt": b"added", "own.edited.pdf": b"edited"}

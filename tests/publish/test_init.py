@@ -55,3 +55,12 @@ def test_nothing_is_overwritten(tmp_path):
     with pytest.raises(InputError, match="exists"):
         analysis.init(tmp_path, "cruise-report")
     assert contents(tmp_path) == before
+
+
+def test_the_examples_credits_do_not_pass_to_other_data(tmp_path):
+    indices = analysis.init(tmp_path, "vessel-calibration").with_name("data") / "indices.csv"
+    assert analysis.load(indices.parent).mapping.printed
+    indices.write_text(indices.read_text().replace("Nansen", "Ours"))
+    data = analysis.load(indices.parent)
+    assert (data.mapping.printed, data.mapping.source) == (False, "")
+    assert "stations.csv still hold the example's rows" in str(data.doubts[0])

@@ -42,6 +42,7 @@ def test_words_quote_values_and_only_a_false_claim_is_marked(tmp_path):
         ("claims: [{text: A., test: '{now} > {befor}'}]", "befor, which has no value"),
         ("claims: [{text: A., test: '{now} > open(0)'}]", "is not a test"),
         ("claims: [{text: A., test: '2 > 1'}]", "is not a test"),
+        ("summary: See haul #3 and stratum A.", "line 2: the # would cut off"),
         ("summary: '![](/etc/hostname)'", "images"),
     ],
 )

@@ -94,7 +94,7 @@ def test_confidential_inputs_are_kept_as_hashes_alone(tmp_path):
     release(edition, confidential="hauls")
     hauls = (tmp_path / "data" / "hauls.csv").read_text().replace("0.1", "0.123456")
     write_data(tmp_path / "data", hauls=hauls)
-    folder = release(edition, confidential="hauls")
+    folder = release(edition)
     assert not list(folder.rglob("hauls.csv"))
     assert "hauls.csv changed" in pdf_text(folder)
     assert not any(b"0.0359" in content or b"0.123456" in content for content in contents(folder).values())
@@ -119,6 +119,8 @@ def test_nothing_is_written_over_or_into_a_release(frozen):
     for target, out in ((edition, frozen), (edition.with_name("v1.yml"), frozen.parent), (edition, frozen.parents[1])):
         with pytest.raises(InputError):
             build(target, out)
+    with pytest.raises(InputError, match="inside a release"):
+        release(frozen / "inputs" / "own.yml")
     assert contents(frozen) == before
 
 
@@ -177,3 +179,15 @@ def test_a_full_disk_leaves_no_half_release_and_uses_no_number(tmp_path, monkeyp
             release(edition)
     assert ([path for path in first.parent.iterdir() if path.is_dir()], contents(first)) == ([first], before)
     assert release(edition).name == "v2"
+
+
+def test_a_weakened_claim_is_shown_and_a_deleted_number_is_not_given_again(tmp_path):
+    edition = edition_in(tmp_path)
+    text = edition.read_text() + "\nclaims: [{text: It is above its limit., test: '{kg} > 80'}]"
+    edition.write_text(text)
+    (release(edition, to=()) / "~$own.docx").touch()
+    shutil.rmtree(release(edition, to=()))
+    edition.write_text(text.replace("80", "5"))
+    folder = release(edition)
+    assert folder.name == "v3"
+    assert "{kg} > 80 → {kg} > 5" in pdf_text(folder)

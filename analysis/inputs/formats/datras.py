@@ -147,6 +147,14 @@ def _hauls(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFram
         "To use them, put `tables: {hauls: {codes: {haul_val: {N: V}}}}`, with the code in question, in dataset.yml.",
         doubt=True,
     )
+    problems.flag(
+        hauls,
+        (validity == "V") & (kind == "C"),
+        "data_type",
+        lambda _: "DataType is C, whose numbers at length may be raised already.",
+        "Estimates are right, but a count of the fish measured may be far too high, and so may a weight based on it.",
+        doubt=True,
+    )
     codes = hauls.reindex(columns=["standard_species", "bycatch_species"], fill_value="1").astype("str")
     problems.flag(
         hauls,

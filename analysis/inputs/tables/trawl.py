@@ -1,5 +1,6 @@
 """The tables of a trawl survey."""
 
+from analysis.inputs import slips
 from analysis.inputs import trawl_checks as checks
 from analysis.inputs.schema import Column, Table, identifier
 
@@ -138,6 +139,7 @@ TABLES = (
             Column("species", "text", blank=False),
             SEX,
         ),
+        check=slips.in_age_key,
     ),
     Table(
         "indices",
