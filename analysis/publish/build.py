@@ -84,7 +84,7 @@ def present(
     progress.step(f"rendering {', '.join(formats)}")
     manifest = results.manifest
     front = manifest["document"] | {"notice": "Simulated data" if manifest["simulated"] else ""}
-    front["number"] = front["number"] or (manifest["paper"] if edition.name == "edition" else edition.name)
+    front["number"] = front["number"] or (Path(manifest["paper"]).stem if edition.name == "edition" else edition.name)
     if "version" in manifest:
         front["version"] = f"version {manifest['version']}"
     pages = render_pages(results.flat(), edition, front, renderer, formats) if formats else {}

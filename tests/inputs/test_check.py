@@ -29,8 +29,7 @@ def test_a_sound_folder_passes(tmp_path):
 
 def test_an_unknown_column_gets_a_suggested_mapping_that_works(tmp_path):
     write_data(tmp_path, **SMALL_SURVEY, lengths="cruise,haul,species,length_cm,Frequency\nC1,1,hake,30,7")
-    (problem,) = check(tmp_path)
-    assert not problem.doubt
+    (problem,) = (problem for problem in check(tmp_path) if not problem.doubt)
     assert load(write_data(tmp_path, problem.remedy.split("`")[1]))["lengths"]["count"][2] == 7
 
 

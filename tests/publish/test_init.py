@@ -25,7 +25,8 @@ def test_an_edition_of_any_paper_has_sound_data_and_lists_its_defaults(tmp_path,
 def test_a_copy_of_the_text_gives_the_same_paper_and_runs_in_jupyter(tmp_path):
     copy, plain = (analysis.init(tmp_path / n, "vessel-calibration", notebook=n == "copy") for n in ("copy", "plain"))
     for file in (copy, plain):
-        file.write_text(file.read_text(encoding="utf-8") + "  target_year: 2012\n", encoding="utf-8")
+        text = file.read_text(encoding="utf-8").replace('number: ""', "number: WG/1")
+        file.write_text(text + "  target_year: 2012\n", encoding="utf-8")
     assert pdf_text(build(copy, tmp_path / "a")) == pdf_text(build(plain, tmp_path / "b"))
     node = nbformat.read(copy.with_name("paper.ipynb"), 4)
     node.cells.append(nbformat.v4.new_code_cell("target_year"))
