@@ -17,6 +17,7 @@ from analysis.errors import InputError, some
 from analysis.parameters import Prior
 
 Layout = tuple[tuple[str, tuple[int, ...]], ...]
+MORTALITY_PRIOR = (0.35, 0.25)  # of the oldest fish: the median, and the SD on the log scale
 GEAR_PRIOR = Prior(mean=0.0, sd=0.3)
 PRISTINE_PER_PEAK_CATCH = 6  # the generic start: unfished spawning biomass against the largest annual catch
 
@@ -151,7 +152,8 @@ def _priors(
     if structure.recruitment == "ricker":
         priors["log_gamma"] = (each(np.log(0.5)), 0.7)
     if not structure.holling:
-        priors["log_mortality"] = (np.tile(np.log(mortality), (count, 1)), 0.25)
+        adult = np.array([settings.mortality_prior.get(name, MORTALITY_PRIOR) for name in frame.species])
+        priors["log_mortality"] = (np.log(mortality * (adult[:, :1] / MORTALITY_PRIOR[0])), adult[:, 1:])
         return priors
     eats = stomachs.links(frame)
     return priors | {

@@ -21,7 +21,7 @@ def best(fits: Iterable[Fit]) -> Fit:
     listed = list(fits)
     among = [found for found in listed if found.converged] or listed
     lowest = min(found.objective for found in among)
-    return next(found for found in among if found.objective < lowest + SAME_OPTIMUM / 10)
+    return next(found for found in among if found.objective <= lowest + SAME_OPTIMUM / 10)
 
 
 def same_optimum(one: Fit, other: Fit) -> bool:

@@ -80,6 +80,7 @@ class Choices(TypedDict, total=False):
     length_class_cm: Positive | None
     catchability: tuple[Positive, Positive]
     gear_prior: dict[str, Prior]
+    mortality_prior: dict[str, tuple[Positive, Positive]]
     diet_years: tuple[Year, Year] | None
 
 
@@ -105,4 +106,5 @@ class Settings:
     length_class_cm: float | None = None
     catchability: tuple[float, float] = (0.6, 0.25)  # the prior's median, and its SD on the log scale
     gear_prior: Mapping[str, Prior] = field(default_factory=dict)  # species: ln(old / new)
+    mortality_prior: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # species: as for catchability
     diet_years: tuple[int, int] | None = None

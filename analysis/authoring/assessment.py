@@ -28,10 +28,11 @@ def tables_of(data: Dataset) -> dict[str, pd.DataFrame]:
 
 
 def settings_of(data: Dataset, choices: Choices) -> Settings:
-    priors = choices.get("gear_prior", {})
-    named = {data.pick("landings", "species", [code], "gear_prior")[0]: prior for code, prior in priors.items()}
-    picked: dict[str, Any] = {"species": data.pick("landings", "species", choices.get("species"), "species")}
-    return Settings(**{**choices, **picked, "gear_prior": named})
+    """Species may be named in any way that the data know them."""
+    given: dict[str, Any] = {**choices, "species": data.pick("landings", "species", choices.get("species"), "species")}
+    for name in ("gear_prior", "mortality_prior"):
+        given[name] = {data.pick("landings", "species", [code], name)[0]: v for code, v in given.get(name, {}).items()}
+    return Settings(**given)
 
 
 def structures_of(names: Sequence[str], changes: Mapping[str, Changes]) -> dict[str, Structure]:

@@ -29,6 +29,8 @@ def _grid(
 ) -> tuple[Panels, Iterator[tuple[Axes, pd.DataFrame]]]:
     """A panel for each group of rows, in their order. `title` gives the parts of a group's title."""
     groups = list(table.groupby(list(by), sort=False))
+    if len(groups) == 1:
+        options |= {"columns": 1, "height_cm": 5.0}
     panels = Panels([join(title(*key), ", ") for key, _ in groups], **options)
     return panels, zip(panels, (rows for _, rows in groups), strict=True)
 

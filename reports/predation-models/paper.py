@@ -41,6 +41,9 @@ length_class_cm: Positive | None = None
 catchability: tuple[Positive, Positive] = (0.6, 0.25)
 # A normal prior on the log ratio of old survey gear to new, by species. By default, mean 0 and SD 0.3.
 gear_prior: dict[str, Prior] = {}
+# The prior on the oldest fish's natural mortality, by species: its median, and its SD on the log scale. By default,
+# [0.35, 0.25]. The priors at younger ages move in proportion.
+mortality_prior: dict[str, tuple[Positive, Positive]] = {}
 # The first and last years that undated stomachs stand for. By default those of the dated diet, else the last 15.
 diet_years: tuple[Year, Year] | None = None
 # The year whose biomass is tabled. By default, the last that every model reaches.
@@ -80,6 +83,7 @@ choices = {
     "length_class_cm": length_class_cm,
     "catchability": catchability,
     "gear_prior": gear_prior,
+    "mortality_prior": mortality_prior,
     "diet_years": diet_years,
 }
 structures = assessment.structures_of(models, structure)
@@ -156,6 +160,8 @@ assessment_tables.likelihood(fits)
 estimates = fits.gather(results.estimates, year)
 for row in estimates.itertuples():
     paper.values(of=(row.model, row.predation, row.species), **{row.quantity: row.estimate})
+for key, found in fits.best.items():
+    paper.values(of=key, converged=int(found.converged))
 value = estimates.set_index(["model", "predation", "species", "quantity"]).estimate.sort_index()
 headlines = []
 for code, name in names.items():
@@ -207,9 +213,7 @@ else:
 # %%
 biomass = fits.gather(results.biomass)
 biomass_parts = {
-    "Predation off against on.": draw.biomass(
-        biomass.assign(title=biomass.model.map(fits.title)), names, looks, "title"
-    )
+    "Each model's fits.": draw.biomass(biomass.assign(title=biomass.model.map(fits.title)), names, looks, "title")
 }
 if len(titles) > 1:
     biomass_parts["Model against model."] = draw.biomass(

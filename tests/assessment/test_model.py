@@ -45,6 +45,12 @@ def test_one_species_counts_the_rows_that_it_leaves_out():
         assert len(table) + sum(rows for key, rows in left_out.items() if key[0] == name) == len(tables()[name])
 
 
+def test_a_species_has_its_own_prior_on_mortality():
+    built = laid_out(settings={"mortality_prior": {"capensis": (0.7, 0.1)}})
+    assert_allclose(np.exp(built.blocks(built.data.prior_mean)["log_mortality"]), [[0.5, 0.35], [1.0, 0.7]])
+    assert_allclose(built.blocks(built.data.prior_precision)["log_mortality"][:, 0], [16, 100])
+
+
 def test_each_period_has_its_own_curve():
     built = model("maram", False)
     curves = built.gears.selection.in_force[:, built.frame.fleets.index("offshore west")].argmax(axis=1)

@@ -17,7 +17,9 @@ def cod(folder, change=lambda name, rows: rows):
     for name in ("biology", "landings", "survey_indices", "survey_lengths"):
         rows = tables()[name].query("species == 'paradoxus'").assign(species="cod")
         kept[name] = change(name, rows[rows.series == "west summer"].assign(series="Q1") if "series" in rows else rows)
-    kept["landings"] = kept["landings"].groupby(["year", "species"], as_index=False).catch_kt.sum().assign(fleet="all")
+    kept["landings"] = (
+        kept["landings"].groupby(["year", "species"], as_index=False).catch_kt.sum().assign(fleet="trawl")
+    )
     return write_data(folder, **kept)
 
 
@@ -47,11 +49,10 @@ def test_one_other_species_gets_the_whole_review(tmp_path):
     wanted = {"models": ["maram"], "jitters": 1, "retrospective_years": 1, "profile_points": 1, "self_tests": 1}
     folder = build("predation-models", tmp_path / "out", data=cod(tmp_path / "data"), parameters=wanted)
     text = pdf_text(folder)
-    assert (
-        "the data have no diet table" in text and "paradoxus" not in text and "Holling feeding A predator" not in text
-    )
-    assert table(folder, "fig-retrospective").groupby("years_removed").year.max().tolist() == [2016, 2015]
-    assert (table(folder, "fig-profile").query("component == 'Total'").rise > 0).tolist() == [True, False, True]
+    assert "the data have no diet table" in text and "paradoxus" not in text and "its preference" not in text
+    peels, profile = (pd.read_csv(folder / "figures" / f"fig-{name}.csv") for name in ("retrospective", "profile"))
+    assert peels.groupby("years_removed").year.max().tolist() == [2016, 2015]
+    assert (profile.query("component == 'Total'").rise > 0).tolist() == [True, False, True]
     assert table(folder, "tbl-self-test").converged.all()
 
 
