@@ -52,7 +52,11 @@ def test_the_truth_shows_competitive_release(truth):
 def test_the_monthly_model_finds_the_simulated_stock(fitted, truth):
     assert fitted.converged
     indexed = fitted.model.frame.years >= 1955
-    error = np.log(fitted.depletion / truth.depletion)[indexed]
+    # The truth's own spawning biomass is of females, which mature later. The model's is of both sexes.
+    both = (
+        truth.stock.numbers.reshape(100, 2, 2, 16).sum(axis=2).reshape(100, 32) @ fitted.model.data.life.spawning_kg.T
+    )
+    error = np.log(fitted.depletion / (both / both[0]))[indexed]
     assert np.abs(error / fitted.log_depletion_se[indexed]).max() < 3
     assert np.median(np.abs(error)) < 0.1
     assert_allclose(fitted.depletion[:, 0].max(), truth.depletion[:, 0].max(), rtol=0.1)
