@@ -27,6 +27,13 @@ class Prior(TypedDict):
     sd: Positive
 
 
+class LengthWeight(TypedDict):
+    """A fish of L cm weighs a · L^b grams."""
+
+    a: Annotated[float, Field(gt=0, le=10)]
+    b: Annotated[float, Field(ge=1, le=5)]
+
+
 class Rule(TypedDict):
     """What a valid haul has in one column. `min` and `max` are inclusive, `above` and `below` exclusive."""
 

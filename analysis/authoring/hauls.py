@@ -1,4 +1,4 @@
-"""What every trawl paper says of its hauls: the swept-area method, and which hauls were left out."""
+"""What every trawl paper does with its hauls: choosing cruises, the swept-area method, and the hauls left out."""
 
 from collections.abc import Sequence
 
@@ -7,12 +7,18 @@ import pandas as pd
 from analysis.authoring.paper import Paper
 from analysis.display.tables import Column
 from analysis.errors import FILE_STRIDE
+from analysis.inputs.dataset import Dataset
 from analysis.markup import md
 from analysis.parameters import Rule
 from analysis.survey.hauls import describe
 from analysis.survey.swept_area import USUAL, Conventions
 
 MOST_LISTED = 150  # beyond this the paper counts hauls by reason, and only the CSV names them
+
+
+def of_cruises(data: Dataset, cruises: Sequence[str] | None) -> pd.DataFrame:
+    """The hauls of the cruises that the parameter `cruises` names, or of all."""
+    return data["hauls"][data["hauls"].cruise.isin(data.pick("hauls", "cruise", cruises, "cruises"))]
 
 
 def swept_area_method(paper: Paper, conventions: Conventions = USUAL) -> None:

@@ -15,6 +15,7 @@ class WeightAtLength:
     a: float
     b: float
     fish: int = 0  # that it was fitted to
+    spread: float = 0  # the SD of their log lengths
 
     def kg(self, length_cm: np.ndarray) -> np.ndarray:
         return self.a * length_cm**self.b / 1000
@@ -25,11 +26,13 @@ def fit_weight_at_length(specimens: pd.DataFrame) -> WeightAtLength | None:
 
     None if fewer than three lengths were weighed, or if the exponent is not that of a fish.
     """
-    fish = specimens.reindex(columns=["length_cm", "weight_g"]).dropna().query("weight_g > 0")
+    fish = specimens.reindex(columns=["length_cm", "weight_g"]).dropna().query("weight_g > 0 and length_cm > 0")
+    fish = fish.sort_values(["length_cm", "weight_g"])  # so that the order of rows changes no digit
     if fish.length_cm.nunique() < 3:
         return None
     x, y = np.log(fish.length_cm + class_width(fish.length_cm) / 2), np.log(fish.weight_g)
     b, log_a = np.polyfit(x, y, 1)
     variance = ((y - log_a - b * x) ** 2).sum() / (len(fish) - 2)
     credible = CREDIBLE_EXPONENTS[0] <= b <= CREDIBLE_EXPONENTS[1]
-    return WeightAtLength(float(np.exp(log_a + variance / 2)), float(b), len(fish)) if credible else None
+    fitted = WeightAtLength(float(np.exp(log_a + variance / 2)), float(b), len(fish), float(x.std()))
+    return fitted if credible else None

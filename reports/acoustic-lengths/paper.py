@@ -8,19 +8,8 @@
 # ---
 
 # %% tags=["parameters"]
-from analysis.parameters import Positive, Replicates, Seed
-from analysis.survey.acoustic.options import (
-    Age,
-    AgeRule,
-    Clock,
-    Cutoff,
-    LengthWeight,
-    Loan,
-    Offset,
-    Route,
-    Surveys,
-    TargetStrength,
-)
+from analysis.parameters import LengthWeight, Positive, Replicates, Seed
+from analysis.survey.acoustic.options import Age, AgeRule, Clock, Cutoff, Loan, Offset, Route, Surveys, TargetStrength
 
 # The species that the acoustic data describe. Needed if several were measured.
 species: str | None = None

@@ -57,7 +57,7 @@ from analysis.survey.swept_area import Conventions, biomass_t
 
 paper = Paper()
 data = paper.data
-hauls = data["hauls"][data["hauls"].cruise.isin(data.pick("hauls", "cruise", cruises, "cruises"))]
+hauls = haul_text.of_cruises(data, cruises)
 codes = data.pick("catches", "species", species, "species")
 names = {code: paper.species(code) for code in codes}
 

@@ -49,7 +49,7 @@ from analysis.survey.split_records import make_records, place_hauls
 
 paper = Paper()
 data = paper.data
-hauls = data["hauls"][data["hauls"].cruise.isin(data.pick("hauls", "cruise", cruises, "cruises"))]
+hauls = haul_text.of_cruises(data, cruises)
 placed = place_hauls(hauls, data.get("strata"), validity)
 pair = samples.choose_pair(data, species)
 lengths = samples.fish_counted(data, pair, raised=numbers == "raised")

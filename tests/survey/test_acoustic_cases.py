@@ -249,3 +249,11 @@ def test_backscatter_asks_for_a_target_strength_and_refuses_a_repeated_interval(
     repeated = BACKSCATTER["backscatter"] + "\n        C,B,T4,6,1,1,5,3"
     with pytest.raises(InputError, match=r"backscatter.csv, row 9: .* is already in row 8"):
         run(BACKSCATTER | {"backscatter": repeated}, "backscatter", target_strength=STRENGTH)
+
+
+@pytest.mark.parametrize(("power", "exponent", "basis"), [(3.2, 3.2, "weighed fish"), (0.5, None, "sample weights")])
+def test_an_exponent_that_no_fish_has_is_not_used(run, power, exponent, basis):
+    fish = pd.DataFrame({"cruise": "C", "haul": 1, "species": "s", "length_cm": np.arange(24) % 8 + 9})
+    found = run({"specimens": fish.assign(weight_g=0.01 * (fish.length_cm + 0.5) ** power)}).cruises.iloc[0]
+    assert found.weight_basis == basis
+    assert found.weight_b == pytest.approx(exponent) if exponent else 2 < found.weight_b < 4

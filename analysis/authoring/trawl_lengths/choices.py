@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from analysis.authoring.hauls import of_cruises
 from analysis.authoring.trawl_lengths.guide import Names
 from analysis.errors import InputError, place
 from analysis.inputs.dataset import Dataset
@@ -15,7 +16,7 @@ MOST_DISCUSSED = 6
 
 def survey_hauls(data: Dataset, cruises: list[str] | None) -> pd.DataFrame:
     """The hauls of these cruises. Observers' hauls are no part of a survey."""
-    hauls = data["hauls"][data["hauls"].cruise.isin(data.pick("hauls", "cruise", cruises, "cruises"))]
+    hauls = of_cruises(data, cruises)
     return hauls[hauls.source != "observer"] if "source" in hauls and (hauls.source != "observer").any() else hauls
 
 

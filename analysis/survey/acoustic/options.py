@@ -7,6 +7,8 @@ from typing import Annotated, Literal, NamedTuple, NotRequired
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from analysis.parameters import LengthWeight
+
 Clock = Annotated[str, Field(pattern=r"^([01]?\d|2[0-3]):[0-5]\d$")]
 Cutoff = Annotated[int, Field(ge=1, le=100_000)]
 Age = Annotated[int, Field(ge=0, le=250)]
@@ -20,13 +22,6 @@ class TargetStrength(TypedDict):
 
     slope: Annotated[float, Field(ge=5, le=40)]
     intercept_db: Annotated[float, Field(ge=-120, le=-30)]
-
-
-class LengthWeight(TypedDict):
-    """A fish of L cm weighs a · L^b grams."""
-
-    a: Annotated[float, Field(gt=0, le=10)]
-    b: Annotated[float, Field(ge=1, le=5)]
 
 
 class Loan(TypedDict):

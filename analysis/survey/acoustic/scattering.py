@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from analysis.survey.acoustic.options import LengthWeight, TargetStrength
+from analysis.parameters import LengthWeight
+from analysis.survey.acoustic.options import TargetStrength
 from analysis.survey.acoustic.samples import Samples
 from analysis.survey.acoustic.weighting import Draw
+from analysis.survey.weight_at_length import CREDIBLE_EXPONENTS, fit_weight_at_length
 
 # Echo in proportion to the square of length. The intercept cancels wherever this is used.
 SQUARE_LAW = TargetStrength(slope=20, intercept_db=-70)
@@ -64,13 +66,11 @@ def fit_length_weight(samples: Samples, specimens: pd.DataFrame | None) -> tuple
         return float(fish @ (ratio - np.average(ratio, weights=fish)) ** 2)
 
     exponent, basis = 3.0, "assumed"
-    if len(fish) > 2 and np.log(samples.counts @ midpoints / fish).std() > LEAST_SPREAD:
-        fitted = minimize_scalar(misfit, bounds=(2, 4), method="bounded", options={"xatol": 1e-10}).x
-        if 2.001 < fitted < 3.999:
+    weighed = None if specimens is None else fit_weight_at_length(specimens)
+    if weighed and weighed.fish >= FEWEST_WEIGHED and weighed.spread > LEAST_SPREAD:
+        exponent, basis = weighed.b, "weighed fish"
+    elif len(fish) > 2 and np.log(samples.counts @ midpoints / fish).std() > LEAST_SPREAD:
+        fitted = minimize_scalar(misfit, bounds=CREDIBLE_EXPONENTS, method="bounded", options={"xatol": 1e-10}).x
+        if not np.isclose(fitted, CREDIBLE_EXPONENTS, atol=1e-3).any():
             exponent, basis = float(fitted), "sample weights"
-    if specimens is not None and "weight_g" in specimens:
-        weighed = specimens.query("weight_g > 0 and length_cm > 0").sort_values(["length_cm", "weight_g"])
-        middles = midpoints[0] + samples.classes.width_cm * samples.classes.index(weighed.length_cm)
-        if len(weighed) >= FEWEST_WEIGHED and middles.min() > 0 and np.log(middles).std() > LEAST_SPREAD:
-            exponent, basis = float(np.polyfit(np.log(middles), np.log(weighed.weight_g), 1)[0]), "weighed fish"
     return LengthWeight(a=1000 * sample_kg.sum() / (samples.counts @ midpoints**exponent).sum(), b=exponent), basis
