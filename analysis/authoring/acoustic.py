@@ -27,6 +27,10 @@ CASES = {
     "one-trawl": ("Stratum with one trawl", "It adds no variance, so every SD of its cruise is too low."),
     "one-transect": ("Stratum with one transect", "It adds no variance to the CV of its cruise."),
     "no-night": ("Stratum with no night trawl", "The night methods use all its trawls."),
+    "one-night-trawl": (
+        "Stratum with one night trawl",
+        "The night methods vary there only in resamples that miss it, so their SDs are not to be trusted.",
+    ),
     "no-night-resample": ("Resamples with no night trawl", "The night methods use all the trawls drawn."),
     "no-time": ("Trawl with no time of day", "It is not counted as a night trawl."),
     "weightless": ("Trawl with no acoustic weight", "It counts only under the methods that ignore that weight."),
@@ -35,6 +39,7 @@ CASES = {
     "unserved-resample": ("Resamples with none of a transect's trawls", "The transect keeps its own, once each."),
     "unsampled-intervals": ("Intervals whose trawl has no lengths", "The stratum's other trawls stand for them."),
     "unmeasured": ("Catch with no lengths", "It is left out."),
+    "unmeasured-part": ("Sorted part of a catch with no lengths", "The other parts stand for the whole trawl."),
     "unused": ("Trawl that serves no stratum with biomass", "It is left out."),
     "off-transect": ("Intervals off transect", "They are left out."),
 }
@@ -74,6 +79,25 @@ def choose_method(labels: Labels, wanted: str) -> str:
 def named(labels: Labels, methods: Iterable[str]) -> Markdown:
     """Methods in running text."""
     return md("{names}", names=[f"“{labels[method]}”" for method in methods])
+
+
+def precision_verdict(results: Results, ranked: pd.DataFrame, labels: Labels) -> Markdown:
+    """Which methods are the most precise at length, and why that may mislead."""
+    sd, best = ranked.set_index("method").length_sd, list(ranked.method[ranked.length_sd_rank == 1])
+    if not sd.max() > 0:
+        return md("No stratum has trawls that differ, so the bootstrap cannot rank the methods.")
+    if len(best) == len(ranked):
+        return md("Summed over length classes, the SD is {best_sd:.3f} under every method.", best_sd=sd.min())
+    rival = "equal" if "current" in best else "current"
+    against = md(", against {rival_sd:.3f} under the {rival} method", rival_sd=sd[rival], rival=rival)
+    text = "Summed over length classes, the SD is lowest under {name}: {best_sd:.3f}{against}."
+    verdict = md(text, name=named(labels, best), best_sd=sd.min(), against="" if rival in best else against)
+    if not all(method.endswith("-night") for method in best):
+        return verdict
+    text = "That SD rests on {night_trawls:night trawl|night trawls}, and so is less certain than the others."
+    lone = "A stratum with only one of them makes it look better than it is."
+    few = md(text, night_trawls=results.trawls.night.sum())
+    return join([verdict, few, lone if results.cases.case.eq("one-night-trawl").any() else ""])
 
 
 def surveys(paper: Paper, results: Results) -> None:

@@ -111,7 +111,6 @@ modelled = distances is not None and len(distances) > 0
 ranked = comparison.ranking(results, distances)
 best = ranked.method[0]
 recommended = write.choose_method(labels, recommended_method or best)
-varies = bool(ranked.length_sd.max() > 0)
 
 down = {f"down-{n}": n for n in sorted({*cutoffs, main_cutoff}, reverse=True)}
 main = f"down-{main_cutoff}"
@@ -125,9 +124,13 @@ cruise_count, trawl_count = len(results.cruises), len(results.trawls)
 averaged = ", averaged over the cruises" if cruise_count > 1 else ""
 
 # %% [markdown] tags=["abstract"]
-# An acoustic survey learns the lengths of its fish from a few trawls, and must decide how much each trawl counts. We
-# compare `{python} len(methods)` ways of doing so on `{python} cruise_count:cruise|cruises` for
-# `{python} paper.species(code)`, by a bootstrap of the trawls, and carry each through to biomass. `{python} headline`
+# An acoustic survey learns the lengths of its fish from a few trawls, and must decide how much each trawl counts. The
+# *current* method weights a trawl by the fish detected near it, as does its rearranged form, the *alternative*. We
+# compare them with *equal* weights, and with *down-weighted* ones, which are equal except that a sample smaller than a
+# cut-off, such as `{python} main_cutoff` fish, counts in proportion to its size.
+# `{python} "Two of these are also tried on night trawls alone." if timed else ""` For `{python} paper.species(code)` in
+# `{python} cruise_count:cruise|cruises`, we resample the trawls to find the standard deviation (SD) of each proportion at
+# length, and carry each weighting through to biomass. `{python} headline`
 
 # %% [markdown]
 # # Introduction
@@ -195,7 +198,7 @@ if timed:
         main_cutoff=main_cutoff,
         dusk=night_starts,
         dawn=night_ends,
-        clock=md("Local time is the recorded time plus {offset_h:g} h.", offset_h=clock_offset_h)
+        clock=md("Local time is the recorded time shifted by {offset_h:+g} h.", offset_h=clock_offset_h)
         if clock_offset_h is not None
         else md("**The trawls' times are UTC, and are taken as local: set `clock_offset_h` to convert them.**")
         if "_utc" in data["hauls"]
@@ -209,7 +212,7 @@ else:
 #
 # Trawls are resampled within strata `{python} replicates:,d` times (@sec-bootstrap). Every method is applied to the same
 # resamples, so a difference between two methods is not an accident of the draws. We report the median and the standard
-# deviation (SD) of each proportion at length, and of each proportion at age (@sec-ages).
+# deviation (SD) of each proportion at length and, where fish were aged, at age (@sec-ages).
 
 # %% [markdown] when="modelled"
 # As a second test, the survey's proportions at age $p_{ya}$ in cruise $y$ are set against those that an assessment
@@ -361,6 +364,13 @@ if modelled:
         name=write.named(labels, ranked.method[ranked.distance_rank == 1]),
         least_distance=nearest.distance,
     )
+    if young := comparison.share_too_young(results, beside):
+        text = (
+            "The comparison omits fish below the youngest predicted age, which are up to {too_young:.1%} of a cruise's."
+        )
+        paper.say(text, too_young=young)
+    if uncompared := [cruise for cruise in results.ages.cruise.unique() if cruise not in set(distances.cruise)]:
+        paper.say("There are no predictions for {names}.", names=uncompared)
     write.model_distances(paper, distances, labels)
     caption = "The survey's proportions at age, and those that the assessment predicts."
     paper.figure("fig-model-ages", draw.against_model(beside, leading), caption, data=beside)
@@ -374,17 +384,7 @@ else:
 
 # %%
 sd = ranked.set_index("method").length_sd
-verdict = md("No stratum has trawls that differ, so the bootstrap cannot rank the methods.")
-if varies:
-    verdict = md(
-        "The SD at length is lowest under {name}: {best_sd:.3f} when summed over classes, against {current_sd:.3f} for the current method.",
-        name=write.named(labels, ranked.method[ranked.length_sd_rank == 1]),
-        best_sd=sd[best],
-        current_sd=sd["current"],
-    )
-    if best in at_night[1:]:
-        few = "That SD rests on {night_trawls:night trawl|night trawls}, and so is less certain than the others."
-        verdict = join([verdict, md(few, night_trawls=results.trawls.night.sum())])
+verdict = write.precision_verdict(results, ranked, labels)
 paper.say(
     "{verdict} @tbl-ranking has them all. @fig-recommended shows the length distribution under {name}, {why}.",
     verdict=verdict,
@@ -415,11 +415,11 @@ biomass = results.biomass
 put_forward = main if recommended in ("current", "alternative") else recommended
 change, base = biomass.change[biomass.method == put_forward], biomass[biomass.method == "alternative"]
 effect = md(
-    "Under {name}, the biomass changes by {mean_change:+.1%}{spread}.",
+    "Under {name}, the biomass differs from the current method's by {mean_change:+.1%}{spread}.",
     name=write.named(labels, [put_forward]),
     mean_change=change.mean(),
     spread=md(
-        " on average, from {least_change:+.1%} to {most_change:+.1%}",
+        " on average, and by {least_change:+.1%} to {most_change:+.1%} in single cruises",
         least_change=change.min(),
         most_change=change.max(),
     )
@@ -428,8 +428,9 @@ effect = md(
 )
 paper.say(
     "@tbl-biomass gives the biomass under each method. {effect} The alternative method would return the surveyed biomass "
-    "exactly if every sample weighed what the length–weight relation predicts. Here it departs from it by up to "
-    "{baseline_departure:.2%}, so changes are measured from the alternative method and not from the survey (@fig-biomass).",
+    "exactly if every sample weighed what the length–weight relation predicts. Here the two differ by at most "
+    "{baseline_departure:.2%}. To keep that out of the comparison, @fig-biomass measures changes from the alternative "
+    "method, which is the current one in another form.",
     effect=effect,
     baseline_departure=(base.biomass_t / base.survey_t - 1).abs().max(),
 )
@@ -490,11 +491,14 @@ if bias_surveys:
     )
     off_cm = errors.summary.set_index(["method", "scenario"]).mean_cm_bias
     trade = md(
-        "In simulated surveys, mean length with a cut-off of {cutoff} and under the current method has biases of {neutral:+.2f} cm "
-        "where density is unrelated to length, and of {dependent:+.2f} cm where small fish are the more numerous.",
-        cutoff=main_cutoff,
-        neutral=list(off_cm[[main, "current"]].xs("neutral", level=1)),
-        dependent=list(off_cm[[main, "current"]].xs("length-dependent", level=1)),
+        "In simulated surveys where density is unrelated to length, the bias in mean length is {neutral_cm:+.2f} cm under "
+        "{name} and {neutral_current_cm:+.2f} cm under the current method. Where small fish are the more numerous, it is "
+        "{dependent_cm:+.2f} cm and {dependent_current_cm:+.2f} cm.",
+        name=write.named(labels, [main]),
+        neutral_cm=off_cm[main, "neutral"],
+        neutral_current_cm=off_cm["current", "neutral"],
+        dependent_cm=off_cm[main, "length-dependent"],
+        dependent_current_cm=off_cm["current", "length-dependent"],
     )
 headline = join([verdict, effect, trade])
 
@@ -506,33 +510,32 @@ headline = join([verdict, effect, trade])
 # trawl is unrelated to their length. Down-weighting adds a second risk: if large fish avoid the net, small samples are
 # the ones that hold them. Acoustic weights have a bias of their own, because a trawl of small fish turns the echo of
 # every school assigned to it into many small fish, whatever their true size. A low SD alone therefore does not settle
-# the choice. A change in biomass that keeps its sign from cruise to cruise (@fig-biomass) is the mark of a systematic
-# difference between the weightings.
-#
+# the choice.
+
+# %% [markdown] when="cruise_count > 1"
+# A change in biomass that keeps its sign from cruise to cruise (@fig-biomass) would be the mark of a systematic difference
+# between the weightings.
+
+# %% [markdown]
 # The SDs cover the choice of trawls and nothing else. They leave out the error of the acoustic estimate, of the target
 # strength and of the age key, and they are low by a factor of about $\sqrt{(n-1)/n}$ in a stratum of $n$ trawls.
 # @sec-cases lists where these data fell outside the equations.
 
 # %%
-if paper.follows_source:
-    paper.say("@tbl-conclusions tests the findings of @demoor against this run.")
-    below = partial(write.is_below, ranked)
-    nights = ["equal-night", f"{main}-night"]
-    paper.conclusions(
-        {
-            "The current and alternative methods give the same proportions.": "{appendices_differ} < 1e-12",
-            "Equal weights are more precise at length than acoustic ones.": below(
-                "length_sd", "equal", ["alternative"]
-            ),
-            "Down-weighting is more precise at length than either.": below("length_sd", main, ["alternative", "equal"]),
-            "Down-weighting is more precise at age than acoustic weights.": below("age_sd", main, ["alternative"]),
-            "Night trawls alone are less precise at length.": below("length_sd", main, nights),
-            "Down-weighting is nearer to the assessment than acoustic weights.": below(
-                "distance", main, ["alternative"]
-            ),
-            "Night trawls alone are further from the assessment.": below("distance", main, nights),
-        }
-    )
+paper.say("@tbl-conclusions tests what @demoor found for South African sardine against these data.")
+below = partial(write.is_below, ranked)
+nights = ["equal-night", f"{main}-night"]
+paper.conclusions(
+    {
+        "The current and alternative methods give the same proportions.": "{appendices_differ} < 1e-12",
+        "Equal weights are more precise at length than acoustic ones.": below("length_sd", "equal", ["alternative"]),
+        "Down-weighting is more precise at length than either.": below("length_sd", main, ["alternative", "equal"]),
+        "Down-weighting is more precise at age than acoustic weights.": below("age_sd", main, ["alternative"]),
+        "Night trawls alone are less precise at length.": below("length_sd", main, nights),
+        "Down-weighting is nearer to the assessment than acoustic weights.": below("distance", main, ["alternative"]),
+        "Night trawls alone are further from the assessment.": below("distance", main, nights),
+    }
+)
 
 # %% [markdown]
 # # The current method {#sec-current .appendix}
@@ -542,6 +545,7 @@ if paper.follows_source:
 #
 # $$Z_{sj} = \sum_i d_{sji}\, \rho_{sji}.$$ {#eq-acoustic}
 #
+# `{python} md("Here the weights come from the backscatter instead (@sec-backscatter).") if route == "backscatter" else ""`
 # The trawl's sample has $T_{sjl}$ fish in length class $l$ and weighs $W_{sj}$ kg. Where a catch was sorted into parts,
 # each is raised to its own weight first, and the sum is scaled back to the number measured. Samples are pooled with the
 # factors $Q_{sj} = Z_{sj} / W_{sj}$, and raised to the stratum's biomass $B_s$ in kg:

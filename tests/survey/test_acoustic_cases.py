@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from analysis import InputError, load
-from analysis.survey.acoustic.comparison import against_model, ranking, with_totals
+from analysis.authoring.acoustic import precision_verdict
+from analysis.survey.acoustic.comparison import against_model, ranking, share_too_young, with_totals
 from analysis.survey.acoustic.options import Options
 from analysis.survey.acoustic.results import analyse
 from analysis.survey.acoustic.samples import is_night
@@ -257,3 +258,36 @@ def test_an_exponent_that_no_fish_has_is_not_used(run, power, exponent, basis):
     found = run({"specimens": fish.assign(weight_g=0.01 * (fish.length_cm + 0.5) ** power)}).cruises.iloc[0]
     assert found.weight_basis == basis
     assert found.weight_b == pytest.approx(exponent) if exponent else 2 < found.weight_b < 4
+
+
+def test_a_lone_night_trawl_among_others_is_reported(run):
+    assert cases(run(), "one-night-trawl") == [["A", "Haul 1"]]
+    assert cases(run(night=("11:00", "23:00")), "one-night-trawl") == []
+
+
+def test_a_sorted_part_with_no_lengths_is_reported(run):
+    catches = "cruise,haul,species,category,catch_kg,sample_kg\nC,1,s,a,50,0.1\nC,2,s,a,70,2\nC,3,s,a,90,2"
+    lengths = "cruise,haul,species,category,length_cm,count\nC,1,s,a,10,10\nC,2,s,a,12,100\nC,3,s,a,15,50"
+    assert cases(run({"catches": catches, "lengths": lengths}), "unmeasured-part") == []
+    assert cases(run({"catches": f"{catches}\nC,2,s,b,9,", "lengths": lengths}), "unmeasured-part") == [["", "Haul 2"]]
+
+
+def test_fish_younger_than_the_assessment_predicts_are_counted(run):
+    results = run({"age_key": "cruise,length_cm,age,count\nC,10,0,5\nC,12,1,5\nC,15,2,5"})
+    predicted = pd.DataFrame({"cruise": "C", "age": [1, 2], "proportion": 0.5})
+    assert share_too_young(results, against_model(results, predicted, None, None)[0]) == pytest.approx(0.75)
+
+
+@pytest.mark.parametrize(
+    ("best", "said"),
+    [
+        (["current", "alternative"], "“Current” and “Alternative”: 0.100, against 0.200 under the equal method."),
+        (["down-40"], "“Down-weighted, 40”: 0.100, against 0.200 under the current method."),
+        (["equal-night"], "makes it look better than it is."),
+        (list(standard_methods()), "0.100 under every method."),
+    ],
+)
+def test_the_verdict_compares_the_best_method_with_another(run, best, said):
+    labels = {name: method.label for name, method in standard_methods().items()}
+    ranked = pd.DataFrame({"method": list(labels), "length_sd_rank": [2 - (name in best) for name in labels]})
+    assert precision_verdict(run(), ranked.eval("length_sd = length_sd_rank / 10"), labels).plain.endswith(said)

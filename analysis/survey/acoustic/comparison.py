@@ -61,6 +61,13 @@ def against_model(
     return pd.concat(beside or [pd.DataFrame()], ignore_index=True), table
 
 
+def share_too_young(results: Results, beside: pd.DataFrame) -> float:
+    """The most of a cruise's fish, by the baseline method, that are younger than any age predicted for it."""
+    ages = results.ages[results.ages.method == BASELINE]
+    young = ages.age < ages.cruise.map(beside.groupby("cruise").age.min())
+    return float((ages.proportion * young).groupby(ages.cruise).sum().max())
+
+
 def ranking(results: Results, distances: pd.DataFrame | None) -> pd.DataFrame:
     """By method, the most precise at length first: SDs summed over classes, and averaged over cruises."""
     table = pd.DataFrame({"length_sd": _mean_summed_sd(results.lengths)})

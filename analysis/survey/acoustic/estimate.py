@@ -79,10 +79,12 @@ def open_cases(cruise: str, strata: Sequence[Stratum], drawn: Replicates, *, nig
         hauls = np.array(stratum.hauls, object)
         share = {name: f"{count:,} of {drawn.biomass_kg.shape[1]:,}" for name, count in needed.items()}
         weightless = hauls[stratum.serves & (stratum.acoustic == 0)]
-        by_day = night and not (stratum.night & stratum.serves).any()
+        nightly = hauls[stratum.night & stratum.serves]
+        by_day = night and not len(nightly)
         met = {
             "one-trawl": (stratum.serves.sum() == 1, f"Haul {some(hauls[stratum.serves])}"),
             "no-night": (by_day, ""),
+            "one-night-trawl": (night and len(nightly) == 1 < stratum.serves.sum(), f"Haul {some(nightly)}"),
             "no-night-resample": (night and not by_day and needed["no_night"], share["no_night"]),
             "weightless": (len(weightless), f"Haul {some(weightless)}"),
             "weightless-resample": (needed["silent"], share["silent"]),

@@ -107,6 +107,9 @@ def cruise_samples(
     samples = Samples(cruise, classes, trawls, counts * share.to_numpy()[:, None])
     if unmeasured := set(catches.haul[catches.catch_kg > 0]) - set(names):
         cases.append(Case("unmeasured", cruise, "", f"Haul {some(natural_order(unmeasured))}"))
+    passed_over = catches.drop(weighed.index).query("catch_kg > 0")
+    if partly := set(passed_over.haul) & set(names):
+        cases.append(Case("unmeasured-part", cruise, "", f"Haul {some(natural_order(partly))}"))
     if "start_time" in hauls and not trawls.timed.all():
         cases.append(Case("no-time", cruise, "", f"Haul {some(trawls.index[~trawls.timed])}"))
     cases += _odd_weights(samples)
