@@ -130,11 +130,12 @@ def _ordered_classes(size_classes: Mapping[str, float]) -> list[str]:
     return sorted(size_classes, key=lambda name: size_classes[name])
 
 
-def unmeasured_catches(records: Records, catches: pd.DataFrame, species: Sequence[str]) -> int:
-    """How many hauls with a record caught one of the species, and measured none of it."""
+def unmeasured_catches(records: Records, catches: pd.DataFrame, lengths: pd.DataFrame, species: Sequence[str]) -> int:
+    """How many hauls with a record caught one of the species, or a sorted part of it, and measured none of that."""
+    part = [*HAUL, "species", *(["category"] if "category" in catches and "category" in lengths else [])]
     amounts = catches.reindex(columns=["catch_kg", "catch_count"])
-    caught = catches[catches.species.isin(species) & (amounts > 0).any(axis=1)][[*HAUL, "species"]]
-    measured = records.fish[[*HAUL, "species"]].drop_duplicates()
+    caught = catches[catches.species.isin(species) & (amounts > 0).any(axis=1)][part]
+    measured = lengths.loc[lengths["count"] > 0, part].drop_duplicates()
     both = caught.merge(records.hauls[HAUL]).merge(measured, how="left", indicator=True)
     return len(both[both["_merge"] == "left_only"].drop_duplicates(HAUL))
 

@@ -61,12 +61,14 @@ splits, unfitted = model.fit_coasts(records, words)
 given = model.given_splits(coefficients, records)
 selection = model.select(records, splits, holdout_repeats, seed)
 gaps = observers.estimate_gaps(records, shallow_m)
-survey_hauls, observer_hauls = (int((records.hauls.source == source).sum()) for source in ("survey", "observer"))
+fitted_hauls = sum(split.fit.clusters for split in splits.values())
+observer_hauls = int((records.hauls.source == "observer").sum())
 
 # %% [markdown] tags=["abstract"]
 # Where two species are landed under one name, their catches must be told apart by a formula. We model the share of
 # `{python} first` in its mixture with `{python} second` as a logistic function of depth and size class, fitted to
-# `{python} survey_hauls:survey haul|survey hauls` and tested on hauls held out. `{python} depth_finding`
+# `{python} fitted_hauls:survey haul|survey hauls` and tested on hauls held out. `{python} depth_finding`
+# `{python} " ".join(unfitted)`
 # `{python} logbook_finding` `{python} gap_finding`
 
 # %% [markdown]
@@ -92,6 +94,9 @@ survey_hauls, observer_hauls = (int((records.hauls.source == source).sum()) for 
 # `{python} [f"{name} (from {size_classes[name]:g} cm)" for name in records.classes]`.
 # A class with no fish in a haul makes no record. @tbl-survey-samples counts the survey's fish, and @fig-survey-depths
 # shows the depths of its hauls.
+
+# %% [markdown] when="species is None and data['lengths'].species.nunique() > 2"
+# No species were named, so we took the two of one genus that were measured most. The parameter `species` names others.
 
 # %% [markdown] when="observer_hauls"
 # @tbl-observer-samples and @fig-observer-depths do the same for `{python} observer_hauls:haul|hauls` that observers

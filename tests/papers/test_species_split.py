@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,11 +7,12 @@ import yaml
 from demersal import ONE_CRUISE
 
 from analysis import InputError, load
+from analysis.authoring.species_split import observers
 from analysis.authoring.species_split.samples import Words, choose_pair, fish_counted
 from analysis.simulate.demersal import simulate
 from analysis.survey.species_split import fit_split
-from analysis.survey.split_records import make_records, place_hauls
-from helpers import MAPPINGS, ROOT, build, pdf_text, table, write_data
+from analysis.survey.split_records import make_records, place_hauls, unmeasured_catches
+from helpers import MAPPINGS, ROOT, build, pdf_text, table, values, write_data
 
 REFERENCE_CLASSES = {"small": 0, "medium": 30, "large": 45}
 
@@ -71,6 +74,7 @@ def test_a_coast_whose_species_never_overlap_is_named_and_the_other_is_fitted(on
     )
     assert "on the east coast: the term depth cannot be estimated" in pdf_text(folder)
     assert set(table(folder, "tbl-coefficients").coast) == {"north"}
+    assert values(folder)["fitted_hauls"] == pd.read_csv(folder / "figures/fig-observed-north.csv").haul.nunique()
     assert table(folder, "tbl-logbooks").unsplit_t.tolist() == [7, 0]
 
 
@@ -85,6 +89,28 @@ def test_a_pair_that_is_not_evident_is_not_guessed(tmp_path, names, message):
     lengths = pd.DataFrame({"cruise": "C", "haul": 1, "species": list(names), "length_cm": 30})
     with pytest.raises(InputError, match=message):
         choose_pair(load(write_data(tmp_path, hauls="cruise,haul,depth_m\nC,1,90", lengths=lengths)), None)
+
+
+@pytest.mark.parametrize(("lower", "tested"), [(0.2, True), (-0.2, False)])
+def test_position_is_not_said_to_explain_a_gap_that_is_not_there(lower, tested):
+    gaps = pd.DataFrame({"coast": "west", "adjustment": ["neither", "position"], "lower": [lower, -0.1], "upper": 0.5})
+    _, explained = observers.conclusions(Mock(), gaps).values()
+    assert (explained is not None) == tested
+
+
+def test_a_sorted_part_with_no_lengths_is_counted(tmp_path):
+    rows = ["C,1,a,L", "C,1,b,S", "C,2,a,L", "C,2,b,S"]
+    data = load(
+        write_data(
+            tmp_path,
+            hauls="cruise,haul,depth_m\nC,1,90\nC,2,120",
+            catches="\n".join(["cruise,haul,species,category,catch_kg", *(f"{r},5" for r in [*rows, "C,1,a,S"])]),
+            lengths="\n".join(["cruise,haul,species,category,length_cm", *(f"{r},30" for r in rows)]),
+        )
+    )
+    pair = ["a", "b"]
+    records = make_records(place_hauls(data["hauls"], None), fish_counted(data, pair, raised=False), pair, {"all": 0})
+    assert unmeasured_catches(records, data["catches"], data["lengths"], pair) == 1
 
 
 def test_any_coast_gets_a_label_of_its_own():

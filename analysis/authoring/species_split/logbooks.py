@@ -25,7 +25,7 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
         table = table.assign(given_first_t=by_given.first_t, given_second_t=by_given.second_t)
     split_t, finding, remarks = (table.first_t + table.second_t).sum(), md(""), []
     if split_t > 0:
-        text = "The fit assigns {logbook_share:.1%} of {split_t:,.0f} t in the logbooks to {first}."
+        text = "The fit assigns {logbook_share:.1%} of {split_t} t in the logbooks to {first}."
         finding = md(text, logbook_share=table.first_t.sum() / split_t, split_t=split_t, first=words.first)
     if table.unsplit_t.any():
         text = "It leaves {unsplit_t} t unsplit, on coasts or in size classes that have no fit."

@@ -96,7 +96,7 @@ def report_selection(paper: Paper, selection: pd.DataFrame, words: Words) -> Non
             )
             for term, gain in gains.items()
         }
-        text = "Depth changes the variance{where} by {depth:+.1%}."
+        text = "Against no model, depth changes the variance{where} by {depth:+.1%}."
         sentences.append(md(text, of=coast, where=words.where(coast), depth=-gains["depth"]))
         if added := [changes[term] for term in ("size", "year", "position") if term in gains]:
             sentences.append(md("Against depth alone, the change is {added}.", added=added))
@@ -145,13 +145,15 @@ def report_fit(paper: Paper, splits: Splits, words: Words) -> None:
     }
     symbols = {term: md(r"$\lambda$, {name}", name=term) for term in table.term} | symbols
     shown = table.assign(heading=table.coast.map(headings), symbol=table.term.map(symbols))
-    columns = [Column("symbol", "Term"), Column("estimate", "Estimate", ".4f"), Column("se", "SE", ".4f")]
+    # Enough places for two figures of the smallest error, which is that of the slope per metre.
+    spec = f".{int(np.clip(1 - np.floor(np.log10(max(table.se.min(), 1e-9))), 4, 7))}f"
+    columns = [Column("symbol", "Term"), Column("estimate", "Estimate", spec), Column("se", "SE", spec)]
     clustered = {"clustered_se": "SE", "lower": "Lower", "upper": "Upper"}
     paper.table(
         "tbl-coefficients",
         shown,
         md("Coefficients of the logit of the share of {first}, with 95% intervals.", first=words.first),
-        [*columns, *(Column(key, head, ".4f", "Clustered by haul") for key, head in clustered.items())],
+        [*columns, *(Column(key, head, spec, "Clustered by haul") for key, head in clustered.items())],
         by="heading",
         data=table,
         note="The largest size class is the reference. The first SE is the binomial's, widened by the Pearson scale.",
@@ -236,10 +238,16 @@ def discussion(selection: pd.DataFrame, words: Words) -> Markdown:
     names = {"size": "size class", "interaction": "a slope for each size class"}
     for coast in selection.coast.unique():
         useful = [term for term, gain in _gains(selection, coast).items() if gain > WORTHWHILE]
-        text = "That holds for {terms}{where}." if useful else "No term does so{where}, so the split predicts little."
-        sentences.append(md(text, where=words.where(coast), terms=[names.get(term, term) for term in useful]))
+        text = (
+            "By that test, {terms} {verb}{where}."
+            if useful
+            else "No term is useful{where}, so the split predicts little."
+        )
+        terms, verb = [names.get(term, term) for term in useful], "is useful" if len(useful) == 1 else "are useful"
+        sentences.append(md(text, where=words.where(coast), terms=terms, verb=verb))
         if omitted := [names.get(term, term) for term in useful if term not in ("depth", "size")]:
-            sentences.append(md("The formula leaves out {omitted}, and may be too simple.", omitted=omitted))
+            text = "The formula leaves out {omitted}, and may be too simple{there}."
+            sentences.append(md(text, omitted=omitted, there=" there" if words.where(coast) else ""))
     return join(sentences)
 
 

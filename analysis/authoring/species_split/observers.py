@@ -111,12 +111,16 @@ def _finding(own: pd.DataFrame, words: Words) -> Markdown:
         return md("{ratio:.2f} ({lower:.2f} to {upper:.2f})", of=("gap", coast, key), **found)
 
     clear, fullest = (known.lower > 0) | (known.upper < 0), known.index[-1]
-    text = "In shallow water{where}, the odds of {first} in observers' samples are {plain} times the survey's."
-    sentences = [md(text, where=words.where(coast), first=words.first, plain=odds("neither"))]
+    text = (
+        "In water of {shallowest_m:.0f}–{deepest_m:.0f} m{where}, the odds of {first} in observers' samples are "
+        "{plain} times the survey's."
+    )
+    reach = {"shallowest_m": own.min_depth_m.iloc[0], "deepest_m": own.max_depth_m.iloc[0]}
+    sentences = [md(text, of=coast, where=words.where(coast), first=words.first, plain=odds("neither"), **reach)]
     if fullest != "neither":
         verdict = {
             (True, True): "so a gap remains",
-            (True, False): "and a gap can no longer be told from none",
+            (True, False): "and the gap can no longer be told from zero",
             (False, True): "which reveals a gap",
             (False, False): "so neither shows a clear gap",
         }[bool(clear["neither"]), bool(clear[fullest])]
@@ -162,19 +166,25 @@ def report_gaps(paper: Paper, gaps: pd.DataFrame, records: Records, words: Words
         data=gaps,
         equations=["eq-gap", "eq-clustered"],
     )
-    return findings
+    lead = "We also compare the survey with observers' samples of commercial hauls, giving 95% intervals in brackets."
+    return join([md(lead), findings])
 
 
 def conclusions(paper: Paper, gaps: pd.DataFrame) -> dict[Text, str | None]:
+    """Position can explain a gap only on a coast that has one."""
     tests: dict[str, list[str]] = {"neither": [], "position": []}
+    apart = set()
     for row in gaps.dropna().to_dict("records"):
+        of = (row["coast"], row["adjustment"])
+        lower, upper = (f"{{{qualified(name, of)}}}" for name in ("gap_lower", "gap_upper"))
         if row["adjustment"] in tests:
-            of = (row["coast"], row["adjustment"])
             paper.values(of=of, gap_lower=row["lower"], gap_upper=row["upper"])
-            lower, upper = (f"{{{qualified(name, of)}}}" for name in ("gap_lower", "gap_upper"))
-            tests[row["adjustment"]].append(
-                f"{lower} > 0" if row["adjustment"] == "neither" else f"{lower} < 0 < {upper}"
-            )
+        if row["adjustment"] == "neither":
+            tests["neither"].append(f"{lower} > 0")
+            if row["lower"] > 0 or row["upper"] < 0:
+                apart.add(row["coast"])
+        elif row["adjustment"] == "position" and row["coast"] in apart:
+            tests["position"].append(f"{lower} < 0 < {upper}")
     return {
         r"Observers find more of the first species in shallow water: the lower limit of $\delta$ is above zero.": (
             " and ".join(tests["neither"]) or None

@@ -107,8 +107,12 @@ def describe(paper: Paper, records: Records, species: Sequence[str], words: Word
     )
     if absent := [name for name in records.classes if name not in set(records.by_class.size_class)]:
         sentences.append(md("No fish is in the class {absent}.", absent=absent))
-    if "catches" in paper.data and (lopsided := unmeasured_catches(records, paper.data["catches"], species)):
-        text = "In {lopsided:haul|hauls} one species was caught and not measured, so the records show only the other."
+    data = paper.data
+    if "catches" in data and (lopsided := unmeasured_catches(records, data["catches"], data["lengths"], species)):
+        text = (
+            "In {lopsided:haul|hauls} a species, or a sorted part of it, was caught and not measured, so the records "
+            "may overstate the other."
+        )
         sentences.append(md(text, lopsided=lopsided))
     paper.say(join(sentences))
     for source, who in (("survey", "the survey"), ("observer", "observers")):
