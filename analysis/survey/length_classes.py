@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from analysis.errors import InputError
+from analysis.errors import InputError, place
 
 MAX_CLASSES = 5000
+ENOUGH_LENGTHS = 8  # distinct ones, to be sure of the classes in which they were measured
 _STEPS_PER_CM = 100  # lengths are compared in tenths of a millimetre
 
 
@@ -22,6 +24,18 @@ def class_width(length_cm: Any) -> float:
     if common == 0 or common > 5 * _STEPS_PER_CM:
         common = int(np.gcd(common, _STEPS_PER_CM))
     return max(common / _STEPS_PER_CM, 0.1)
+
+
+def require_whole_classes(lengths: pd.DataFrame, by: str, width_cm: float) -> None:
+    """Refuse classes that would cut through those in which a cruise or a species, as `by` says, was measured."""
+    for name, own in lengths.groupby(by).length_cm:
+        measured = class_width(own)
+        steps = width_cm / measured
+        if own.nunique() >= ENOUGH_LENGTHS and measured > 0.1 and abs(steps - round(steps)) > 1e-6:
+            raise InputError(
+                f"{place(lengths)}: {by} {name} has lengths in classes of {measured:g} cm, which do not fit classes "
+                f"of {width_cm:g} cm. Set length_class_cm to {measured:g}, or to a multiple of it."
+            )
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from analysis.survey import bootstrap
 from analysis.survey import haul_weighting as weighting
 from analysis.survey.haul_weighting import CASES, Case, HaulSamples, share
 from analysis.survey.hauls import Survey, haul_positions
-from analysis.survey.length_classes import LengthClasses, class_width
+from analysis.survey.length_classes import LengthClasses, class_width, require_whole_classes
 from analysis.survey.numbers import INTERVAL
 from analysis.survey.raising import SEXES, UNSEXED, Raised
 from analysis.survey.sex_split import SexClasses, female_shares, split_survey
@@ -59,6 +59,8 @@ def cruise_samples(
     """One for each species and cruise that has lengths. A haul whose number of fish is unknown lends no lengths."""
     number, catch_kg = (catch_matrix(survey, raised.catches, species, name) for name in ("number", "catch_kg"))
     fish = _in_survey(survey, raised.lengths[raised.lengths.number > 0])
+    if class_cm:
+        require_whole_classes(raised.lengths[raised.lengths.species.isin(species)], "species", class_cm)
     examined = fish.iloc[:0] if specimens is None else _in_survey(survey, specimens.dropna(subset="length_cm"))
     samples = []
     for column, code in enumerate(species):
@@ -101,9 +103,9 @@ def _in_survey(survey: Survey, table: pd.DataFrame) -> pd.DataFrame:
 class Study:
     """Each table starts with cruise and species. `length_cm` is a lower edge, and `class_cm` the class's width.
 
-    samples: hauls, measured_hauls, counted_only, uncounted, measured, sexed, specimens, without_lengths (the share of
-        the population in strata that have no lengths), cap_gap and density_gap (of cumulative distributions), and
-        shift, shift_lower, shift_upper (mean length by Sen2 less that by Sen1)
+    samples: hauls, measured_hauls, counted_only, partly_measured, uncounted, unweighed, measured, sexed, specimens,
+        without_lengths (the share of the population in strata that have no lengths), cap_gap and density_gap (of
+        cumulative distributions), and shift, shift_lower, shift_upper (mean length by Sen2 less that by Sen1)
     strata: stratum, number, measured, specimens, population_share, specimen_share
     by_stratum: stratum, cap, by_density, length_cm, class_cm, proportion
     by_cap: cap, by_density, length_cm, class_cm, proportion; the strata together, weighted by their counts
@@ -124,7 +126,9 @@ class Study:
 
 
 def study_lengths(samples: Sequence[CruiseSample], weights: Mapping[str, WeightAtLength], settings: Settings) -> Study:
-    """RC is left out for a species that has no entry in `weights`, and for a cruise that weighed none of it."""
+    """RC is left out for a species that has no entry in `weights`, and for a cruise that has a stratum with
+    lengths and no weight of catch, which RC would take as empty.
+    """
     parts = defaultdict(list)
     for sample in samples:
         fish_kg = weights[sample.species].kg(sample.classes.midpoints) if sample.species in weights else None
@@ -160,10 +164,9 @@ def _by_case(sample: CruiseSample, settings: Settings, fish_kg: np.ndarray | Non
     draws = np.concatenate([hauls.once, *sample.draws(settings)])
     wide, female = SexClasses.of(classes, settings.juvenile_cm, settings.sex_class_cm), female_shares(hauls, cap)
     means: dict[Case, np.ndarray] = {}
-    for case in CASES if fish_kg is not None else CASES[1:]:
+    weighed = hauls.stratum_totals(hauls.catch_kg, hauls.once)[0, hauls.by_stratum(hauls.measured) > 0].all()
+    for case in CASES if fish_kg is not None and weighed else CASES[1:]:
         found = weighting.survey_distribution(hauls, case, cap, draws, fish_kg)
-        if np.isnan(found[0]).any():
-            continue
         means[case] = found @ classes.midpoints
         drawn = found[1:][~np.isnan(means[case][1:])]
         lower, upper = np.percentile(drawn, INTERVAL, axis=0) if len(drawn) else (np.nan, np.nan)
@@ -192,7 +195,9 @@ def _account(sample: CruiseSample, settings: Settings) -> dict[str, Any]:
         "hauls": len(hauls.stratum),
         "measured_hauls": (hauls.measured > 0).sum(),
         "counted_only": ((hauls.measured == 0) & (hauls.number > 0)).sum(),
+        "partly_measured": ((hauls.measured > 0) & (hauls.number > hauls.caught.sum(axis=(1, 2)) * (1 + 1e-9))).sum(),
         "uncounted": np.isnan(hauls.number).sum(),
+        "unweighed": np.isnan(hauls.catch_kg).sum(),
         "measured": hauls.measured.sum(),
         "sexed": hauls.sexed.sum(),
         "specimens": len(sample.specimens),

@@ -176,7 +176,7 @@ def test_cruises_measured_in_unlike_classes_need_a_width(run):
     wholes = "\n".join(f"C,3,s,{10 + n},1" for n in range(9))
     tables = more(hauls="D,1,A,", catches="D,1,s,0.2,", intervals="D,A,1,1,1", stratum_biomass="D,A,1")
     tables |= more(lengths=f"{halves}\n{wholes}")
-    with pytest.raises(InputError, match=r"cruise C measured in classes of 1 cm.*length_class_cm"):
+    with pytest.raises(InputError, match=r"cruise C has lengths in classes of 1 cm.*length_class_cm"):
         run(tables)
     assert run(tables, class_cm=1).lengths.length_cm.mod(1).eq(0).all()
 

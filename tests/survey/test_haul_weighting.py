@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from demersal import length_errors, samples_of
+from demersal import length_errors, raised_of, samples_of
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from analysis import load
+from analysis import InputError, load
 from analysis.survey import haul_weighting as weighting
 from analysis.survey.cruise_series import down_to, name_series
 from analysis.survey.diet import negative_log_likelihood, score_stomachs, weighted_counts
 from analysis.survey.haul_weighting import CASES, HaulSamples
 from analysis.survey.hauls import select_hauls
 from analysis.survey.length_classes import LengthClasses
-from analysis.survey.length_study import Settings, study_lengths
+from analysis.survey.length_study import Settings, cruise_samples, study_lengths
 from analysis.survey.sex_split import SexClasses, female_shares, share_out_unsexed, split_strata, split_survey
 from analysis.survey.weight_at_length import WeightAtLength, fit_weight_at_length
 from helpers import write_data
@@ -86,6 +86,30 @@ def test_rc_weighs_fish_at_the_midpoint_of_their_class(sample):
     cases = study_lengths([sample], {"cod": WeightAtLength(0.01, 3)}, Settings(replicates=2)).cases
     in_a, in_b = 900 / (17 / 30 * 20.5**3 + 13 / 30 * 21.5**3), 400 / 21.5**3
     assert cases.query("case == 'RC'").proportion.iloc[0] == pytest.approx(17 / 30 * in_a / (in_a + in_b))
+
+
+def test_rc_is_not_computed_if_it_would_lose_a_stratum_that_has_no_weights(sample):
+    blank = replace(sample, hauls=replace(sample.hauls, catch_kg=np.array([80, 20, 0, np.nan, 0, np.nan])))
+    study = study_lengths([blank], {"cod": WeightAtLength(0.01, 3)}, Settings(replicates=2))
+    assert study.summaries.case.tolist() == ["Sen1", "Sen2"]
+    assert study.samples.unweighed.item() == 2
+
+
+def test_a_part_that_was_only_counted_adds_to_the_stratums_number_and_is_reported(tmp_path):
+    catches = SURVEY["catches"].rstrip() + "\n        C,2,cod,S,1,,30"
+    (sample,) = samples_of(load(write_data(tmp_path, **SURVEY | {"catches": catches})).tables, ["cod"])
+    study = study_lengths([sample], {}, Settings(replicates=2))
+    assert study.samples.partly_measured.item() == 1
+    assert study.strata.number[0] == pytest.approx(30 * (400 + 80 / 2) / 3)
+
+
+def test_classes_that_would_cut_through_the_measured_ones_are_refused(tmp_path):
+    lengths = pd.DataFrame({"cruise": "C", "haul": 2, "species": "cod", "category": "A", "length_cm": range(20, 30)})
+    data = load(write_data(tmp_path, **SURVEY | {"lengths": lengths}))
+    given = select_hauls(data["hauls"], data["strata"]), raised_of(data.tables), None, ["cod"]
+    assert cruise_samples(*given, 2)[0].classes.count == 5
+    with pytest.raises(InputError, match=r"lengths\.csv: species cod has lengths in classes of 1 cm"):
+        cruise_samples(*given, 2.5)
 
 
 def hauls_of(caught, stratum, area, swept_area=1.0):

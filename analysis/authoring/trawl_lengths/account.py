@@ -7,8 +7,10 @@ import pandas as pd
 from analysis.authoring.paper import Paper
 from analysis.authoring.trawl_lengths.guide import Figures, Names
 from analysis.display.tables import Column
+from analysis.errors import some
 from analysis.markup import join, md
-from analysis.survey.hauls import Survey
+from analysis.ordering import natural_order
+from analysis.survey.hauls import Survey, haul_positions
 from analysis.survey.length_study import Study
 from analysis.survey.weight_at_length import WeightAtLength
 
@@ -28,7 +30,7 @@ def describe_data(
             "We use {hauls_used:haul|hauls} in {strata:stratum|strata}{rest}. @tbl-samples counts the fish.",
             rest=md(", of {hauls_read:,} read (@sec-left-out)", hauls_read=len(hauls)) if len(survey.left_out) else "",
             hauls_used=len(survey.hauls),
-            strata=strata.stratum.nunique(),
+            strata=survey.hauls.stratum.nunique(),
         )
     ]
     if max_depth_m is not None and (deep := survey.left_out.reason.str.contains("deeper than").sum()):
@@ -37,16 +39,29 @@ def describe_data(
     if max_depth_m is not None and "max_depth_m" in strata and (cut := strata.max_depth_m > max_depth_m).any():
         text = "A stratum that reaches below {max_depth:g} m keeps its whole area, which overstates its weight: {cut}."
         sentences.append(md(text, max_depth=max_depth_m, cut=strata.stratum[cut].unique()))
-    if empty := int((strata.hauls == 0).sum()):
-        sentences.append(
-            md("In {empty:case|cases} a cruise has no haul in a stratum, which adds nothing.", empty=empty)
-        )
+    if len(empty := strata[strata.hauls == 0]):
+        text = "A stratum adds nothing to a cruise that has no haul in it, as happens {empty:time|times}, in {names}."
+        sentences.append(md(text, empty=len(empty), names=some(natural_order(empty.stratum))))
+    if observed := int(paper.data["hauls"].reindex(columns=["source"]).source.eq("observer").sum()):
+        sentences.append(md("We do not use the {observed:haul|hauls} that observers sampled.", observed=observed))
     if counted := counts.counted_only.sum():
         sentences.append(
             md("Fish were counted and not measured in {counted_only:catch|catches}.", counted_only=counted)
         )
+    if partly := counts.partly_measured.sum():
+        text = (
+            "In {partly_measured:catch|catches} a sorted part was only counted, so its fish are in the stratum's "
+            "number and not in the haul's lengths."
+        )
+        sentences.append(md(text, partly_measured=partly))
     if uncounted := counts.uncounted.sum():
         sentences.append(md("The number of fish is unknown in {uncounted:catch|catches}.", uncounted=uncounted))
+    if unraised := _not_raised(paper.data["lengths"], survey, wanted, counts.measured.sum()):
+        text = "We leave out {unraised:,.0f} of the fish measured, because the size of their catch is unknown."
+        sentences.append(md(text, unraised=unraised))
+    if unweighed := counts.unweighed.sum():
+        text = "The weight is blank in {unweighed_catches:catch|catches}, which the mean biomass leaves out."
+        sentences.append(md(text, unweighed_catches=unweighed))
     if counts.without_lengths.any():
         text = (
             "Strata with fish and no lengths are left out; they hold at most {without_lengths:.2%} of a cruise's fish."
@@ -73,8 +88,14 @@ def describe_data(
         "Hauls and fish by cruise. A haul with no count caught the species, in a number that is unknown.",
         [Column("cruise", "Cruise"), *columns],
         by="name",
-        data=counts[["cruise", "species", *hauls_by, *fish_by, "without_lengths"]],
+        data=counts[["cruise", "species", *hauls_by, *fish_by, "partly_measured", "unweighed", "without_lengths"]],
     )
+
+
+def _not_raised(lengths: pd.DataFrame, survey: Survey, species: Sequence[str], used: float) -> int:
+    """How many of the fish measured in valid hauls are not among those used."""
+    valid = (haul_positions(survey, lengths) >= 0) & lengths.species.isin(species)
+    return round(lengths["count"][valid].sum() - used)
 
 
 def describe_relations(paper: Paper, relations: Mapping[str, WeightAtLength], names: Names) -> None:
@@ -105,6 +126,6 @@ def describe_selection(paper: Paper, study: Study, figures: Figures, cruises: li
         sentences.append(md("Those that show only some cruises show {few}.", few=cruises))
     if len(shown := own.merge(strata)) < (own.measured > 0).sum():
         held = shown.groupby(["cruise", "species"]).population_share.sum()
-        text = "Those drawn by stratum show the strata with most fish, which hold {share_drawn:.0%} of them on average."
+        text = "Those drawn by stratum show the strata with most fish, which hold {share_drawn:.1%} of them on average."
         sentences.append(md(text, share_drawn=held.mean()))
     paper.say(join(sentences))

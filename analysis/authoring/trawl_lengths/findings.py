@@ -19,7 +19,8 @@ def cap_finding(study: Study, settings: Settings) -> Markdown:
         return md("Only one cap was asked for, so there is nothing to compare.")
     return md(
         "For the strata combined, the gap among the caps of {caps:g} is {cap_gap:.3f} on average over cruises and "
-        "species, and {largest_cap_gap:.3f} at most (@tbl-cases).",
+        "species, and {largest_cap_gap:.3f} at most (@tbl-cases). Each is the larger of the gaps without and with "
+        "density weighting.",
         caps=settings.caps,
         cap_gap=study.samples.cap_gap.mean(),
         largest_cap_gap=study.samples.cap_gap.max(),
@@ -47,25 +48,31 @@ def density_findings(study: Study, names: Names) -> Markdown:
             cruises=len(own),
         )
         precision = md(
-            "On average, {measured:,.0f} fish measured in a cruise are worth {effective_plain:,.0f} under Sen1 and "
-            "{effective_dense:,.0f} under Sen2.",
+            "On average, the {measured:,.0f} fish measured in a cruise are worth {effective_plain:,.0f} drawn at "
+            "random under Sen1, and {effective_dense:,.0f} under Sen2.",
             of=code,
             measured=own.measured.mean(),
             effective_plain=sizes["Sen1"],
             effective_dense=sizes["Sen2"],
         )
-        findings.append(join([finding, precision if sizes.notna().all() else ""]))
+        findings.append(join([finding, precision if sizes[["Sen1", "Sen2"]].notna().all() else ""]))
     return join(findings, "\n")
 
 
 def headline(study: Study, settings: Settings) -> Markdown:
     own = study.samples
     text = (
-        "Weighting hauls by their density of fish moves the cumulative distribution by up to "
-        "{density_gap:.3f} in an average cruise{caps}. It shifts the mean length by more than sampling "
-        "noise in {clear_shifts} of {comparisons:comparison|comparisons}."
+        "In an average cruise, weighting hauls by their density of fish changes the share of fish below any given "
+        "length by at most {density_gap:.3f}. {caps} Density weighting shifts the mean length by more than sampling "
+        "noise in {clear_shifts} of {comparisons:comparison|comparisons}, one for each species and cruise."
     )
-    caps = md(", against {cap_gap:.3f} for the cap on a haul's sample size", cap_gap=own.cap_gap.mean())
+    caps = md(
+        "Varying the sample size at which a haul gets its full weight, from {least_cap:g} to {most_cap:g} fish, "
+        "changes that share by at most {cap_gap:.3f}.",
+        least_cap=min(settings.caps),
+        most_cap=max(settings.caps),
+        cap_gap=own.cap_gap.mean(),
+    )
     return md(
         text,
         density_gap=own.density_gap.mean(),
@@ -94,6 +101,9 @@ def case_table(paper: Paper, study: Study, names: Names) -> None:
         [Column("cruise", "Cruise"), *columns],
         by="name",
         data=table,
+        note="RC is blank where there is no length–weight relation, or a stratum has lengths and no weight of catch."
+        if "RC" in cases and table.mean_cm_RC.isna().any()
+        else "",
         equations=["eq-pooled", "eq-effective"],
     )
 
@@ -103,8 +113,9 @@ def sex_finding(split: pd.DataFrame, names: Names) -> Markdown:
     for code, name in names.items():
         if len(own := split[(split.species == code) & (split.sex != "U")]):
             female = own.proportion[own.sex == "F"].sum() / own.proportion.sum()
-            text = "Females are {female_share:.0%} of {name} above the juvenile limit."
-            sentences.append(md(text, of=code, female_share=female, name=name))
+            adult = own.proportion.sum() / split.proportion[split.species == code].sum()
+            text = "Of {name}, {adult_share:.1%} reach the juvenile limit, and {female_share:.0%} of those are female."
+            sentences.append(md(text, of=code, adult_share=adult, female_share=female, name=name))
     return join(sentences)
 
 
@@ -121,13 +132,15 @@ def discussion(study: Study, names: Names) -> Markdown:
         )
     means = study.summaries.pivot(index=["cruise", "species"], columns="case", values="mean_cm")
     if "RC" in means:
-        text = "Numbers from biomass (RC) and from counts (Sen1) give mean lengths within {rc_shift:.2f} cm."
+        text = "Numbers from biomass (RC) and from counts (Sen1) give mean lengths at most {rc_shift:.2f} cm apart."
         sentences.append(md(text, rc_shift=(means.RC - means.Sen1).abs().max()))
+    else:
+        sentences.append(md("RC, which needs a length–weight relation and catch weights, could not be computed."))
     dense = study.summaries[study.summaries.case == "Sen2"].merge(own).dropna(subset="effective_size")
     if len(dense):
         text = (
-            "Under Sen2 the effective sample size is typically {effective_share:.1%} of the fish measured, and it is "
-            "the better guide to the weight that these data deserve in an assessment."
+            "Under Sen2 the effective sample size is typically {effective_share:.1%} of the number measured. It, and "
+            "not that number, is the guide to the weight that these data deserve in an assessment."
         )
         sentences.append(md(text, effective_share=(dense.effective_size / dense.measured).median()))
     return join(sentences)

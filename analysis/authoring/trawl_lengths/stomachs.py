@@ -64,15 +64,15 @@ def analyse(
 def report(
     paper: Paper, section: Section, figures: Figures, names: Names, years: pd.DataFrame, approach: Approach
 ) -> Text:
-    """The prose, `tbl-diet`, `fig-diet` and `diet.csv`. Returns a sentence for the abstract."""
+    """The prose, `tbl-diet`, `fig-diet` and `diet.csv`. Returns the finding, for the abstract."""
     if (diet := section.found) is None:
         paper.absent("fig-diet", "The diet", needs="prey", because=Markdown(section.why_not))
         return ""
     shares = diet.overall.pivot(index="predator", columns="approach", values="proportion")
     findings = [
         md(
-            "In {name}, {unweighted:.1%} of stomachs held mostly {prey}; weighting by stratum makes that {by_a:.1%} "
-            "under approach A and {by_b:.1%} under approach B.",
+            "In {name}, {unweighted:.1%} of the stomachs with food held mostly {prey}; that becomes {by_a:.1%} under "
+            "approach A and {by_b:.1%} under approach B.",
             of=code,
             name=name,
             prey=join(section.prey, ", ", " or "),
@@ -129,7 +129,11 @@ def report(
         ["eq-approaches", "eq-weighted-counts"],
     )
     paper.csv("diet", diet_table(diet, years, approach))
-    return join(findings)
+    lead = (
+        "We also weight each stomach by the number of predators in its stratum (approach A), or by the number of its "
+        "own length there (approach B)."
+    )
+    return join([md(lead), *findings])
 
 
 def conclusions(paper: Paper, section: Section) -> dict[Text, str | None]:

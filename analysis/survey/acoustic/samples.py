@@ -9,10 +9,9 @@ from analysis.errors import InputError, place, some
 from analysis.ordering import natural_order
 from analysis.survey.acoustic.options import Case, Options
 from analysis.survey.acoustic.weighting import Stratum
-from analysis.survey.length_classes import LengthClasses, class_width
+from analysis.survey.length_classes import LengthClasses, class_width, require_whole_classes
 from analysis.survey.raising import UNSEXED, raise_lengths
 
-ENOUGH_LENGTHS = 8  # distinct ones, to be sure of the classes in which a cruise measured
 USUAL_CONDITION = (0.05, 10)  # 100 g / cm³, from eels to boxfish
 ODD_CONDITION = 2.5  # times the cruise's median
 
@@ -47,14 +46,7 @@ class Samples:
 def common_grid(lengths: pd.DataFrame, class_cm: float | None) -> tuple[float, float]:
     """The width and the origin of the length classes. Cruises that measured in unlike classes are refused."""
     width = class_width(lengths.length_cm)
-    for cruise, own in lengths.groupby("cruise").length_cm:
-        measured = class_width(own)
-        steps = (class_cm or width) / measured
-        if own.nunique() >= ENOUGH_LENGTHS and measured > 0.1 and abs(steps - round(steps)) > 1e-6:
-            raise InputError(
-                f"{place(lengths)}: cruise {cruise} measured in classes of {measured:g} cm, which do not fit classes "
-                f"of {class_cm or width:g} cm. Set length_class_cm to {measured:g}, or to a multiple of it."
-            )
+    require_whole_classes(lengths, "cruise", class_cm or width)
     return (class_cm, 0.0) if class_cm else (width, round(lengths.length_cm.min() % width, 6) % width)
 
 
