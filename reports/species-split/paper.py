@@ -68,8 +68,7 @@ observer_hauls = int((records.hauls.source == "observer").sum())
 # Where two species are landed under one name, their catches must be told apart by a formula. We model the share of
 # `{python} first` in its mixture with `{python} second` as a logistic function of depth and size class, fitted to
 # `{python} fitted_hauls:survey haul|survey hauls` and tested on hauls held out. `{python} depth_finding`
-# `{python} " ".join(unfitted)`
-# `{python} logbook_finding` `{python} gap_finding`
+# `{python} " ".join(unfitted)` `{python} logbook_finding` `{python} gap_finding`
 
 # %% [markdown]
 # # Introduction

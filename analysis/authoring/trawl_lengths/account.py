@@ -40,7 +40,7 @@ def describe_data(
         text = "A stratum that reaches below {max_depth:g} m keeps its whole area, which overstates its weight: {cut}."
         sentences.append(md(text, max_depth=max_depth_m, cut=strata.stratum[cut].unique()))
     if len(empty := strata[strata.hauls == 0]):
-        text = "A stratum adds nothing to a cruise that has no haul in it, as happens {empty:time|times}, in {names}."
+        text = "In {empty:case|cases} a cruise has no haul in a stratum ({names}), which then adds nothing."
         sentences.append(md(text, empty=len(empty), names=some(natural_order(empty.stratum))))
     if observed := int(paper.data["hauls"].reindex(columns=["source"]).source.eq("observer").sum()):
         sentences.append(md("We do not use the {observed:haul|hauls} that observers sampled.", observed=observed))
