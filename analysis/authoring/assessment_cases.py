@@ -13,7 +13,7 @@ from analysis.authoring.paper import Paper
 from analysis.display import assessment as draw
 from analysis.display.style import looks
 from analysis.display.tables import Column
-from analysis.markup import Markdown, join, md, spans
+from analysis.markup import Markdown, Text, join, md, spans
 
 LABEL, SUBJECT = "fig-assessment", "Spawning biomass under each case"
 _SAMPLE = ["series", "year", "species"]
@@ -50,7 +50,7 @@ def report(
         table.pivot(index=["quantity", "species", "year"], columns="case", values="estimate"),
     )
     gap = np.abs(wide.div(wide[first], axis=0) - 1).max(axis=1)
-    sentences = [
+    sentences: list[Text] = [
         _method(next(iter(models.values())), next(iter(usable.values())), jitters),
         *(md("{case} gave no result: {why}.", case=c, why=starts[c][0].reason) for c in starts if c not in fits),
         *(
@@ -65,6 +65,7 @@ def report(
             for code, name in names.items()
         ),
         Markdown(warning(fits)),
+        "With simulated data, this shows the method and says nothing of any real stock." * data.mapping.simulated,
     ]
     paper.say(join(sentences))
     shown = table.assign(fit=table.case.map(labels))

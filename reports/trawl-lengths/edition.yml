@@ -11,3 +11,7 @@ parameters:
   cruises: [W2006A, W2007A, W2008A, W2009A, W2010A, W2011A, W2012A]
   validity:
     - {column: duration_min, min: 15, below: 40}
+  assessment:
+    species: [paradoxus, capensis]
+    selectivity_periods: {offshore west: [1977, 1985, 1993], offshore south: [1977, 1985, 1993]}
+    recruitment_from: 1985

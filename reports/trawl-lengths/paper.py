@@ -4,7 +4,7 @@
 #     title: Weighting hauls and stomach samples in a trawl survey
 #     summary: Ways to combine hauls into a survey's length distribution, to split it by sex, and to weight stomachs
 #     tables: [strata, hauls, catches, lengths]
-#     optional_tables: [specimens, prey]
+#     optional_tables: [specimens, prey, biology, landings, cpue, survey_indices, survey_lengths, commercial_lengths, survey_ages]
 # ---
 
 # %% tags=["parameters"]
@@ -12,6 +12,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from analysis.assessment.structure import Changes, Choices
 from analysis.parameters import Positive, Replicates, Rule, Seed
 
 # By default, every species measured.
@@ -52,16 +53,24 @@ species_shown: Annotated[int, Field(ge=1)] = 2
 cruises_shown: list[str] | None = None
 # How many strata are drawn: those that hold most of the species.
 strata_shown: Annotated[int, Field(ge=1)] = 4
+# Settings of the assessment, named as the parameters of predation-models are, such as {recruitment_from: 1985}.
+assessment: Choices = {}
+# Changes to the reference case's structure, such as {max_age: 20}.
+assessment_structure: Changes = {}
+# Random starts for each refit of the assessment, besides the generic one.
+assessment_jitters: Annotated[int, Field(ge=0)] = 1
 # Of the bootstrap.
 replicates: Replicates = 1000
 seed: Seed = 1
 
 # %%
 from analysis import Paper, md
+from analysis.authoring import assessment_cases
 from analysis.authoring import hauls as haul_text
 from analysis.authoring.trawl_lengths import account, choices, findings, guide, specimens, stomachs
 from analysis.display import length_weighting as draw
 from analysis.survey.cruise_series import down_to, name_series
+from analysis.survey.haul_weighting import CASES
 from analysis.survey.hauls import select_hauls
 from analysis.survey.length_study import Settings, cruise_samples, study_lengths, survey_lengths, with_series
 from analysis.survey.raising import raise_lengths
@@ -348,7 +357,10 @@ specimens.biological_samples(paper, study, figures, strata)
 # ## The assessment
 
 # %%
-paper.absent("fig-assessment", "Spawning biomass under each case", because="no assessment is fitted in this paper")
+complete = study.summaries.groupby("case", sort=False).size() == len(study.samples)
+by_case = {name: survey_lengths(study.by_sex, series, name) for name in CASES if complete.get(name)}
+if assessment_cases.report(paper, by_case, assessment, assessment_structure, assessment_jitters, seed):
+    figures.listed[assessment_cases.LABEL] = md(assessment_cases.SUBJECT)
 
 # %% [markdown]
 # ## Diet

@@ -91,9 +91,11 @@ def test_parameters_that_the_data_cannot_meet_are_refused(tmp_path, parameters, 
 def test_the_shipped_edition_has_the_exhibits_of_the_source(tmp_path):
     folder = build("trawl-lengths", tmp_path)
     labels = set(yaml.safe_load((ROOT / "tests/exhibits/trawl-lengths.yml").read_text()).values())
-    assert labels - {"fig-assessment"} <= {path.stem for path in folder.glob("*/*.csv")}
+    assert labels <= {path.stem for path in folder.glob("*/*.csv")}
     assert set(table(folder, "length-distributions").series) == {"RC", "Sen1", "Sen2"}
     assert set(table(folder, "tbl-figures").label) == figures(folder)
+    refits = table(folder, "tbl-assessment")
+    assert refits.case.tolist() == ["RC", "Sen1", "Sen2"] and refits.converged.all() and refits.objective.is_unique
 
 
 @pytest.mark.slow

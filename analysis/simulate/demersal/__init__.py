@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from analysis.simulate import fishery
 from analysis.simulate.demersal import biology, hauls
 from analysis.simulate.demersal.design import CATCHABILITY, COASTS, SIZE_CLASSES, SPECIES, Cruise, Design
 from analysis.simulate.demersal.population import LENGTHS_CM, MIDPOINTS_CM, WEIGHTS_G, Ground, year_classes
@@ -96,7 +97,15 @@ def _fleet(rng: np.random.Generator, coast: str, year: int, ground: Ground, at_a
 
 
 def example() -> Tables:
-    return simulate(np.random.default_rng(SEED)).tables
+    """With the simulated fishery's series, for an assessment to read beside the lengths of the west coast's hauls.
+
+    The fishery is a separate simulation, with year classes of its own.
+    """
+    series = {
+        name: table for name, table in fishery.example().items() if name not in ("diet", "prey_counts", "rations")
+    }
+    series["survey_lengths"] = series["survey_lengths"].query("series != 'west summer'").reset_index(drop=True)
+    return simulate(np.random.default_rng(SEED)).tables | series
 
 
 ABOUT = {
