@@ -13,7 +13,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from analysis.assessment.structure import Changes, Choices
-from analysis.parameters import Positive, Replicates, Rule, Seed
+from analysis.parameters import LengthWeight, Positive, Replicates, Rule, Seed
 
 # By default, every species measured.
 species: list[str] | None = None
@@ -31,8 +31,8 @@ cap: Positive = 100
 caps: Annotated[list[Positive], Field(min_length=1)] = [50, 100, 200]
 # The width of a length class. By default that of the measurements, or 1 cm if they are finer than 0.5 cm.
 length_class_cm: Positive | None = None
-# a and b of w = a l^b, in grams and centimetres, such as {cod: [0.006, 3.1]}. By default, fitted to the specimens.
-length_weight: dict[str, tuple[Positive, Positive]] = {}
+# Of w = a l^b, in grams and centimetres, such as {cod: {a: 0.006, b: 3.1}}. By default, fitted to the specimens.
+length_weight: dict[str, LengthWeight] = {}
 # Shorter fish stay unsexed.
 juvenile_cm: Annotated[float, Field(ge=0)] = 21
 # The width of the classes that are split by sex. They start at juvenile_cm.
@@ -113,7 +113,7 @@ figures = guide.Figures(paper, {code: names[code] for code in drawn})
 # Following @rossgillespie-lengths, this paper asks three questions about
 # `{python} [paper.species(code, full=True) for code in names]`. Does it matter at what sample size a haul stops gaining
 # weight? Does it matter whether a haul is weighted by the density of fish that it found? And do the biological samples
-# stand for the population, or should they be weighted too? We add the sampling error of each answer.
+# stand for the population, or should they be weighted too? We add a bootstrap, to tell differences from sampling noise.
 #
 # # Data
 
@@ -133,7 +133,8 @@ account.describe_data(paper, study, survey, hauls, names, codes, max_depth)
 # $$C_{tl} = \sum_i n_{til}\,\frac{W_{ti}}{\tilde W_{ti}}$$ {#eq-raising}
 #
 # fish of that length. Where the sample was not weighed, the ratio is that of fish counted to fish measured; with no
-# count either, the whole catch is taken as measured. The haul's length distribution and its density of fish, over a
+# count either, the whole catch is taken as measured. A ratio of weights is never taken as below one, and a raising factor
+# recorded with the lengths replaces it. The haul's length distribution and its density of fish, over a
 # swept area $a_t$, are
 #
 # $$p_{tl} = \frac{C_{tl}}{\sum_{l'} C_{tl'}}, \qquad \beta_t = \frac{\sum_l C_{tl}}{a_t}.$$ {#eq-haul}
@@ -167,9 +168,9 @@ account.describe_data(paper, study, survey, hauls, names, codes, max_depth)
 #
 # $$N_d = \frac{A_d}{m_d} \sum_t \beta_t.$$ {#eq-from-counts}
 #
-# A haul that caught none of the species is a zero in both means. One whose catch was counted and not measured enters
-# @eq-from-counts with its count. One whose catch was neither counted nor measured enters the biomass alone. We compare
-# three cases:
+# A haul that caught none of the species is a zero in both means. Fish that were counted and not measured, whether a
+# whole catch or a sorted part of it, are added to the haul's density in @eq-from-counts alone. A haul with any part that
+# was neither counted nor measured enters the biomass and nothing else. We compare three cases:
 #
 # - **RC**, the reference case: no density weighting, and numbers from biomass (@eq-plain, @eq-from-biomass).
 # - **Sen1**: no density weighting, and numbers from counts (@eq-plain, @eq-from-counts).
@@ -194,7 +195,8 @@ sexed = study.by_sex[study.by_sex.sex != "U"]
 # catches before taking the share would be simpler, but would weight them differently from @eq-dense.
 #
 # Lengths are then grouped into wider classes $k$, of `{python} [f"{width:g}" for width in sexed.class_cm.unique()]` cm,
-# that start at the juvenile limit of `{python} f"{juvenile_cm:g}"` cm. Juveniles stay unsexed. For the others,
+# counted from the first length class that starts at or above the juvenile limit of `{python} f"{juvenile_cm:g}"` cm.
+# Shorter fish stay unsexed. For the others,
 #
 # $$p_{gdk} = \sum_{l \in k} q_{gdl}\, p_{dl}, \qquad p_{gk} = \frac{\sum_d N_d\, p_{gdk}}{\sum_d N_d}.$$ {#eq-sex-split}
 #

@@ -72,6 +72,17 @@ def test_one_species_cruise_and_stratum_with_no_sexes_or_stomachs_gives_a_shorte
 
 
 @pytest.mark.slow
+def test_a_given_relation_is_used_and_fish_that_cannot_be_raised_are_counted(tmp_path):
+    catches = "cruise,haul,species,category,catch_kg\nC1,1,hake,L,30\nC1,2,hake,L,60\nC1,2,hake,S,5"
+    lengths = "cruise,haul,species,category,length_cm,count\nC1,1,hake,L,60,9\nC1,1,hake,L,61,9\nC1,2,hake,L,61,37"
+    data = write_data(tmp_path / "data", **SMALL_SURVEY | {"catches": catches, "lengths": lengths})
+    given = QUICK | {"length_weight": {"hake": {"a": 0.006, "b": 3.1}}}
+    text = pdf_text(build("trawl-lengths", tmp_path, data=data, parameters=given))
+    assert "3.10 for hake (as given)" in text
+    assert "We leave out 37 of the fish measured" in text
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [

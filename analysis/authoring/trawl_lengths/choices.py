@@ -8,6 +8,7 @@ from analysis.authoring.hauls import of_cruises
 from analysis.authoring.trawl_lengths.guide import Names
 from analysis.errors import InputError, place
 from analysis.inputs.dataset import Dataset
+from analysis.parameters import LengthWeight
 from analysis.survey.length_study import CruiseSample, Study
 from analysis.survey.weight_at_length import WeightAtLength, fit_weight_at_length
 
@@ -21,7 +22,7 @@ def survey_hauls(data: Dataset, cruises: list[str] | None) -> pd.DataFrame:
 
 
 def weights_at_length(
-    data: Dataset, samples: Sequence[CruiseSample], given: Mapping[str, Sequence[float]]
+    data: Dataset, samples: Sequence[CruiseSample], given: Mapping[str, LengthWeight]
 ) -> dict[str, WeightAtLength]:
     """As given, else as fitted, for the species that have either."""
     if not samples:
@@ -29,9 +30,7 @@ def weights_at_length(
             f"{place(data['lengths'])} has no fish of these species from a valid haul with a known catch. "
             "Check the parameters species, cruises, validity and max_depth."
         )
-    found = {
-        data.pick("lengths", "species", [k], "length_weight")[0]: WeightAtLength(v[0], v[1]) for k, v in given.items()
-    }
+    found = {data.pick("lengths", "species", [k], "length_weight")[0]: WeightAtLength(**v) for k, v in given.items()}
     for code in {sample.species for sample in samples} - found.keys():
         if fitted := fit_weight_at_length(pd.concat([s.specimens for s in samples if s.species == code])):
             found[code] = fitted
