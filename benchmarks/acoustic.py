@@ -1,7 +1,5 @@
 """Time and memory of `acoustic-lengths` on the shipped surveys: `python benchmarks/acoustic.py`."""
 
-import os
-import tempfile
 import time
 import tracemalloc
 
@@ -23,12 +21,6 @@ def main() -> None:
         tracemalloc.stop()
         size = f"{len(results.cruises)} surveys, {len(methods)} methods, {replicates:,} replicates"
         print(f"{size}: {wall:.2f} s wall, {cpu:.2f} s CPU, {peak:.0f} MB allocated at peak")
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["FISHPAPERS_CACHE"] = f"{folder}/cache"
-        wall, cpu = time.perf_counter(), sum(os.times()[:4])
-        analysis.render("acoustic-lengths", out=folder, engine="builtin")
-        wall, cpu = time.perf_counter() - wall, sum(os.times()[:4]) - cpu
-        print(f"The paper, cold, to PDF and HTML: {wall:.1f} s wall, {cpu:.1f} s CPU")
 
 
 if __name__ == "__main__":

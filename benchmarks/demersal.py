@@ -1,14 +1,10 @@
-"""The two demersal papers: `python benchmarks/demersal.py [builds] [lengths] [coverage]`; by default, all three.
+"""The two demersal papers: `python benchmarks/demersal.py [lengths] [coverage]`; by default, both.
 
-builds: time and memory of a cold build of each shipped edition
 lengths: the error of each weighting of hauls, over simulated surveys
 coverage: how often the split's 95% intervals hold the true coefficients
 """
 
-import os
 import sys
-import tempfile
-import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
@@ -16,19 +12,6 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from demersal import length_errors, split_coverage
 
 SURVEYS = 400
-
-
-def builds() -> None:
-    for paper in ("trawl-lengths", "species-split"):
-        with tempfile.TemporaryDirectory() as out:
-            options = ["render", paper, "--out", out, "--engine", "builtin", "--no-cache"]
-            start = time.perf_counter()
-            child = os.posix_spawn(sys.executable, [sys.executable, "-m", "analysis", *options], os.environ)
-            _, status, used = os.wait4(child, 0)
-            if status:
-                sys.exit(f"{paper} did not build")
-            wall, cpu, megabytes = time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
-            print(f"{paper}: {wall:.0f} s wall, {cpu:.0f} s CPU, {megabytes:.0f} MB in the largest process")
 
 
 def lengths() -> None:
@@ -44,6 +27,6 @@ def coverage() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (builds, lengths, coverage)}
+    parts = {part.__name__: part for part in (lengths, coverage)}
     for name in sys.argv[1:] or parts:
         parts[name]()
