@@ -23,9 +23,12 @@ if __name__ == "__main__":
     parser.add_argument("--jitters", type=int, default=10)
     parser.add_argument("--data-sets", type=int, default=20)
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--only", choices=[f"{name}-{'on' if on else 'off'}" for name, on in CONFIGURATIONS])
     options = parser.parse_args()
     tables = load(ROOT / "data" / "example" / "fishery").tables
     for name, predation in CONFIGURATIONS:
+        if options.only not in (None, f"{name}-{'on' if predation else 'off'}"):
+            continue
         structure = replace(MODELS[name], predation=predation, last_year=2013 if name == "maram" else None)
         model = prepare(tables, structure, SETTINGS)
         tasks = {n: {"model": model, "jitter": [0, n] if n else None} for n in range(options.jitters + 1)}
