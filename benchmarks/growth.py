@@ -11,29 +11,31 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.inputs.tables import assessment
 from analysis.publish.edition import Edition
 from measure import FISHPAPERS, run
 
+ASSESSMENT = [f"{table.name}.csv*" for table in assessment.TABLES]  # left out: a fit's cost does not grow with hauls
 PAPERS = ("cruise-report", "trawl-lengths", "species-split", "acoustic-lengths")
 
 
-def enlarge(source: Path, target: Path) -> None:
-    shutil.copytree(source, target)
+def enlarge(source: Path, target: Path, times: int) -> Path:
+    shutil.copytree(source, target, ignore=shutil.ignore_patterns(*ASSESSMENT))
     for file in target.glob("*.csv*"):
         table = pd.read_csv(file, dtype=str, na_filter=False)
         if names := [name for name in ("haul", "interval", "transect") if name in table]:
             copies = [
                 table.assign(**{n: (table[n] + f"-{copy}").where(table[n] != "", "") for n in names})
-                for copy in range(10)
+                for copy in range(times)
             ]
             pd.concat(copies).to_csv(file, index=False)
+    return target
 
 
 def main() -> None:
     for paper in PAPERS:
         with tempfile.TemporaryDirectory() as scratch:
-            data = Edition.open(paper).data
-            enlarge(data, Path(scratch) / "data")
+            sizes = [enlarge(Edition.open(paper).data, Path(scratch) / f"data-{times}", times) for times in (1, 10)]
             command = [
                 *FISHPAPERS,
                 "render",
@@ -44,7 +46,7 @@ def main() -> None:
                 "--out",
                 scratch,
             ]
-            usual, large = (run([*command, "--data", folder]) for folder in (data, Path(scratch) / "data"))
+            usual, large = (run([*command, "--data", folder]) for folder in sizes)
         print(f"{paper}: {usual[0]:.1f} s and {usual[1]:.2f} GB; tenfold, {large[0]:.1f} s and {large[1]:.2f} GB")
 
 

@@ -18,7 +18,7 @@ from analysis.survey.hauls import select_hauls
 from analysis.survey.numbers import Options, estimate_numbers
 from analysis.survey.raising import raise_lengths
 from analysis.survey.swept_area import biomass_t
-from measure import run
+from measure import ONE_THREAD, run
 
 HAULS, STRATA, SPECIES, ROWS_PER_CATCH = 400, 40, [f"species {n}" for n in range(5)], 50
 
@@ -58,7 +58,7 @@ def main() -> None:
     for rows in (10**6, 10**7):
         with tempfile.TemporaryDirectory() as folder:
             write_survey(Path(folder), rows)
-            found.append(run([sys.executable, __file__, folder]))
+            found.append(run([sys.executable, __file__, folder], **ONE_THREAD))
         print(f"{rows:,} length rows: {found[-1][0]:.1f} s, {found[-1][1]:.2f} GB")
     print(f"Tenfold: {found[1][0] / found[0][0]:.1f} times the time, {found[1][1] / found[0][1]:.1f} the memory")
 

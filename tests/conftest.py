@@ -1,6 +1,9 @@
 import os
 from pathlib import Path
 
+# Before NumPy loads: the workers share the cores, and more threads would only wait for each other.
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+
 import pytest
 from hypothesis import settings
 

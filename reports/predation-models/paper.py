@@ -32,9 +32,9 @@ recruitment_sd: Positive = 0.45
 # The standard deviation of log catches.
 catch_sd: Positive = 0.02
 # The weight of length distributions in the likelihood.
-length_weight: Positive = 0.1
+length_data_weight: Positive = 0.1
 # The weight of age-length keys.
-age_weight: Positive = 0.1
+age_data_weight: Positive = 0.1
 # The width of the fitted length classes. By default, a round width that gives about 50.
 length_class_cm: Positive | None = None
 # The prior on the catchability of each species' largest survey: its median, and its SD on the log scale.
@@ -78,8 +78,8 @@ choices = {
     "recruitment_from": recruitment_from,
     "recruitment_sd": recruitment_sd,
     "catch_sd": catch_sd,
-    "length_weight": length_weight,
-    "age_weight": age_weight,
+    "length_weight": length_data_weight,
+    "age_weight": age_data_weight,
     "length_class_cm": length_class_cm,
     "catchability": catchability,
     "gear_prior": gear_prior,
@@ -473,10 +473,10 @@ if paper.follows_source and pairs:
 #
 # $$W \frac{n}{2}\left(1 + \ln\left(\frac{4}{n} \sum_{y,l} \left(\sqrt{p_{y,l} + \delta} - \sqrt{\hat p_{y,l} + \delta}\right)^2\right)\right),$$ {#eq-lengths}
 #
-# where $W$ = `{python} length_weight:.2f`, and $n$ is the number of distributions times the number of classes that hold
+# where $W$ = `{python} length_data_weight:.2f`, and $n$ is the number of distributions times the number of classes that hold
 # the middle 98% of the fish. The offset $\delta$, `{python} constants.LENGTH_OFFSET:.1f` over the number of classes, keeps empty classes from
 # reading as high mortality. Age–length keys are multinomial in age given length, with a weight of
-# `{python} age_weight:.2f`. A millionth is added to a variance of lengths or a fitted share before its logarithm is taken. @tbl-priors lists
+# `{python} age_data_weight:.2f`. A millionth is added to a variance of lengths or a fitted share before its logarithm is taken. @tbl-priors lists
 # the priors. Standard errors come from the Hessian, by the delta method.
 
 # %%
