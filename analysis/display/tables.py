@@ -12,7 +12,7 @@ from analysis.display.fit import fit_to_page, width_em
 from analysis.markup import Markdown, Text, number
 
 BLANK = "–"
-_NUMERIC = re.compile(r"[−+-]?[\d,]+(.*)")
+_NUMERIC = re.compile(rf"(?:[−+-]?[\d,]+|{BLANK}$)(.*)")
 
 
 @dataclass(frozen=True)

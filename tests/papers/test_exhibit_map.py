@@ -9,7 +9,6 @@ import yaml
 from helpers import ROOT, build, pdf_text
 
 MAP = {file.stem: yaml.safe_load(file.read_bytes()) for file in sorted((ROOT / "tests" / "exhibits").glob("*.yml"))}
-FITTED = ("predation-models", "trawl-lengths")
 
 
 def test_the_map_has_all_17_tables_and_50_figures():
@@ -19,7 +18,8 @@ def test_the_map_has_all_17_tables_and_50_figures():
         assert sum(map(len, numbers)) == total
 
 
-@pytest.mark.parametrize("paper", [pytest.param(name, marks=[pytest.mark.slow] * (name in FITTED)) for name in MAP])
+@pytest.mark.slow
+@pytest.mark.parametrize("paper", MAP)
 def test_the_shipped_edition_renders_each(tmp_path, paper):
     one_start = {"jitters": 0} if paper == "predation-models" else {}
     folder = build(paper, tmp_path, "pdf,html,docx", parameters=one_start)

@@ -91,6 +91,7 @@ def test_a_new_package_version_is_seen(tmp_path, monkeypatch):
     assert environment_hash() != before
 
 
+@pytest.mark.slow
 def test_two_builds_at_once_then_damage_then_clearing(edition, tmp_path):
     command = [*COMMAND, "render", edition, "--out", tmp_path, "--to", "pdf", "--engine", "builtin"]
     assert [running.wait() for running in [subprocess.Popen(command) for _ in range(2)]] == [0, 0]

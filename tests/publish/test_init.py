@@ -22,6 +22,7 @@ def test_an_edition_of_any_paper_has_sound_data_and_lists_its_defaults(tmp_path,
     assert notebook.resolve(given) == notebook.resolve({})
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_text_gives_the_same_paper_and_runs_in_jupyter(tmp_path):
     copy, plain = (analysis.init(tmp_path / n, "vessel-calibration", notebook=n == "copy") for n in ("copy", "plain"))
     for file in (copy, plain):

@@ -60,6 +60,7 @@ def test_a_bad_sweep_is_refused_before_anything_runs(edition, tmp_path, over, me
         analysis.sweep(edition, over, out=tmp_path)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_numbers(edition, tmp_path):
     options = {"over": {"divisor": [7, 0, 3]}, "cache": False, "out": tmp_path}
     with cluster() as address:
