@@ -9,7 +9,14 @@ import numpy as np
 from jax import Array
 
 from analysis.assessment.compiler import RUN_OFTEN, RUN_ONCE
-from analysis.assessment.constants import LEAST_INDEX_SD, LENGTH_OFFSET, MOST_FISHING, PENALTY_SD, RATION_PERCENT
+from analysis.assessment.constants import (
+    BASAL_STEP_SD,
+    LEAST_INDEX_SD,
+    LENGTH_OFFSET,
+    MOST_FISHING,
+    PENALTY_SD,
+    RATION_PERCENT,
+)
 from analysis.assessment.dynamics import Stock, estimated_mortality, project, steepness
 from analysis.assessment.frame import Looks
 from analysis.assessment.model import Data, Form, unpack
@@ -55,6 +62,7 @@ def run(form: Form, vector: Array, data: Data) -> tuple[Named, Named, Stock]:
     if structure.fixed_ration:
         shortfall = stock.pristine_predation + stock.basal - estimated_mortality(p, data)
         terms["basal_penalty"] = ((shortfall / PENALTY_SD) ** 2).sum() / 2
+        terms["priors"] += basal_roughness(structure, stock.basal)
     for more_terms, more_predictions in parts:
         terms, predicted = terms | more_terms, predicted | more_predictions
     return terms, predicted, stock
@@ -64,6 +72,16 @@ def selectivity(shape: Array, log_length: Any) -> Array:
     """[curve, length]: one at the peak, and normal in log length on each side, with a width of its own."""
     beyond = log_length - shape[:, :1]
     return jnp.exp(-((beyond * jnp.where(beyond < 0, jnp.exp(-shape[:, 1:2]), jnp.exp(-shape[:, 2:]))) ** 2) / 2)
+
+
+def basal_roughness(structure: Structure, basal: Array) -> Array:
+    """The prior that basal mortality changes little from one age to the next, from age 1 on. Sexes share one weight.
+
+    Found by difference, it is otherwise free to dip at the ages most eaten. Fits drift that way, to a small K and a
+    pristine state that is unstable.
+    """
+    steps = jnp.diff(jnp.log(basal).reshape(-1, structure.max_age + 1)[:, 1:])
+    return (steps**2).sum() / (2 * BASAL_STEP_SD**2) / (2 if structure.sexes else 1)
 
 
 def _penalty(excess: Array) -> Array:

@@ -452,7 +452,9 @@ if paper.follows_source and pairs:
 #
 # where $\bar U = 1 - e^{-\bar P}$, and $\bar P$ is the annual limit of @tbl-structure divided by the steps in a year. Basal mortality is the estimated pristine total less
 # pristine predation. It is kept smoothly above `{python} constants.LEAST_BASAL:.2f` a year, and what that adds is
-# penalised as a normal error with a standard deviation of `{python} constants.PENALTY_SD:.1f`.
+# penalised as a normal error with a standard deviation of `{python} constants.PENALTY_SD:.1f`. From age 1 on, the change
+# in its logarithm from one age to the next has a normal prior, with mean zero and standard deviation
+# `{python} constants.BASAL_STEP_SD:.2f`. Where the sexes are apart, each has half the weight.
 
 # %% [markdown]
 # ## The objective

@@ -6,7 +6,9 @@ from fishery import CONFIGURATIONS, model
 from numpy.testing import assert_allclose
 
 from analysis.assessment import dynamics
+from analysis.assessment.constants import BASAL_STEP_SD
 from analysis.assessment.fit import evaluate, objective_of, starting_values
+from analysis.assessment.likelihood import basal_roughness
 from analysis.assessment.predation import attack
 
 every = pytest.mark.parametrize(("name", "predation"), CONFIGURATIONS)
@@ -86,6 +88,20 @@ def test_predation_at_zero_is_predation_off(name):
     assert_allclose(zero.stock.numbers, without.stock.numbers, rtol=1e-9)
     for term in ("catches", "cpue", "surveys", "lengths"):
         assert_allclose(zero.terms[term], without.terms[term], rtol=1e-8)
+
+
+def test_the_prior_on_basal_mortality_counts_steps_from_age_one_within_each_sex():
+    built = model("olrac", True)
+    found, structure = run(built), built.structure
+    basal = np.ones((2, 2, structure.max_age + 1)) * [[[0.2], [0.4]], [[0.6], [0.8]]]
+    basal[..., 0] = 3
+    assert basal_roughness(structure, basal.ravel()) == 0
+    basal[0, 1, 4] *= np.exp(-2 * BASAL_STEP_SD)  # a step down and a step up, each of two SDs, in one sex of two
+    assert basal_roughness(structure, basal.ravel()) == pytest.approx(2)
+
+    squares = (found.parameters - built.data.prior_mean) ** 2 * built.data.prior_precision / 2
+    others = squares.sum() - found.terms["recruitment"].sum()
+    assert found.terms["priors"] - others == pytest.approx(float(basal_roughness(structure, found.stock.basal)))
 
 
 @pytest.mark.parametrize("name", ["maram", "olrac"])
