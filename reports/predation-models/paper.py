@@ -482,7 +482,7 @@ if paper.follows_source and pairs:
 # the middle 98% of the fish. The offset $\delta$, `{python} constants.LENGTH_OFFSET:.1f` over the number of classes, keeps empty classes from
 # reading as high mortality. Age–length keys are multinomial in age given length, with a weight of
 # `{python} age_data_weight:.2f`. A millionth is added to a variance of lengths or a fitted share before its logarithm is taken. @tbl-priors lists
-# the priors. Standard errors come from the Hessian, by the delta method.
+# the priors on parameters. Standard errors come from the Hessian, by the delta method.
 
 # %%
 assessment_tables.priors(fits)
