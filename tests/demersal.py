@@ -5,12 +5,12 @@ import pandas as pd
 
 from analysis.simulate.demersal import simulate
 from analysis.simulate.demersal.design import SIZE_CLASSES, SPECIES, Cruise, Design
-from analysis.survey.haul_weighting import survey_distribution
 from analysis.survey.hauls import select_hauls
-from analysis.survey.length_study import cruise_samples
 from analysis.survey.raising import raise_lengths
-from analysis.survey.species_split import fit_split
-from analysis.survey.split_records import make_records, place_hauls
+from analysis.survey.split.model import fit_split
+from analysis.survey.split.records import make_records, place_hauls
+from analysis.survey.weighting.hauls import survey_distribution
+from analysis.survey.weighting.study import cruise_samples
 
 ONE_CRUISE = Design(cruises=(Cruise("west", 2010),), fleet_years=())
 

@@ -3,18 +3,15 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from analysis.authoring.writer import Writer
 from analysis.claims import holds, with_values
 from analysis.display.tables import BLANK, Column
 from analysis.errors import InputError
 from analysis.inputs.printed import read_printed_numbers
 from analysis.markup import Markdown, Text, join, md, number
-
-if TYPE_CHECKING:
-    from analysis.authoring.paper import Paper
 
 
 def read_printed(path: Path | None) -> pd.DataFrame:
@@ -23,8 +20,9 @@ def read_printed(path: Path | None) -> pd.DataFrame:
     return read_printed_numbers(path)
 
 
-def compare_with_print(paper: "Paper", computed: Mapping[tuple[str, str], float], explanation: Text) -> None:
-    table = paper.printed()
+def compare_with_print(
+    paper: Writer, table: pd.DataFrame, computed: Mapping[tuple[str, str], float], explanation: Text
+) -> None:
     table["recomputed"] = [computed.get(key) for key in zip(table.exhibit, table["item"], strict=True)]
     table["recomputed"] = table.recomputed.astype(float)
     places = [-int(Decimal(text).as_tuple().exponent) for text in table.printed]
@@ -73,7 +71,7 @@ def compare_with_print(paper: "Paper", computed: Mapping[tuple[str, str], float]
     )
 
 
-def conclusions(paper: "Paper", tests: Mapping[Text, str | None], values: Mapping[str, float]) -> None:
+def conclusions(paper: Writer, tests: Mapping[Text, str | None], values: Mapping[str, float]) -> None:
     rows = [
         {
             "conclusion": text if isinstance(text, Markdown) else Markdown(text),
@@ -92,7 +90,7 @@ def conclusions(paper: "Paper", tests: Mapping[Text, str | None], values: Mappin
     )
 
 
-def data_appendix(paper: "Paper") -> None:
+def data_appendix(paper: Writer) -> None:
     data, about = paper.data, paper.data.mapping
     paper.say("# The data {#sec-data .appendix}")
     given = {table: about.of(table).constants for table in data.tables}

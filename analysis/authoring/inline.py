@@ -36,7 +36,8 @@ def summarise() -> None:
         name: {"value": kept.value if math.isfinite(kept.value) else None, "shown": kept.shown}
         for name, kept in sorted(_paper()._values.items())
     }
-    Paper._emit("summary", {"values": values, "opened": _WATCH.files(), "failed_tasks": _paper()._failed_tasks})
+    about = {"opened": _WATCH.files(), "failed_tasks": _paper()._failed_tasks, "noise": _paper()._noise}
+    Paper._emit("summary", {"values": values} | about)
 
 
 def _paper() -> Paper:

@@ -1,5 +1,7 @@
 """A data folder, read and checked."""
 
+import os
+from collections import abc
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,16 +9,19 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.errors import InputError, did_you_mean, some
-from analysis.inputs import relations, trawl_checks, unread
+from analysis.inputs.checks import relations, unread
+from analysis.inputs.checks import trawl as trawl_checks
 from analysis.inputs.folder import Folder
 from analysis.inputs.formats import read_formats
 from analysis.inputs.mapping import Mapping, Names
 from analysis.inputs.problems import Problem, Problems
+from analysis.inputs.reading.frames import Frames, frame_grids, with_marks
+from analysis.inputs.reading.sources import read_grids
+from analysis.inputs.reading.table import read_table
 from analysis.inputs.schema import Tables
-from analysis.inputs.sources import read_grids
-from analysis.inputs.table import read_table
 from analysis.inputs.tables import schemas
 from analysis.ordering import natural_order
+from analysis.shipped import ROOT
 
 
 @dataclass(frozen=True)
@@ -87,19 +92,32 @@ class Dataset:
         return Names()
 
 
-def load(data: str | Path, mapping: str | Path | None = None, tables: Collection[str] | None = None) -> Dataset:
-    """Read a data folder, or only the named tables of it. Any error raises InputError, which lists them all."""
+def load(
+    data: str | Path | Frames, mapping: str | Path | None = None, tables: Collection[str] | None = None
+) -> Dataset:
+    """Read a data folder, or a dictionary of DataFrames by table, or only the named `tables` of either.
+
+    Any error raises InputError, which lists them all.
+    """
     dataset, problems = _read(data, mapping, tables)
     _stop_on_errors(problems)
     return dataset
 
 
-def check(data: str | Path, mapping: str | Path | None = None) -> list[Problem]:
-    """Every problem in a data folder: errors first, then doubts."""
+def example(name: str) -> Dataset:
+    """Shipped data: the simulated `demersal`, `sardine` and `fishery`, or `vessel-calibration` as printed."""
+    folders = {file.parent.name: file.parent for file in sorted((ROOT / "data").glob("*/*/dataset.yml"))}
+    if name not in folders:
+        raise InputError(f"There is no example {name}. The examples are {some(folders)}.")
+    return load(folders[name])
+
+
+def check(data: str | Path | Frames, mapping: str | Path | None = None) -> list[Problem]:
+    """Every problem in a data folder, or in a dictionary of DataFrames: errors first, then doubts."""
     return inspect(data, mapping)[1]
 
 
-def inspect(data: str | Path, mapping: str | Path | None = None) -> tuple[Dataset, list[Problem]]:
+def inspect(data: str | Path | Frames, mapping: str | Path | None = None) -> tuple[Dataset, list[Problem]]:
     """What could be read, and the problems. These include what only some papers would stop for."""
     dataset, problems = _read(data, mapping, None)
     if not problems.errors and "hauls" in dataset and "catches" in dataset:
@@ -109,8 +127,16 @@ def inspect(data: str | Path, mapping: str | Path | None = None) -> tuple[Datase
     return dataset, [*problems.errors, *problems.doubts]
 
 
-def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | None) -> tuple[Dataset, Problems]:
-    folder = Folder.open(Path(data), Path(mapping) if mapping else None)
+def _read(
+    data: str | Path | Frames, mapping: str | Path | None, only: Collection[str] | None
+) -> tuple[Dataset, Problems]:
+    mapping_file = Path(mapping) if mapping else None
+    if isinstance(data, str | os.PathLike):
+        folder, title, frames = Folder.open(Path(data), mapping_file), Path(data).resolve().name, None
+    elif isinstance(data, abc.Mapping):
+        folder, title, frames = Folder.without_files(mapping_file), "the data", data
+    else:
+        raise InputError('Give the path of a data folder, or DataFrames by table, as in {"hauls": hauls}.')
     problems = Problems()
     asked = {"species", *(schemas() if only is None else only)}
     for name in sorted(asked - schemas().keys()):
@@ -122,11 +148,12 @@ def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | 
     wanted = [name for name in schemas() if name in asked]
     tables: Tables = {}
     present, empty, files = set(), set(), set[str]()
-    for name, grid in read_grids(folder, wanted, problems, files):
+    grids = read_grids(folder, wanted, problems, files) if frames is None else frame_grids(frames, wanted, problems)
+    for name, grid in grids:
         present.add(name)
         table = read_table(grid, schemas()[name], folder.mapping.of(name), problems) if grid else None
         if table is not None and len(table):
-            tables[name] = table
+            tables[name] = table if frames is None else with_marks(table, frames[name])
         elif table is not None and not problems.errors:
             present.remove(name)
             empty.add(name)
@@ -138,11 +165,11 @@ def _read(data: str | Path, mapping: str | Path | None, only: Collection[str] | 
         problems.add("dataset.yml", f"{name} is mapped, but not found.", "Give its `file:` or `sheet:`.")
     unread.doubt_namesakes(folder, files, present, problems)
     if empty and not present and not problems.errors:
-        problems.add(Path(data).resolve().name, "every table is empty.", "Add rows below the heads.")
+        problems.add(title, "every table is empty.", "Add rows below the heads.")
     if not present and not problems.errors:
         names = some(only or ["hauls", "catches"], 5)
         remedy = f"Name files after their tables (such as {names}), or map them in dataset.yml."
-        problems.add(Path(data).resolve().name, "there is no table to read.", remedy)
+        problems.add(title, "there is no table to read.", remedy)
     account = _relate(tables, present, folder.mapping, problems)
     # A table that a paper wrote from simulated data says so itself, wherever it is copied to.
     marked = any("data_origin" in table and table.data_origin.eq("simulated").any() for table in tables.values())

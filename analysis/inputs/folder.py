@@ -50,6 +50,11 @@ class Folder:
                 files[table.file] = root / table.file
         return cls(root, files, settings, mapping)
 
+    @classmethod
+    def without_files(cls, mapping: Path | None) -> "Folder":
+        """For tables that are in memory."""
+        return cls(Path(), {}, read_settings(mapping, Mapping) if mapping else Mapping(), mapping)
+
 
 def stem(name: str) -> str:
     """A file's name without its suffixes, in lower case.

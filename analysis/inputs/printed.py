@@ -5,11 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.errors import InputError
-from analysis.inputs.grid import read_grid
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
+from analysis.inputs.reading.grid import read_grid
+from analysis.inputs.reading.table import read_table
 from analysis.inputs.schema import Column, Table, identifier
-from analysis.inputs.table import read_table
 
 _PRINTED = Table(
     "printed",

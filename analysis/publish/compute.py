@@ -53,7 +53,7 @@ def fingerprint(edition: Edition) -> dict[str, Any]:
         "mapping": folder.mapping_file and hashing.file_hash(folder.mapping_file),
         "assets": [hashing.file_hash(path) for path in edition.assets().values()],
         "printed": edition.settings.printed and hashing.file_hash(edition.file(edition.settings.printed)),
-        "notebook": hashing.content_hash(edition.notebook.content()),
+        "notebook": hashing.text_hash(edition.notebook.content()),
         "code": hashing.code_hash(),
         "environment": hashing.environment_hash(),
     }
@@ -87,6 +87,7 @@ def compute(edition: Edition, options: Options, progress: Progress, hashes: dict
         "packages": hashing.package_versions(),
         "exhibits": flat.exhibits,
         "claims": claims,
+        "noise": summary["noise"],
         "failed_tasks": summary["failed_tasks"],
     }
     manifest["document"]["title"] = manifest["document"]["title"] or edition.notebook.declared.title

@@ -100,7 +100,7 @@ class _Client(PapermillNotebookClient):
                     cell.source = self._ask(call, index)["markdown"]
             self.nb_man.cell_complete(cell, cell_index=index)
         summary = self._ask("summarise()", len(cells) - 1)
-        self.nb.metadata["fishpapers"] = {key: summary[key] for key in ("values", "opened", "failed_tasks")}
+        self.nb.metadata["fishpapers"] = {key: summary[key] for key in ("values", "opened", "failed_tasks", "noise")}
 
     def _ask(self, call: str, index: int) -> dict[str, Any]:
         """Run a call of ours in the place of a cell, and return the record that it sends."""

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from analysis.errors import BuildError, InputError
 from analysis.publish.cache import Cache
+from analysis.publish.dependencies import hash_of_code_behind
 from analysis.publish.hashing import code_hash, data_hash, environment_hash
 
 K = TypeVar("K")
@@ -59,7 +60,8 @@ def run_all(
 def _cache_keys(function: Callable[..., Any], tasks: Mapping[K, Arguments]) -> dict[K, str]:
     import joblib
 
-    shared = [function.__module__, function.__qualname__, code_hash(), environment_hash()]
+    code = hash_of_code_behind(function, [dict(arguments) for arguments in tasks.values()])
+    shared = [function.__module__, function.__qualname__, code, environment_hash()]
     return {name: data_hash([shared, joblib.hash(dict(tasks[name]), "sha1")]) for name in tasks}
 
 

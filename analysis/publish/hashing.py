@@ -5,6 +5,7 @@ import json
 import re
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -31,22 +32,27 @@ def content_hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def text_hash(content: bytes) -> str:
+    """The same whichever line ends a checkout has."""
+    return content_hash(content.replace(b"\r\n", b"\n"))
+
+
 def folder_hashes(folder: Path) -> dict[str, str]:
-    return _hashes(folder, (path for path in folder.rglob("*") if path.is_file()))
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return dict(sorted((path.relative_to(folder).as_posix(), file_hash(path)) for path in files))
 
 
-def _hashes(root: Path, paths: Iterable[Path]) -> dict[str, str]:
-    return dict(sorted((path.relative_to(root).as_posix(), file_hash(path)) for path in paths))
+def sources_hash(root: Path, paths: Iterable[Path]) -> str:
+    return data_hash(dict(sorted((path.relative_to(root).as_posix(), text_hash(path.read_bytes())) for path in paths)))
 
 
 def code_hash() -> str:
-    return data_hash(
-        _hashes(PACKAGE, (p for p in PACKAGE.rglob("*.py") if "_shipped" not in p.parts[len(PACKAGE.parts) :]))
-    )
+    own = (path for path in PACKAGE.rglob("*.py") if "_shipped" not in path.relative_to(PACKAGE).parts)
+    return sources_hash(PACKAGE, own)
 
 
 def style_hash() -> str:
-    return data_hash([folder_hashes(STYLE), file_hash(ROOT / "_quarto.yml")])
+    return sources_hash(ROOT, [ROOT / "_quarto.yml", *(path for path in STYLE.rglob("*") if path.is_file())])
 
 
 def environment_hash() -> str:
@@ -59,5 +65,8 @@ def environment_hash() -> str:
 def package_versions() -> dict[str, str]:
     """Python, fishpapers and the packages that it asks for."""
     needed = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires("fishpapers") or [] if "extra" not in line]
-    versions = {name: metadata.version(name) for name in sorted(["fishpapers", "jaxlib", *needed])}
+    versions = {}
+    for name in sorted(["fishpapers", "jaxlib", *needed]):
+        with suppress(metadata.PackageNotFoundError):  # some platforms have no JAX
+            versions[name] = metadata.version(name)
     return {"python": ".".join(map(str, sys.version_info[:3]))} | versions

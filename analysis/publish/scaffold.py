@@ -120,7 +120,7 @@ def _text(source: Notebook) -> dict[str, bytes]:
 
 
 def _example(source: Notebook) -> dict[str, bytes]:
-    from analysis.inputs.unread import example_hash
+    from analysis.inputs.checks.unread import example_hash
 
     edition = Edition.open(source.name if source.shipped else "cruise-report")
     example, tables = Folder.open(edition.data), {"species", *source.declared.tables, *source.declared.optional_tables}

@@ -1,7 +1,7 @@
 """`diff`: what moved between two builds, and why."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from pathlib import Path
 
@@ -12,38 +12,24 @@ from analysis.publish.compute import Options
 from analysis.publish.hashing import code_hash
 from analysis.publish.progress import Progress
 from analysis.versions import causes
+from analysis.versions.changes import Changes, Passage
+from analysis.versions.diff_report import as_page, as_text
 from analysis.versions.numbers import compare
 from analysis.versions.output import Output
 from analysis.versions.rerun import rerun
 
 TOLERANCE = 1e-9
-Passage = list[tuple[str, str]]  # words as they were and as they are; the same twice where they stayed
 
 
 @dataclass(frozen=True)
-class Diff:
-    """
-    numbers: where, item, old, new and change (a share of the old), largest first. Once apportioned, it also has
-        the parts of new − old that are due to the data, the parameters and the code.
-    causes: lines under "Data", "Parameters" and "Code"
-    """
-
-    numbers: pd.DataFrame
-    causes: dict[str, list[str]]
-    _builds: tuple[Output, Output] = field(repr=False)
-    _notes: list[str] = field(repr=False)
-    _figures: list[str] = field(repr=False)
-    _passages: list[Passage] = field(repr=False)
+class Diff(Changes):
+    """The changes between two builds, which can show themselves."""
 
     def __str__(self) -> str:
-        from analysis.versions.diff_report import as_text
-
         return as_text(self)
 
     def html(self) -> str:
         """One page that needs no network."""
-        from analysis.versions.diff_report import as_page
-
         return as_page(self)
 
 

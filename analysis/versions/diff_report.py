@@ -13,7 +13,7 @@ from analysis.publish.context import RECORD
 from analysis.publish.own_words import markdown_cell
 from analysis.publish.pages import data_url
 from analysis.publish.side_pages import side_page
-from analysis.versions.diff import Diff, Passage
+from analysis.versions.changes import Changes, Passage
 from analysis.versions.numbers import TEXT, shown
 from analysis.versions.output import CHANGES
 
@@ -21,7 +21,7 @@ ON_TERMINAL, ON_PAGE, IN_PAPER = 15, 500, 25
 PARTS = ("data", "parameters", "code")
 
 
-def _groups(diff: Diff) -> dict[str, pd.DataFrame]:
+def _groups(diff: Changes) -> dict[str, pd.DataFrame]:
     """What the reader of the paper sees comes before what only its CSVs hold."""
     where = diff.numbers["where"]
     quoted, tabled = where == TEXT, where.str.startswith("tbl-")
@@ -36,7 +36,7 @@ def _table(moved: pd.DataFrame, most: int) -> pd.DataFrame:
     return table
 
 
-def _labels(diff: Diff) -> list[str]:
+def _labels(diff: Changes) -> list[str]:
     return list(dict.fromkeys(PurePosixPath(name).name.split(".")[0] for name in diff._figures))
 
 
@@ -48,7 +48,7 @@ def _marked(passage: Passage) -> str:
     return " ".join(changes)
 
 
-def as_text(diff: Diff) -> str:
+def as_text(diff: Changes) -> str:
     old, new = diff._builds
     sections = {f"Cause: {heading.lower()}": (lines, 60) for heading, lines in diff.causes.items()}
     blocks = [_listed(title, *section) for title, section in sections.items()]
@@ -78,7 +78,7 @@ def _listed(title: str, lines: list[str], most: int) -> str:
     return "\n  ".join([title, *lines[:most], *rest])
 
 
-def as_page(diff: Diff) -> str:
+def as_page(diff: Changes) -> str:
     tables = [
         {"title": f"{title}: {len(moved):,} moved{_largest(moved, ON_PAGE)}"} | _table(moved, ON_PAGE).to_dict("split")
         for title, moved in _groups(diff).items()
@@ -106,7 +106,7 @@ def _title(manifest: dict[str, Any]) -> str:
     return f"{manifest['document']['number'] or manifest['name']}, {version}"
 
 
-def add_changes(results: Results, diff: Diff) -> None:
+def add_changes(results: Results, diff: Changes) -> None:
     """End a revision with an appendix on what changed since the version before."""
     before = diff._builds[0].manifest["version"]
     lines = [line for lines in diff.causes.values() for line in lines]

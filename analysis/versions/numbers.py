@@ -1,5 +1,8 @@
 """Which numbers differ between two builds."""
 
+import re
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any
@@ -13,6 +16,7 @@ from analysis.versions.output import Output
 
 TEXT = "text"  # where a number that the prose quotes is said to be
 FLOOR = 1e-12  # numbers closer than this are the same, whatever their size
+VERDICTS = ("True", "False")
 COLUMNS = ["where", "item", "old", "new"]
 
 
@@ -38,7 +42,8 @@ class Comparison:
         return moved.sort_values("change", key=lambda c: -c.abs(), kind="stable", ignore_index=True)
 
 
-def compare(old: Output, new: Output) -> Comparison:
+def compare(old: Output, new: Output, *, reworded: bool = False) -> Comparison:
+    """With `reworded`, a row whose name is gone is matched to a new row that has the same numbers and verdicts."""
     before, after = old.values, new.values
     shared = [(TEXT, name, before[name]["value"], after[name]["value"]) for name in before if name in after]
     pairs, words = [pd.DataFrame(shared, columns=COLUMNS).astype({"old": float, "new": float})], []
@@ -55,6 +60,11 @@ def compare(old: Output, new: Output) -> Comparison:
         columns = [name for name in first if name in second]
         key = _key(first[columns], second[columns])
         first, second = _named(first[columns], key), _named(second[columns], key)
+        if reworded and (names := _new_names(first, second)):
+            words.append(
+                pd.DataFrame({"where": label, "item": "a row's name", "old": [*names], "new": [*names.values()]})
+            )
+            first = first.rename(index=names)
         for one, other, lines in ((first, second, lost), (second, first, gained)):
             if len(only_rows := one.index.difference(other.index, sort=False)):
                 lines.append(f"{number(len(only_rows), 'row|rows')} of {label} ({some(only_rows, 3, '; ')})")
@@ -68,6 +78,27 @@ def compare(old: Output, new: Output) -> Comparison:
             words.append(both[wordy & (both.old != both.new)])
     all_words = pd.concat([pd.DataFrame(columns=COLUMNS), *words], ignore_index=True)
     return Comparison(pd.concat(pairs, ignore_index=True), all_words, lost, gained)
+
+
+def _new_names(old: pd.DataFrame, new: pd.DataFrame) -> dict[str, str]:
+    """For rows that only `old` names, the name of a row that only `new` names, and that says the same."""
+
+    def gist(name: str, cells: Iterable[str]) -> tuple[Any, ...]:
+        keys = re.findall(r"(?:^|, )\w+ (-?[\d.]+)(?=, |$)", name)  # such as the year
+        return (*keys, *(cell if cell in VERDICTS else f"{_as_number(cell):.6g}" for cell in cells))
+
+    unclaimed = defaultdict(list)
+    for name, *cells in new[~new.index.isin(old.index)].itertuples():
+        unclaimed[gist(name, cells)].append(name)
+    gone = old[~old.index.isin(new.index)].itertuples()
+    return {name: like.pop(0) for name, *cells in gone if (like := unclaimed[gist(name, cells)])}
+
+
+def _as_number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan
 
 
 def _numbers(cells: pd.Series) -> pd.Series:

@@ -1,5 +1,6 @@
 """`verify`: is a release as it was frozen, and do its numbers follow from its inputs?"""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,16 @@ from analysis.publish.compute import Options
 from analysis.publish.progress import Progress
 from analysis.versions import seal
 from analysis.versions.causes import code_causes, unlike
-from analysis.versions.numbers import compare, shown
+from analysis.versions.numbers import VERDICTS, compare, shown
 from analysis.versions.output import Output
 from analysis.versions.rerun import rerun as compute_again
 
 LISTED = 20
+DOUBTS = "tables/doubts.csv"
+CODE_CHANGED = (
+    "The code changed since the release, and gives other results from the same inputs. They may be corrections: "
+    "read them, and release a new version if they are."
+)
 
 
 @dataclass(frozen=True)
@@ -70,20 +76,51 @@ def verify(
     for name, was, now in unlike(release.manifest["packages"], hashing.package_versions()):
         progress.note(f"{name} was {was}, and is {now} here")
     again = compute_again(release, release.manifest["parameters"], Options(jobs, cache=False), progress, trust=trust)
-    found = compare(release, again)
-    moved = found.moved(tolerance)
-    notes += [f"Since the release: {line}" for line in code_causes(release, again)]
-    notes.append(f"Of {len(found.pairs):,} numbers, {len(moved):,} differ by more than {tolerance:g} of their size.")
-    notes += [f"Only the rerun has {what}." for what in found.gained if " row" not in what]
-    problems = [
+    judged = _judge(release, again, tolerance)
+    return Verification(judged.problems, notes + judged.notes)
+
+
+def _judge(release: Output, again: Output, tolerance: float) -> Verification:
+    """The same code must give the same files. Later code may add to them and reword them, but not move a number."""
+    later = release.manifest["code"] != again.manifest["code"]
+    if later:  # a later version's checks of the data raise doubts of their own
+        release, again = (replace(b, files={n: c for n, c in b.files.items() if n != DOUBTS}) for b in (release, again))
+    found = compare(release, again, reworded=later)
+    moved = _without_noise(found.moved(tolerance), again.manifest["noise"])
+    filled, words = moved.old.isna() & later, found.words
+    verdict = words.old.isin(VERDICTS) | (words.new.isin(VERDICTS) & ((words.old != "") | (not later)))
+    verdict |= (words.old.eq("") | words.new.eq("")) & (not later)
+    verdict |= pd.to_numeric(words.old, errors="coerce").notna() & pd.to_numeric(words.new, errors="coerce").isna()
+    added = [f"Only the rerun has {what}." for what in found.gained]
+
+    problems = _numbers(moved[~filled]) + _words(words[verdict]) + [f"The rerun lacks {what}." for what in found.lost]
+    problems += [] if later else added
+    if later and problems:
+        problems.insert(0, CODE_CHANGED)
+    notes = [f"Since the release: {line}" for line in code_causes(release, again)]
+    notes.append(
+        f"Of {len(found.pairs):,} numbers, {(~filled).sum():,} differ by more than {tolerance:g} of their size."
+    )
+    notes += (added if later else []) + _numbers(moved[filled]) + _words(words[~verdict])
+    return Verification(problems, notes)
+
+
+def _without_noise(moved: pd.DataFrame, floors: Mapping[str, float]) -> pd.DataFrame:
+    """An item is a value's name, such as K.hake, or ends in a column's name."""
+    floor = pd.Series(
+        [floors.get(item.rpartition(": ")[2].split(".")[0], 0) for item in moved["item"]], moved.index, float
+    )
+    return moved[~((moved.old.abs() < floor) & (moved.new.abs() < floor))]
+
+
+def _numbers(moved: pd.DataFrame) -> list[str]:
+    return [
         "{where}, {item}: {old} in the release, {new} now.".format_map(row) for row in _first(shown(moved[:LISTED]))
     ]
-    verdict = found.words.old.isin(["True", "False", ""]) | found.words.new.isin(["True", "False", ""])
-    for words, lines in ((found.words[verdict], problems), (found.words[~verdict], notes)):
-        lines += ["{where}, {item}: “{old}” in the release, “{new}” now.".format_map(row) for row in _first(words)]
-    problems += [f"The rerun lacks {what}." for what in found.lost]
-    problems += [f"Only the rerun has {what}." for what in found.gained if " row" in what]
-    return Verification(problems, notes)
+
+
+def _words(words: pd.DataFrame) -> list[str]:
+    return ["{where}, {item}: “{old}” in the release, “{new}” now.".format_map(row) for row in _first(words)]
 
 
 def _first(table: pd.DataFrame) -> list[dict[Any, Any]]:

@@ -8,8 +8,21 @@
 # ---
 
 # %% tags=["parameters"]
-from analysis.parameters import LengthWeight, Positive, Replicates, Seed
-from analysis.survey.acoustic.options import Age, AgeRule, Clock, Cutoff, Loan, Offset, Route, Surveys, TargetStrength
+from analysis.parameters import (
+    Age,
+    AgeRule,
+    Clock,
+    Cutoff,
+    LengthWeight,
+    Loan,
+    Offset,
+    Positive,
+    Replicates,
+    Route,
+    Seed,
+    Surveys,
+    TargetStrength,
+)
 
 # The species that the acoustic data describe. Needed if several were measured.
 species: str | None = None
@@ -57,49 +70,50 @@ seed: Seed = 1
 # %%
 from functools import partial
 
-from analysis import Paper, md
-from analysis.authoring import acoustic as write
-from analysis.display.acoustic import Curve, Figures, sample_sizes
-from analysis.markup import join
-from analysis.simulate.sardine.bias import SCENARIOS, study
-from analysis.survey.acoustic import comparison
-from analysis.survey.acoustic import results as acoustic
-from analysis.survey.acoustic.backscatter import assigned_by_interval
-from analysis.survey.acoustic.options import Options
-from analysis.survey.acoustic.samples import clock_times
-from analysis.survey.acoustic.weighting import standard_methods
+import analysis
+from analysis import Paper, join, md
+from analysis.exhibits.acoustic_lengths import (
+    SCENARIOS,
+    Curve,
+    Figures,
+    acoustic,
+    assigned_by_interval,
+    comparison,
+    findings,
+    sample_sizes,
+    study,
+    tables,
+)
 
 paper = Paper()
 data = paper.data
-route, code = write.choose_route(data, acoustic_table), write.choose_species(data, species)
-timed = bool(clock_times(data["hauls"]).notna().any())
-methods = standard_methods(cutoffs, main_cutoff, night=timed)
-labels = {name: method.label for name, method in methods.items()}
-
-
-def known(names, parameter):
-    """Cruises as the data spell them."""
-    return data.pick("hauls", "cruise", names, parameter)
-
-
-for parameter, rules in (("borrowed_trawls", borrowed_trawls), ("age_rules", age_rules)):
-    known([rule["cruise"] for rule in rules if "cruise" in rule], parameter)
 if isinstance(age_sample_size, dict):
-    age_sample_size = {known([name], "age_sample_size")[0]: size for name, size in age_sample_size.items()}
-options = Options(
-    class_cm=length_class_cm,
-    night=(night_starts, night_ends),
-    clock_offset_h=clock_offset_h or 0,
-    loans=borrowed_trawls,
-    radius_nmi=radius_nmi,
-    target_strength=target_strength,
-    length_weight=length_weight,
+    age_sample_size = {
+        data.pick("hauls", "cruise", [name], "age_sample_size")[0]: size for name, size in age_sample_size.items()
+    }
+found = analysis.acoustic_estimate(
+    data,
+    species,
+    cruises=cruises,
+    acoustic_table=acoustic_table,
+    cutoffs=cutoffs,
+    main_cutoff=main_cutoff,
+    night_starts=night_starts,
+    night_ends=night_ends,
+    clock_offset_h=clock_offset_h,
+    borrowed_trawls=borrowed_trawls,
+    length_class_cm=length_class_cm,
     youngest_age=youngest_age,
     plus_group=plus_group,
     age_rules=age_rules,
+    target_strength=target_strength,
+    length_weight=length_weight,
+    radius_nmi=radius_nmi,
+    replicates=replicates,
+    seed=seed,
 )
-chosen = known(cruises, "cruises") if cruises else None
-results = acoustic.analyse(data.tables, code, route, methods, options, cruises=chosen, replicates=replicates, seed=seed)
+results, methods, route, code, timed = found.results, found.methods, found.route, found.species, found.timed
+labels = {name: method.label for name, method in methods.items()}
 
 # %%
 aged = len(results.ages) > 0
@@ -110,7 +124,7 @@ if aged and "predicted_ages" in data:
 modelled = distances is not None and len(distances) > 0
 ranked = comparison.ranking(results, distances)
 best = ranked.method[0]
-recommended = write.choose_method(labels, recommended_method or best)
+recommended = findings.choose_method(labels, recommended_method or best)
 
 down = {f"down-{n}": n for n in sorted({*cutoffs, main_cutoff}, reverse=True)}
 main = f"down-{main_cutoff}"
@@ -161,7 +175,7 @@ if route == "backscatter":
 else:
     unused = " The raw backscatter is not used unless `acoustic_table` names it." if "backscatter" in data else ""
     paper.say(f"The density of each acoustic interval and the biomass of each stratum are taken as given.{unused}")
-write.surveys(paper, results)
+tables.surveys(paper, results)
 paper.figure(
     "fig-sample-sizes",
     sample_sizes(results.trawls, main_cutoff),
@@ -313,7 +327,7 @@ paper.say(
 )
 for other, table in differences.items():
     caption = f"The SD of a down-weighted method less that of the {other} method, summed over length classes."
-    write.sd_differences(paper, f"tbl-sd-{other}", table, caption)
+    tables.sd_differences(paper, f"tbl-sd-{other}", table, caption)
 for other in differences:
     each = comparison.sd_differences(results.lengths, [main], other)
     caption = f"The SD with a cut-off of {main_cutoff} less that of the {other} method, at each length."
@@ -361,7 +375,7 @@ if modelled:
         "The distance from the assessment is least, {least_distance:,.1f}, under {name} (@tbl-model-distance and "
         "@fig-model-ages). An assessment that was fitted to these surveys' ages would lean towards the weighting that "
         "they were given.",
-        name=write.named(labels, ranked.method[ranked.distance_rank == 1]),
+        name=findings.named(labels, ranked.method[ranked.distance_rank == 1]),
         least_distance=nearest.distance,
     )
     if young := comparison.share_too_young(results, beside):
@@ -371,7 +385,7 @@ if modelled:
         paper.say(text, too_young=young)
     if uncompared := [cruise for cruise in results.ages.cruise.unique() if cruise not in set(distances.cruise)]:
         paper.say("There are no predictions for {names}.", names=uncompared)
-    write.model_distances(paper, distances, labels)
+    tables.model_distances(paper, distances, labels)
     caption = "The survey's proportions at age, and those that the assessment predicts."
     paper.figure("fig-model-ages", draw.against_model(beside, leading), caption, data=beside)
 else:
@@ -384,24 +398,24 @@ else:
 
 # %%
 sd = ranked.set_index("method").length_sd
-verdict = write.precision_verdict(results, ranked, labels)
+verdict = findings.precision_verdict(results, ranked, labels)
 paper.say(
     "{verdict} @tbl-ranking has them all. @fig-recommended shows the length distribution under {name}, {why}.",
     verdict=verdict,
-    name=write.named(labels, [recommended]),
+    name=findings.named(labels, [recommended]),
     why=md(
         "the method chosen for this edition, whose rank is {rank}", rank=int(1 + (sd < sd[recommended] - 1e-9).sum())
     )
     if recommended_method
     else "the first in that table",
 )
-write.ranks(paper, ranked, labels)
+tables.ranks(paper, ranked, labels)
 paper.figure(
     "fig-recommended",
     draw.bands(means, [recommended], "length_cm"),
     md(
         "Median proportions at length under {name}, with two SDs either side{averaged}. The band is cut off at zero.",
-        name=write.named(labels, [recommended]),
+        name=findings.named(labels, [recommended]),
         averaged=averaged,
     ),
     data=means[means.method == recommended],
@@ -416,7 +430,7 @@ put_forward = main if recommended in ("current", "alternative") else recommended
 change, base = biomass.change[biomass.method == put_forward], biomass[biomass.method == "alternative"]
 effect = md(
     "Under {name}, the biomass differs from the current method's by {mean_change:+.1%}{spread}.",
-    name=write.named(labels, [put_forward]),
+    name=findings.named(labels, [put_forward]),
     mean_change=change.mean(),
     spread=md(
         " on average, and by {least_change:+.1%} to {most_change:+.1%} in single cruises",
@@ -434,7 +448,7 @@ paper.say(
     effect=effect,
     baseline_departure=(base.biomass_t / base.survey_t - 1).abs().max(),
 )
-write.biomass(paper, results, labels)
+tables.biomass(paper, results, labels)
 paper.figure(
     "fig-biomass",
     draw.biomass(biomass, shown[1:]),
@@ -462,7 +476,7 @@ if bias_surveys:
         catch=design.catch_per_cm,
         power=design.targeting,
     )
-    findings = {
+    biases = {
         scenario: md(
             "In the {scenario} scenario, mean length has a bias of {acoustic_bias_cm:+.2f} cm under the alternative method "
             "and {main_bias_cm:+.2f} cm with a cut-off of {cutoff}, and biomass of {acoustic_bias:+.1%} and {main_bias:+.1%}. "
@@ -474,12 +488,12 @@ if bias_surveys:
             main_bias_cm=own.mean_cm_bias[main],
             acoustic_bias=own.biomass_bias["alternative"],
             main_bias=own.biomass_bias[main],
-            name=write.named(labels, own.index[own.length_rmse < own.length_rmse.min() + 1e-9]),
+            name=findings.named(labels, own.index[own.length_rmse < own.length_rmse.min() + 1e-9]),
         )
         for scenario, own in errors.summary.set_index("method").groupby("scenario", sort=False)
     }
-    paper.say("@tbl-bias and @fig-bias give the errors. {findings}", findings=join(findings.values()))
-    write.bias(paper, errors.summary, labels, bias_surveys)
+    paper.say("@tbl-bias and @fig-bias give the errors. {findings}", findings=join(biases.values()))
+    tables.bias(paper, errors.summary, labels, bias_surveys)
     scenarios = errors.at_length.groupby("scenario", sort=False)
     paper.figure(
         "fig-bias",
@@ -494,7 +508,7 @@ if bias_surveys:
         "In simulated surveys where density is unrelated to length, the bias in mean length is {neutral_cm:+.2f} cm under "
         "{name} and {neutral_current_cm:+.2f} cm under the current method. Where small fish are the more numerous, it is "
         "{dependent_cm:+.2f} cm and {dependent_current_cm:+.2f} cm.",
-        name=write.named(labels, [main]),
+        name=findings.named(labels, [main]),
         neutral_cm=off_cm[main, "neutral"],
         neutral_current_cm=off_cm["current", "neutral"],
         dependent_cm=off_cm[main, "length-dependent"],
@@ -523,7 +537,7 @@ headline = join([verdict, effect, trade])
 
 # %%
 paper.say("@tbl-conclusions tests what @demoor found for South African sardine against these data.")
-below = partial(write.is_below, ranked)
+below = partial(findings.is_below, ranked)
 nights = ["equal-night", f"{main}-night"]
 paper.conclusions(
     {
@@ -581,7 +595,7 @@ paper.conclusions(
 if aged:
     if len(results.filled):
         paper.say("@tbl-filled lists the classes that were filled.")
-    write.filled_classes(paper, results.filled)
+    tables.filled_classes(paper, results.filled)
 
 # %% [markdown]
 # # The bootstrap {#sec-bootstrap .appendix}
@@ -620,17 +634,17 @@ if route == "backscatter":
         else md("the mean NASC of the transects' intervals within {radius_nmi:g} nmi of it", radius_nmi=radius_nmi),
         basis=join([bases[basis] for basis in results.integrated.weights_from.unique()], " or, in some cruises, "),
     )
-    write.backscatter(paper, results)
+    tables.backscatter(paper, results)
 
 # %% [markdown]
 # # Special cases {#sec-cases .appendix}
 
 # %%
-write.open_cases(paper, results.cases)
+tables.open_cases(paper, results.cases)
 
 # %%
 paper.compare_with_print(
-    write.as_printed(results, {"Table 1": differences["alternative"], "Table 2": differences["equal"]}, ranked),
+    findings.as_printed(results, {"Table 1": differences["alternative"], "Table 2": differences["equal"]}, ranked),
     "The source's Table 1 has −0.130 for 2003 at a cut-off of 100. Its column total, and its difference from Table 2, "
     "both need −0.103. We depart from the source in three places. Its down-weighted weights add up to less than one, "
     "which would lose fish, so @eq-weighted divides by their sum. It leaves $n_y$ undefined, so the size of its "

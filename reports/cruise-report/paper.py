@@ -40,40 +40,54 @@ seed: Seed = 1
 species_shown: Count = 12
 
 # %%
-
-from analysis import Column, Paper, md
-from analysis.authoring import cruise as cruise_text
-from analysis.authoring import hauls as haul_text
-from analysis.authoring import numbers as number_text
-from analysis.display import cruise as draw
-from analysis.display.maps import station_map
-from analysis.display.style import looks
-from analysis.markup import join
-from analysis.survey.age_key import aged_fish
-from analysis.survey.hauls import KM2_PER_NMI2, select_hauls
-from analysis.survey.numbers import Options, estimate_numbers, fish_account
-from analysis.survey.raising import raise_lengths
-from analysis.survey.swept_area import Conventions, biomass_t
+import analysis
+from analysis import Column, Paper, join, md
+from analysis.exhibits.cruise_report import (
+    KM2_PER_NMI2,
+    figures,
+    findings,
+    haul_text,
+    looks,
+    numbers,
+    of_cruises,
+    readable,
+    station_map,
+    tables,
+)
 
 paper = Paper()
 data = paper.data
-hauls = haul_text.of_cruises(data, cruises)
+hauls = of_cruises(data, cruises)
 codes = data.pick("catches", "species", species, "species")
 names = {code: paper.species(code) for code in codes}
 
-conventions = Conventions(stratum_density, one_haul_stratum, empty_stratum)
-survey = select_hauls(hauls, data["strata"], validity, edge=stratum_edge)
-estimate = biomass_t(survey, data["catches"], codes, conventions)
+design = {
+    "cruises": cruises,
+    "validity": validity,
+    "stratum_density": stratum_density,
+    "one_haul_stratum": one_haul_stratum,
+    "empty_stratum": empty_stratum,
+    "stratum_edge": stratum_edge,
+}
+weighed = analysis.biomass(data, codes, **design)
+survey, conventions, estimate = weighed.survey, weighed.conventions, weighed.estimate
 biomass = estimate.by_cruise.rename(columns={"total": "biomass_t", "se": "se_t"})
 latest = survey.cruises.cruise.iloc[-1]
 ranked = biomass.groupby("species", sort=False).biomass_t.mean().sort_values(ascending=False, kind="stable")
 shown = {code: names[code] for code in ranked.index[:species_shown]}
 
-options = Options(conventions, unmeasured_haul, age_gaps, length_class_cm, replicates, seed)
-raised = raise_lengths(data.get("lengths"), data["catches"])
-aged = aged_fish(data["specimens"]) if "specimens" in data and "age_key" not in data else data.get("age_key")
-numbers = estimate_numbers(survey, raised, aged, codes, options, resampled=shown)
-has_lengths, has_ages = len(numbers.at_length) > 0, len(numbers.at_age) > 0
+counted = analysis.numbers(
+    data,
+    codes,
+    **design,
+    unmeasured_haul=unmeasured_haul,
+    age_gaps=age_gaps,
+    length_class_cm=length_class_cm,
+    replicates=replicates,
+    seed=seed,
+    resampled=list(shown),
+)
+has_lengths, has_ages = len(counted.at_length) > 0, len(counted.at_age) > 0
 
 # %% [markdown] tags=["abstract"]
 # This report estimates the abundance of `{python} len(codes):species|species` from
@@ -101,11 +115,11 @@ paper.say(
     else "",
 )
 haul_text.validity_rules(paper, validity)
-cruise_text.haul_account(paper, survey, hauls)
+tables.haul_account(paper, survey, hauls)
 
 # %%
 if {"latitude", "longitude"} <= set(hauls) and hauls[["latitude", "longitude"]].notna().all(axis=1).any():
-    stations = cruise_text.stations(survey, hauls)
+    stations = figures.stations(survey, hauls)
     unplaced = int(stations[["latitude", "longitude"]].isna().any(axis=1).sum())
     caption = md(
         "Positions of the hauls, by cruise. {lacking}",
@@ -128,12 +142,10 @@ haul_text.swept_area_method(paper, conventions)
 
 # %%
 if has_lengths:
-    number_text.length_method(paper, options)
+    numbers.length_method(paper, counted.options)
     if has_ages:
-        number_text.age_method(paper, options)
-    number_text.bootstrap_method(
-        paper, options, keys="none" if not has_ages else "resampled" if "haul" in aged else "fixed"
-    )
+        numbers.age_method(paper, counted.options)
+    numbers.bootstrap_method(paper, counted.options, counted.keys)
 
 # %% [markdown]
 # # Results
@@ -143,13 +155,13 @@ if has_lengths:
 # @tbl-biomass and @fig-series give the estimates by cruise, and @sec-strata gives them by stratum.
 
 # %%
-findings = cruise_text.biomass_findings(paper, biomass, estimate.by_stratum, survey, shown)
-paper.say(join([md("- {finding}", finding=finding) for finding in findings], "\n"))
-headline = join([cruise_text.headline(biomass, latest, shown), cruise_text.lost_cruises(paper, survey, hauls)])
+listing = findings.biomass_findings(paper, biomass, estimate.by_stratum, survey, shown)
+paper.say(join([md("- {finding}", finding=finding) for finding in listing], "\n"))
+headline = join([findings.headline(biomass, latest, shown), findings.lost_cruises(paper, survey, hauls)])
 
 listed = biomass.set_index("species", drop=False).loc[list(shown)].reset_index(drop=True)
-marks, note = draw.flags(listed)
-tonnes = draw.readable(biomass.biomass_t.max())
+marks, note = haul_text.flags(listed)
+tonnes = readable(biomass.biomass_t.max())
 columns = [
     Column("biomass_t", "Biomass (t)", tonnes),
     Column("se_t", "SE (t)", tonnes, mark="mark"),
@@ -167,13 +179,13 @@ paper.table(
     [Column("name", "Species") if one_cruise else Column("cruise", "Cruise"), *columns],
     by=None if one_cruise else "name",
     note=note,
-    data=biomass[["cruise", "species", "biomass_t", "se_t", "cv", "hauls"]],
+    data=weighed.by_cruise,
     equations=["eq-density", "eq-stratum", "eq-biomass"],
 )
 drawn = biomass[biomass.species.isin(list(shown))][["cruise", "species", "biomass_t", "se_t"]]
 paper.figure(
     "fig-series",
-    draw.series(drawn, survey.cruises, shown, looks(shown)),
+    figures.series(drawn, survey.cruises, shown, looks(shown)),
     "Swept-area biomass, with bars of one standard error either side.",
     data=drawn.merge(survey.cruises.drop(columns="hauls")),
     equations=["eq-biomass"],
@@ -183,9 +195,9 @@ paper.figure(
 # ## Numbers, lengths and ages
 
 # %%
-number_text.totals(paper, numbers, survey, shown)
-number_text.at_length(paper, numbers, survey, shown)
-number_text.at_age(paper, numbers, survey, shown)
+numbers.totals(paper, counted.estimate, survey, shown)
+numbers.at_length(paper, counted.estimate, survey, shown)
+numbers.at_age(paper, counted.estimate, survey, shown)
 
 # %% [markdown]
 # # Discussion
@@ -195,7 +207,7 @@ number_text.at_age(paper, numbers, survey, shown)
 # differ by more than their errors suggest with no change in the stock.
 
 # %%
-cruise_text.cautions(paper, biomass, estimate.by_stratum, survey, shown)
+findings.cautions(paper, biomass, estimate.by_stratum, survey, shown)
 
 # %% [markdown]
 # # Estimates by stratum {#sec-strata .appendix}
@@ -203,15 +215,15 @@ cruise_text.cautions(paper, biomass, estimate.by_stratum, survey, shown)
 # @tbl-strata breaks each estimate down by stratum.
 
 # %%
-cruise_text.stratum_table(paper, estimate.by_stratum, survey, shown)
+tables.stratum_table(paper, estimate.by_stratum, survey, shown)
 
 # %% [markdown]
 # # What was left out {#sec-left-out .appendix}
 
 # %%
 haul_text.hauls_left_out(paper, survey.left_out)
-number_text.account(paper, fish_account(survey, raised, aged, codes), shown)
-paper.csv("numbers-by-haul", raised.catches[raised.catches.species.isin(codes)])
+numbers.account(paper, counted.account, shown)
+paper.csv("numbers-by-haul", counted.by_haul)
 
 # %%
 paper.data_appendix()

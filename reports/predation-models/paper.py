@@ -12,8 +12,7 @@ from typing import Literal
 
 from pydantic import NonNegativeInt
 
-from analysis.assessment.structure import Changes
-from analysis.parameters import Positive, Prior, Seed, Year
+from analysis.parameters import Changes, Positive, Prior, Seed, Year
 
 # The models to fit, each with predation off and on. The reference case has no predation.
 models: list[Literal["maram", "olrac", "reference"]] = ["maram", "olrac"]
@@ -65,11 +64,8 @@ seed: Seed = 1
 # %%
 import pandas as pd
 
-from analysis import InputError, Paper, md
-from analysis.assessment import constants, feeding, results
-from analysis.authoring import assessment, assessment_review, assessment_tables
-from analysis.display import assessment as draw
-from analysis.markup import join, spans
+from analysis import InputError, Paper, join, md, spans
+from analysis.exhibits.assessment import constants, feeding, figures, fitting, results, review, tables
 
 paper = Paper()
 choices = {
@@ -87,16 +83,16 @@ choices = {
     "mortality_prior": mortality_prior,
     "diet_years": diet_years,
 }
-structures = assessment.structures_of(models, structure)
-prepared, omissions = assessment.variants(paper.data, structures, assessment.settings_of(paper.data, choices))
+structures = fitting.structures_of(models, structure)
+prepared, omissions = fitting.variants(paper.data, structures, fitting.settings_of(paper.data, choices))
 years = sorted(set.intersection(*(set(model.frame.years.tolist()) for model in prepared.values())))
 year = report_year or years[-1]
 since = mean_mortality_from or max(year - 29, years[0])
 if not years[0] <= since <= year <= years[-1]:
     raise InputError(f"Parameters mean_mortality_from and report_year must lie in that order within {spans(years)}.")
 
-starts = assessment.run_starts(paper, prepared, jitters, seed)
-fits = assessment.Fits(paper, assessment.best_of(starts))
+starts = fitting.run_starts(paper, prepared, jitters, seed)
+fits = fitting.Fits(paper, fitting.best_of(starts))
 omissions += [
     md(
         "{title} with predation {state} gave no result: {why}.",
@@ -136,9 +132,9 @@ titles = list(dict.fromkeys(s.title for s in ran))
 # them when predation is off, and @tbl-data the series that each read. `{python} join(omissions)`
 
 # %%
-assessment_tables.structure(fits)
-assessment_tables.baseline(fits)
-assessment_tables.data(fits)
+tables.structure(fits)
+tables.baseline(fits)
+tables.data(fits)
 
 # %% [markdown]
 # # Results
@@ -149,7 +145,7 @@ assessment_tables.data(fits)
 # stomachs has terms that the same model lacks with predation off.
 
 # %%
-assessment_tables.likelihood(fits)
+tables.likelihood(fits)
 
 # %% [markdown]
 # ## The stocks
@@ -192,7 +188,7 @@ for code, name in names.items():
                 "and the stock " + course + ".",
                 of=(model, "on", code),
                 title=fits.title(model),
-                marks=max(assessment.mark(fits.best[model, state]) for state in ("off", "on")),
+                marks=max(fitting.mark(fits.best[model, state]) for state in ("off", "on")),
                 name=name,
                 k_off=off.K,
                 k_on=on.K,
@@ -200,23 +196,23 @@ for code, name in names.items():
             )
         )
     paper.say(join([headlines[-1], *changes]))
-rivals = assessment_review.rivals(fits, starts)
+rivals = review.rivals(fits, starts)
 if rivals.source:
     paper.say(rivals)
 headline = join([*headlines, rivals])
-assessment_tables.estimates(fits, year)
+tables.estimates(fits, year)
 if eating.best:
-    assessment_tables.features(fits, year)
+    tables.features(fits, year)
 else:
     paper.absent("tbl-features", "The table of features of predation", because="no fit has predation on")
 
 # %%
 biomass = fits.gather(results.biomass)
 biomass_parts = {
-    "Each model's fits.": draw.biomass(biomass.assign(title=biomass.model.map(fits.title)), names, looks, "title")
+    "Each model's fits.": figures.biomass(biomass.assign(title=biomass.model.map(fits.title)), names, looks, "title")
 }
 if len(titles) > 1:
-    biomass_parts["Model against model."] = draw.biomass(
+    biomass_parts["Model against model."] = figures.biomass(
         biomass.assign(title="Predation " + biomass.predation), names, looks, "title"
     )
 females = (
@@ -233,7 +229,7 @@ if deviations.empty:
 else:
     fits.figure(
         "fig-recruitment",
-        draw.recruitment(deviations, names, looks),
+        figures.recruitment(deviations, names, looks),
         "Stock–recruit residuals.",
         deviations,
         "eq-recruits",
@@ -247,9 +243,9 @@ else:
 
 # %%
 mortality = fits.gather(results.mortality, since, year)
-mortality_parts = {"The fits compared, component by component.": draw.mortality_apart(mortality, names, looks)}
+mortality_parts = {"The fits compared, component by component.": figures.mortality_apart(mortality, names, looks)}
 if eating.best:
-    together = draw.mortality_together(mortality[mortality.predation == "on"], names)
+    together = figures.mortality_together(mortality[mortality.predation == "on"], names)
     mortality_parts = {"The components within each fit that has predation.": together} | mortality_parts
 caption = md(
     "Natural mortality at age: pristine, and the mean over {span}. The sexes are averaged.",
@@ -272,7 +268,9 @@ for label, kind, table, what, axis, equation in (
     if (own := indices[indices.kind == kind]).empty:
         paper.absent(label, "The fit to " + what.lower(), needs=table)
         continue
-    parts = {f"Predation {state}.": draw.indices(rows, names, looks, axis) for state, rows in own.groupby("predation")}
+    parts = {
+        f"Predation {state}.": figures.indices(rows, names, looks, axis) for state, rows in own.groupby("predation")
+    }
     gear = " A fitted value is for the gear used that year." if own.gear.nunique() > 1 else ""
     fits.figure(label, parts, f"{what}, observed and fitted.{gear}", own, equation)
 
@@ -291,9 +289,9 @@ for label, kind, table, what in (
         paper.absent(label, "The fit to these lengths", needs=table)
         continue
     parts = {
-        md("{title}, {sexes}.", title=fits.title(model), sexes="by sex" if by_sex else "sexes combined"): draw.lengths(
-            rows, names, looks
-        )
+        md(
+            "{title}, {sexes}.", title=fits.title(model), sexes="by sex" if by_sex else "sexes combined"
+        ): figures.lengths(rows, names, looks)
         for (by_sex, model), rows in own.groupby([own.sex != "U", "model"])
     }
     fits.figure(label, parts, f"{what}. The last class is open.", own, "eq-selectivity", "eq-lengths")
@@ -310,23 +308,23 @@ if eating.best:
     preference, ration, diet = (eating.gather(table) for table in (feeding.preference, feeding.ration, feeding.diet))
     stomachs = eating.gather(feeding.stomach_contents)
     eating.figure(
-        "fig-preference", draw.preference(preference, names, looks), "Preference for the size of prey.", preference
+        "fig-preference", figures.preference(preference, names, looks), "Preference for the size of prey.", preference
     )
     caption = "Daily ration. The level line is the lower bound that a penalty puts on an estimated ration."
-    eating.figure("fig-ration", draw.ration(ration, names, looks, constants.RATION_PERCENT[0]), caption, ration)
+    eating.figure("fig-ration", figures.ration(ration, names, looks, constants.RATION_PERCENT[0]), caption, ration)
     caption = (
         "The share of each prey in the diet. Lines join the ages. Stomachs are shown with 95% intervals. The value "
         "fitted to a length class is the prey eaten in it over all that is eaten in it, and the last class is open."
     )
     both = pd.concat([diet.assign(of="age"), stomachs.assign(of="length class")])
-    eating.figure("fig-diet", draw.diet(diet, stomachs, names, looks), caption, both)
+    eating.figure("fig-diet", figures.diet(diet, stomachs, names, looks), caption, both)
 else:
     for label, what in (("fig-preference", "Preference"), ("fig-ration", "The daily ration"), ("fig-diet", "The diet")):
         paper.absent(label, what, because="no fit has predation on")
 counting = eating.where(lambda s: s.holling)
 if holling and len(counts := counting.gather(feeding.prey_counts)):
     caption = "Prey found in stomachs, by length, observed and fitted."
-    counting.figure("fig-preference-fit", draw.prey_counts(counts, names, looks), caption, counts, "eq-stomachs")
+    counting.figure("fig-preference-fit", figures.prey_counts(counts, names, looks), caption, counts, "eq-stomachs")
 else:
     because = "" if holling else "no fit has Holling feeding"
     paper.absent("fig-preference-fit", "The fit to prey counts", needs="prey_counts", because=because)
@@ -338,8 +336,8 @@ else:
 # `{python} jitters:random start|random starts` about them. @tbl-convergence checks the best of these.
 
 # %%
-assessment_review.checklist(fits, starts)
-assessment_review.other_starts(fits, starts)
+review.checklist(fits, starts)
+review.other_starts(fits, starts)
 
 # %% [markdown]
 # In @fig-residuals, a run of one sign marks a trend that a model misses. The intervals in this paper take the residuals
@@ -347,16 +345,16 @@ assessment_review.other_starts(fits, starts)
 
 # %%
 caption = "Residuals of the indices, in standard deviations. About 95% should lie within the shade."
-fits.figure("fig-residuals", draw.residuals(indices, names, looks), caption, indices)
-assessment_review.retrospective(fits, retrospective_years)
-assessment_review.profile(fits, profile_points)
-assessment_review.self_test(fits, self_tests, seed)
+fits.figure("fig-residuals", figures.residuals(indices, names, looks), caption, indices)
+review.retrospective(fits, retrospective_years)
+review.profile(fits, profile_points)
+review.self_test(fits, self_tests, seed)
 
 # %%
 pairs = [(model, code) for model, _ in eating.best if (model, "off") in fits.best for code in names]
 if paper.follows_source and pairs:
     paper.say("# Conclusions\n\n@tbl-conclusions tests the source's main findings on these fits.")
-    paper.conclusions(assessment_review.source_conclusions(fits, pairs))
+    paper.conclusions(review.source_conclusions(fits, pairs))
 
 # %% [markdown]
 # # The equations {#sec-equations .appendix}
@@ -376,7 +374,7 @@ if paper.follows_source and pairs:
 # $$S_l = \exp\left(-\frac{(\ln l - \ln \mu)^2}{2\sigma^2}\right),$$ {#eq-selectivity}
 #
 # with one width $\sigma$ below the peak and another above. A fleet has one curve in each period, for all species and
-# sexes. A survey has one for each species. `{python} assessment_tables.shared_selectivity(fits)`
+# sexes. A survey has one for each species. `{python} tables.shared_selectivity(fits)`
 
 # %% [markdown] when="any(s.catch_equation == 'baranov' for s in ran)"
 # By Baranov's equation the causes of death compete throughout a step, and the number caught is
@@ -485,6 +483,6 @@ if paper.follows_source and pairs:
 # the priors on parameters. Standard errors come from the Hessian, by the delta method.
 
 # %%
-assessment_tables.priors(fits)
+tables.priors(fits)
 paper.data_appendix()
-assessment_tables.left_out(fits)
+tables.left_out(fits)

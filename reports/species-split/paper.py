@@ -41,26 +41,40 @@ holdout_repeats: Annotated[int, Field(ge=1, le=1000)] = 5
 seed: Seed = 1
 
 # %%
+import analysis
 from analysis import Paper
-from analysis.authoring import hauls as haul_text
-from analysis.authoring.species_split import logbooks, model, observers, samples
-from analysis.survey.hauls import describe
-from analysis.survey.split_records import make_records, place_hauls
+from analysis.exhibits.species_split import (
+    Words,
+    describe,
+    figures,
+    findings,
+    given_splits,
+    haul_text,
+    logbooks,
+    observers,
+    tables,
+)
 
 paper = Paper()
 data = paper.data
-hauls = haul_text.of_cruises(data, cruises)
-placed = place_hauls(hauls, data.get("strata"), validity)
-pair = samples.choose_pair(data, species)
-lengths = samples.fish_counted(data, pair, raised=numbers == "raised")
-records = make_records(placed, lengths, pair, size_classes, samples.by_coast(position, placed, "position"))
+found = analysis.split_species(
+    data,
+    species,
+    size_classes=size_classes,
+    cruises=cruises,
+    validity=validity,
+    numbers=numbers,
+    position=position,
+    shallow_m=shallow_m,
+    holdout_repeats=holdout_repeats,
+    seed=seed,
+)
+placed, pair, records = found.hauls, found.species, found.records
+splits, unfitted, selection, gaps = found.splits, found.unfitted, found.selection, found.gaps
 
-words = samples.Words(*map(paper.species, pair), list(records.axes))
+words = Words(*map(paper.species, pair), list(records.axes))
 first, second = words.first, words.second
-splits, unfitted = model.fit_coasts(records, words)
-given = model.given_splits(coefficients, records)
-selection = model.select(records, splits, holdout_repeats, seed)
-gaps = observers.estimate_gaps(records, shallow_m)
+given = given_splits(coefficients, records)
 fitted_hauls = sum(split.fit.clusters for split in splits.values())
 observer_hauls = int((records.hauls.source == "observer").sum())
 
@@ -110,8 +124,8 @@ observer_hauls = int((records.hauls.source == "observer").sum())
 # scale below then reflects that raising as well as the patchiness of the fish.
 
 # %%
-samples.describe(paper, records, pair, words)
-samples.depth_figures(paper, records, words, depth_bin_m)
+tables.describe(paper, records, pair, words)
+figures.depth_figures(paper, records, words, depth_bin_m)
 
 # %% [markdown]
 # # Methods
@@ -150,7 +164,7 @@ samples.depth_figures(paper, records, words, depth_bin_m)
 # `{python} holdout_repeats:such halving|such halvings`. The candidates have depth alone; depth with an effect for each
 # year, each degree of position or each size class; and a slope in depth for each size class. One whose factor does not
 # vary is left out. A level that the fitted half lacks gets the mean effect of the levels that have both species.
-# `{python} samples.describe_axes(records, words)`
+# `{python} findings.describe_axes(records, words)`
 
 # %% [markdown] when="'logbooks' in data"
 # ## Splitting logbooks
@@ -181,14 +195,14 @@ samples.depth_figures(paper, records, words, depth_bin_m)
 
 # %%
 paper.say("## The terms")
-model.report_selection(paper, selection, words)
+tables.report_selection(paper, selection, words)
 
 # %%
 paper.say("## The formula")
-model.report_fit(paper, splits, words)
-model.describe_given(paper, given)
-depth_finding = model.report_depths(paper, records, splits, given, words)
-model.fit_figures(paper, records, splits, words)
+tables.report_fit(paper, splits, words)
+findings.describe_given(paper, given)
+depth_finding = tables.report_depths(paper, records, splits, given, words)
+figures.fit_figures(paper, records, splits, words)
 
 # %%
 paper.say("## The logbooks")
@@ -206,7 +220,7 @@ gap_finding = observers.report_gaps(paper, gaps, records, words)
 # %% [markdown]
 # # Discussion
 #
-# `{python} model.discussion(selection, words)`
+# `{python} findings.discussion(selection, words)`
 #
 # The formula gives a share of numbers. Applied to a catch in weight, it assumes that the two species weigh the same
 # within a size class. It also assumes that the fleet grades its fish by these size classes, and that the mixture at a
@@ -223,7 +237,7 @@ gap_finding = observers.report_gaps(paper, gaps, records, words)
 # holdout variance that it removes.
 
 # %%
-paper.conclusions(model.conclusions(selection) | observers.conclusions(paper, gaps))
+paper.conclusions(findings.conclusions(selection) | observers.conclusions(paper, gaps))
 
 # %% [markdown]
 # # What was left out {#sec-left-out .appendix}
@@ -238,13 +252,13 @@ if without_record := int(placed.reason.isna().sum()) - len(records.hauls):
         "There is no record from {without_record:valid haul|valid hauls}, for want of usable lengths in any size class.",
         without_record=without_record,
     )
-if len(hauls) < len(data["hauls"]):
-    paper.say(haul_text.other_cruises(paper, len(hauls)))
-haul_text.hauls_left_out(paper, samples.left_out(placed))
+if len(placed) < len(data["hauls"]):
+    paper.say(haul_text.other_cruises(paper, len(placed)))
+haul_text.hauls_left_out(paper, tables.left_out(placed))
 
 # %%
 paper.compare_with_print(
-    model.as_in_print(selection, splits),
+    findings.as_in_print(selection, splits),
     r"The source prints $\gamma$ to two digits, which moves its curves by a few metres. Its variance with no model is "
     "of all the records, and ours of those held out. Its counts of fish and of hauls by degree describe its own samples, "
     "and are not compared. Its text starts the surveys in 1985 in one place, and in 1984 elsewhere."

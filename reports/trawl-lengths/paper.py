@@ -12,8 +12,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from analysis.assessment.structure import Changes, Choices
-from analysis.parameters import LengthWeight, Positive, Replicates, Rule, Seed
+from analysis.parameters import Changes, Choices, LengthWeight, Positive, Replicates, Rule, Seed
 
 # By default, every species measured.
 species: list[str] | None = None
@@ -64,30 +63,49 @@ replicates: Replicates = 1000
 seed: Seed = 1
 
 # %%
+import analysis
 from analysis import Paper, md
-from analysis.authoring import assessment_cases
-from analysis.authoring import hauls as haul_text
-from analysis.authoring.trawl_lengths import account, choices, findings, guide, specimens, stomachs
-from analysis.display import length_weighting as draw
-from analysis.survey.cruise_series import down_to, name_series
-from analysis.survey.haul_weighting import CASES
-from analysis.survey.hauls import select_hauls
-from analysis.survey.length_study import Settings, cruise_samples, study_lengths, survey_lengths, with_series
-from analysis.survey.raising import raise_lengths
+from analysis.exhibits.trawl_lengths import (
+    CASES,
+    account,
+    choices,
+    draw,
+    findings,
+    guide,
+    haul_text,
+    refits,
+    require_case,
+    specimens,
+    stomachs,
+    survey_hauls,
+    survey_lengths,
+    tables,
+    with_series,
+)
 
 paper = Paper()
 data = paper.data
 codes = data.pick("lengths", "species", species, "species")
-hauls = choices.survey_hauls(data, cruises)
-survey = select_hauls(*down_to(hauls, data["strata"], max_depth, stratum_edge), validity, edge=stratum_edge)
-series = name_series(survey)
-
-settings = Settings(cap, sorted(set(caps)), juvenile_cm, sex_class_cm, replicates, seed)
-raised = raise_lengths(data["lengths"], data["catches"])
-samples = cruise_samples(survey, raised, data.get("specimens"), codes, length_class_cm)
-relations = choices.weights_at_length(data, samples, length_weight)
-study = study_lengths(samples, relations, settings)
-choices.require_case(study, case)
+hauls = survey_hauls(data, cruises)
+found = analysis.weight_lengths(
+    data,
+    codes,
+    cruises=cruises,
+    validity=validity,
+    stratum_edge=stratum_edge,
+    max_depth=max_depth,
+    cap=cap,
+    caps=caps,
+    length_class_cm=length_class_cm,
+    length_weight=length_weight,
+    juvenile_cm=juvenile_cm,
+    sex_class_cm=sex_class_cm,
+    replicates=replicates,
+    seed=seed,
+)
+survey, series, settings = found.survey, found.series, found.settings
+samples, relations, study = found.samples, found.relations, found.study
+require_case(study, case)
 
 names = {code: paper.species(code) for code in study.samples.species.unique()}
 drawn = choices.choose_species(study, species_shown, in_order=species is not None)
@@ -302,7 +320,7 @@ figures.by_species(
 # %%
 paper.say(findings.density_findings(study, discussed))
 headline = findings.headline(study, settings)
-findings.case_table(paper, study, names)
+tables.case_table(paper, study, names)
 figures.by_species(
     "fig-density",
     "Length distributions by stratum, without and with density weighting",
@@ -361,8 +379,8 @@ specimens.biological_samples(paper, study, figures, strata)
 # %%
 complete = study.summaries.groupby("case", sort=False).size() == len(study.samples)
 by_case = {name: survey_lengths(study.by_sex, series, name) for name in CASES if complete.get(name)}
-if assessment_cases.report(paper, by_case, assessment, assessment_structure, assessment_jitters, seed):
-    figures.listed[assessment_cases.LABEL] = md(assessment_cases.SUBJECT)
+if refits.report(paper, by_case, assessment, assessment_structure, assessment_jitters, seed):
+    figures.listed[refits.LABEL] = md(refits.SUBJECT)
 
 # %% [markdown]
 # ## Diet
@@ -398,7 +416,7 @@ paper.conclusions(findings.conclusions(paper, study, survey, settings) | stomach
 # # Symbols and figures {#sec-guide .appendix}
 
 # %%
-guide.symbol_table(paper, sexed=len(sexed) > 0, stomachs=bool(diet.found))
+tables.symbol_table(paper, sexed=len(sexed) > 0, stomachs=bool(diet.found))
 figures.table()
 
 # %% [markdown]

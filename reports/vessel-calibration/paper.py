@@ -38,46 +38,38 @@ alternative_mouth_width_m: Positive | None = None
 import numpy as np
 import pandas as pd
 
-from analysis import Column, InputError, Paper, md
-from analysis.authoring import hauls as haul_text
-from analysis.display import calibration as draw
-from analysis.display.cruise import flags, readable
-from analysis.markup import join, spans
-from analysis.ordering import natural_order
-from analysis.survey import vessels
+import analysis
+from analysis import Column, InputError, Paper, join, md, spans
+from analysis.exhibits.vessel_calibration import (
+    figures,
+    findings,
+    haul_text,
+    natural_order,
+    priors_by_code,
+    readable,
+    tables,
+)
 
 paper = Paper()
 data = paper.data
-from_hauls = "hauls" in data and "catches" in data
-if not from_hauls and "indices" not in data:
-    raise InputError("This paper needs an indices table, or the tables hauls, catches and strata. Add them.")
-surveys = data.require("hauls", "year", "vessel", why="to compare vessels") if from_hauls else data["indices"]
-surveys_table, species_table = ("hauls", "catches") if from_hauls else ("indices", "indices")
-
-source = data.pick(surveys_table, "vessel", [source_vessel], "source_vessel")[0] if source_vessel else None
-reference = data.pick(surveys_table, "vessel", [reference_vessel], "reference_vessel")[0] if reference_vessel else None
-wanted = data.pick(species_table, "species", species, "species")
-priors, other_priors = (
-    {data.pick(species_table, "species", [code], name)[0]: prior for code, prior in given.items()}
-    for name, given in (("gear_prior", gear_prior), ("alternative_gear_prior", alternative_gear_prior))
+found = analysis.calibrate(
+    data,
+    species,
+    target_year=target_year,
+    fit_years=fit_years,
+    source_vessel=source_vessel,
+    reference_vessel=reference_vessel,
+    gear_prior=gear_prior,
+    old_gear=old_gear,
+    valid_duration_min=valid_duration_min,
+    validity=validity,
+    mouth_width_m=mouth_width_m,
 )
-
-# %%
-rules = list(validity)
-if from_hauls:
-    if valid_duration_min and "duration_min" in surveys:
-        rules.insert(0, {"column": "duration_min", "min": valid_duration_min[0], "below": valid_duration_min[1]})
-    roles = vessels.choose_roles(vessels.valid_hauls(surveys, data["strata"], rules), source, reference, target_year)
-    if mouth_width_m:
-        surveys = vessels.with_mouth_width(surveys, roles.source, mouth_width_m)
-    indices, stations, left_out = vessels.indices_from_hauls(surveys, data["strata"], data["catches"], wanted, rules)
-else:
-    roles = vessels.choose_roles(surveys, source, reference, target_year)
-    indices, stations = surveys[surveys.species.isin(wanted)], data.get("stations")
-indices = indices.astype({"year": int}).sort_values(["species", "year", "vessel"]).reset_index(drop=True)
-
-comparison = vessels.compare(indices, roles, wanted, fit_years=fit_years, priors=priors, old_gear=old_gear)
-fits, calibrated, two_gears = comparison.fits(), comparison.calibrated(), comparison.two_gears
+other_priors = priors_by_code(data, alternative_gear_prior, "alternative_gear_prior")
+comparison, indices, stations, wanted = found.comparison, found.indices, found.stations, found.species
+roles, priors, left_out = comparison.roles, comparison.priors, found.left_out
+from_hauls = left_out is not None
+fits, calibrated, two_gears = comparison.fits(), found.calibrated, comparison.two_gears
 names = {code: paper.species(code) for code in wanted}
 fitted_years = spans(pd.concat(comparison.pairs.values()).year)
 source, reference, year = roles.source, roles.reference, roles.target_year
@@ -128,8 +120,8 @@ else:
     )
 
 # %%
-marks, note = flags(indices) if from_hauls else (pd.Series("", indices.index), "")
-wide, columns = draw.index_table(indices.assign(mark=marks), [source, reference, *others], names, kt)
+marks, note = haul_text.flags(indices) if from_hauls else (pd.Series("", indices.index), "")
+wide, columns = tables.index_table(indices.assign(mark=marks), [source, reference, *others], names, kt)
 paper.table(
     "tbl-indices",
     wide,
@@ -143,7 +135,7 @@ paper.table(
 hollow = md(" A hollow marker is a substitute vessel ({others}), which is not fitted.", others=others) if others else ""
 paper.figure(
     "fig-series",
-    draw.series(indices, comparison, names),
+    figures.series(indices, comparison, names),
     md("The vessels' biomass indices, with bars of one standard error either side.{hollow}", hollow=hollow),
     data=indices,
 )
@@ -181,7 +173,7 @@ paper.figure(
 #
 # $$-\ln L = \sum_y \left(\ln \mu_y + \frac{\varepsilon_y^2}{2\mu_y^2}\right) + \frac{(r^* - \bar r^*)^2}{2\sigma^2}$$ {#eq-likelihood}
 #
-# over `{python} fitted_years`. `{python} join(draw.describe_prior(names[code], code, priors.get(code)) for code in fits)`
+# over `{python} fitted_years`. `{python} join(findings.describe_prior(names[code], code, priors.get(code)) for code in fits)`
 
 # %% [markdown] when="not (two_gears and priors)"
 # No prior is used. The estimates minimise
@@ -231,7 +223,7 @@ for code, reason in comparison.omissions:
     sentences.append(md("The series of {name} {outcome}: {reason}.", name=names[code], outcome=outcome, reason=reason))
 paper.say(join(sentences))
 
-parameters = comparison.parameters()
+parameters = found.parameters
 on_bound = (parameters.parameter == "lambda2") & (parameters.estimate == 0)
 symbols = {"r": "$r$", "r_star": "$r^*$", "lambda2": r"$\lambda^2$", "r_plus_r_star": "$r + r^*$"}
 paper.table(
@@ -248,7 +240,7 @@ paper.table(
     data=parameters,
     equations=["eq-model", "eq-likelihood"],
 )
-panels, drawn = draw.relationship(comparison, names)
+panels, drawn = figures.relationship(comparison, names)
 paper.figure(
     "fig-relationship",
     panels,
@@ -271,14 +263,14 @@ limits = [Column("lower", "Lower", kt, group="95% interval"), Column("upper", "U
 estimates = [Column("estimate", "Index (thousand t)", kt), Column("cv", "CV", ".3f"), *limits]
 paper.table(
     "tbl-calibrated",
-    draw.beside_source(calibrated, comparison, names),
+    tables.beside_source(calibrated, comparison, names),
     md("The {year} index as surveyed, and as calibrated to {reference}.", year=year, reference=reference),
     [Column("terms", "In the terms of"), *estimates],
     by="name",
     data=calibrated,
     equations=["eq-calibrated"],
 )
-with_process = comparison.calibrated(process=True)
+with_process = found.with_process
 paper.table(
     "tbl-process",
     with_process.assign(name=with_process.species.map(names)),
@@ -290,9 +282,9 @@ paper.table(
 )
 paper.figure(
     "fig-calibrated",
-    draw.series(indices, comparison, names, calibrated),
+    figures.series(indices, comparison, names, calibrated),
     "The series of @fig-series, with the calibrated index of @tbl-calibrated as a short line, drawn without its error.",
-    data=pd.concat([indices, draw.as_indices(calibrated, roles)], ignore_index=True),
+    data=pd.concat([indices, tables.as_indices(calibrated, roles)], ignore_index=True),
     equations=["eq-calibrated"],
 )
 for row in calibrated.itertuples():
@@ -310,7 +302,7 @@ headline = join(
 # ## Predicting a year that was left out
 
 # %%
-predictions = comparison.leave_one_out()
+predictions = found.predictions
 if predictions.empty:
     paper.absent("fig-left-out", "The prediction of years left out", because="too few years would remain to fit")
 else:
@@ -328,7 +320,7 @@ else:
     )
     paper.figure(
         "fig-left-out",
-        draw.left_out_years(predictions, names),
+        figures.left_out_years(predictions, names),
         "The reference vessel's observed index, and its prediction from the other years, with 95% intervals. The scale is logarithmic.",
         data=predictions,
         equations=["eq-calibrated", "eq-process"],
@@ -391,11 +383,11 @@ if two_gears and other_priors:
         "moves to make up for it. The largest change in a calibrated index is {prior_change:.1%}. {priors}",
         prior_change=(other_calibrated.estimate / calibrated.estimate - 1).abs().max(),
         priors=join(
-            draw.describe_prior(names[code], (code, "alternative"), other.priors.get(code), "alternative prior")
+            findings.describe_prior(names[code], (code, "alternative"), other.priors.get(code), "alternative prior")
             for code in fits
         ),
     )
-    tidy, wide, columns = draw.prior_table({"Main prior": comparison, "Alternative prior": other}, names, symbols)
+    tidy, wide, columns = tables.prior_table({"Main prior": comparison, "Alternative prior": other}, names, symbols)
     caption = "Parameters, and calibrated indices in thousands of tonnes, under each prior."
     paper.table("tbl-prior", wide, caption, columns, by="name", data=tidy, equations=["eq-likelihood"])
 
@@ -444,8 +436,8 @@ if paper.follows_source:
 # %%
 haul_text.swept_area_method(paper)
 if from_hauls:
-    haul_text.validity_rules(paper, rules)
-    if valid_duration_min and "duration_min" not in surveys:
+    haul_text.validity_rules(paper, found.rules)
+    if valid_duration_min and "duration_min" not in data["hauls"]:
         paper.say("The hauls have no durations, so none is tested for its duration.")
     if mouth_width_m:
         paper.say("The mouth width of {source} is taken as {width_m:g} m.", source=source, width_m=mouth_width_m)

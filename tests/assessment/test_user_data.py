@@ -15,9 +15,9 @@ from analysis.assessment.fit import evaluate
 from analysis.assessment.model import prepare
 from analysis.assessment.stomachs import diet_years, pooled_diet
 from analysis.assessment.structure import MODELS, Settings
-from analysis.authoring.assessment import Fits
-from analysis.authoring.assessment_review import rivals
 from analysis.errors import InputError
+from analysis.exhibits.assessment.fits import Fits
+from analysis.exhibits.assessment.review import rivals
 from analysis.inputs.dataset import check
 from helpers import write_data
 

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis import InputError, check, load
-from analysis.inputs.numbers import parse_number
-from analysis.inputs.times import parse_time
+from analysis.inputs.reading.numbers import parse_number
+from analysis.inputs.reading.times import parse_time
 from helpers import write_data
 
 HAULS = """\

@@ -120,3 +120,30 @@ def test_a_notebook_that_could_read_unseen_is_run_again(tmp_path):
     for count in (1, 2):
         (tmp_path / f"{count}.dat").touch()
         assert values(build(edition, tmp_path, ())) == {"files": count}
+
+
+FINGERPRINTS = """
+from analysis.assessment.fit import fit
+from analysis.publish.executor import _cache_keys
+from analysis.publish.hashing import code_hash, style_hash
+print(_cache_keys(fit, {0: {"jitter": None}})[0], code_hash(), style_hash())
+"""
+
+
+def test_a_fit_is_keyed_on_the_code_behind_it_and_no_hash_on_line_ends(tmp_path):
+    for name in ("analysis", "reports/_style"):
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "_quarto.yml", tmp_path)
+
+    def after_a_comment_in(*files):
+        for file in files:
+            (tmp_path / file).write_bytes((tmp_path / file).read_bytes() + b"# changed\n")
+        return subprocess.check_output([sys.executable, "-B", "-c", FINGERPRINTS], cwd=tmp_path).split()
+
+    first = after_a_comment_in()
+    for path in [*tmp_path.rglob("*.py"), *tmp_path.rglob("*.lua"), tmp_path / "_quarto.yml"]:
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    assert after_a_comment_in() == first
+    redrawn = after_a_comment_in("analysis/exhibits/assessment/figures.py", "analysis/markup.py")
+    assert (redrawn[0] == first[0], redrawn[1] == first[1]) == (True, False)
+    assert after_a_comment_in("analysis/assessment/dynamics.py")[0] != first[0]

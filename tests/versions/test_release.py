@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -73,6 +74,44 @@ def test_a_number_that_does_not_follow_fails_at_the_stated_tolerance(copy):
     assert found.problems == ["tbl-catch, C1, haul 2, hake: catch_kg: 60.0010 in the release, 60.0000 now."]
     assert any("numpy: 0." in note for note in found.notes)
     assert analysis.verify(copy, trust=True, tolerance=1e-4).ok
+
+
+def by_other_code(folder):
+    reseal(folder, "manifest.json", lambda content: content.replace(b'"analysis": "', b'"analysis": "0'))
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "said"),
+    [
+        ("tables/tbl-catch.csv", rb"C1,2,hake,60.*\n", b"", "1 row of tbl-catch"),
+        ("tables/tbl-catch.csv", rb",catch_kg|,[36]0\.0", b"", "the column catch_kg"),
+        ("tables/tbl-catch.csv", rb"60\.0", b"", "60"),
+        ("tables/tbl-catch.csv", rb"hake", b"stockfish", "stockfish"),
+        ("values.json", rb"(?s).+", b"{}", "the values kg"),
+    ],
+)
+def test_what_later_code_adds_or_rewords_is_a_note_and_with_the_same_code_a_fault(copy, file, old, new, said):
+    reseal(copy, file, lambda content: re.sub(old, new, content))
+    assert not analysis.verify(copy, trust=True).ok
+    by_other_code(copy)
+    found = analysis.verify(copy, trust=True)
+    assert found.ok and any(said in note for note in found.notes)
+
+
+@pytest.mark.parametrize("row", [b"C1,2,hake,61.0", b"C1,2,stockfish,61.0", b"C1,3,hake,60.0"])
+def test_a_number_that_later_code_corrects_fails_and_the_code_is_named(copy, row):
+    reseal(copy, "tables/tbl-catch.csv", lambda content: content.replace(b"C1,2,hake,60.0", row))
+    by_other_code(copy)
+    cause, difference = analysis.verify(copy, trust=True).problems
+    assert "The code changed" in cause and "tbl-catch" in difference
+
+
+@pytest.mark.parametrize(("released", "passes"), [(b"2e-05", True), (b"0.5", False)])
+def test_declared_noise_may_differ_below_its_floor(tmp_path, released, passes):
+    cells = "paper.noise(slope=1e-3)\npaper.csv('fit', pd.DataFrame({'model': ['a'], 'slope': [1e-7]}))"
+    folder = release(write_edition(tmp_path, cells), to=())
+    reseal(folder, "tables/fit.csv", lambda content: content.replace(b"1e-07", released))
+    assert analysis.verify(folder, trust=True).ok == passes
 
 
 def test_a_stored_notebook_runs_only_on_trust(tmp_path):

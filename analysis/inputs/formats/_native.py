@@ -9,13 +9,13 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.errors import FILE_STRIDE, InputError
-from analysis.inputs.columns import find_head
 from analysis.inputs.folder import TEXTS, Folder
-from analysis.inputs.grid import Grid, tidy
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
+from analysis.inputs.reading.columns import find_head
+from analysis.inputs.reading.grid import Grid, tidy
+from analysis.inputs.reading.table import read_table
 from analysis.inputs.schema import Column, Table
-from analysis.inputs.table import read_table
 from analysis.inputs.tables import schemas
 
 Heads = Mapping[str, str]  # our name, with the file's unit, to the heads that it has had, separated by spaces

@@ -7,9 +7,9 @@ import pandas as pd
 from analysis.errors import InputError, some
 from analysis.inputs.folder import Folder
 from analysis.inputs.formats import _native as native
-from analysis.inputs.grid import Grid, read_grid
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
+from analysis.inputs.reading.grid import Grid, read_grid
 from analysis.inputs.schema import Column, Tables, identifier
 from analysis.inputs.tables.trawl import CRUISE, HAUL, LENGTH, SEX, SPECIES
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from analysis.errors import some
-from analysis.inputs import relations
+from analysis.inputs.checks import relations
 from analysis.inputs.problems import Problems
 from analysis.inputs.schema import Column, Table, Tables, identifier
 from analysis.inputs.tables.trawl import CRUISE, HAUL, OF_HAUL

@@ -1,7 +1,7 @@
 """The tables of a trawl survey."""
 
-from analysis.inputs import slips
-from analysis.inputs import trawl_checks as checks
+from analysis.inputs.checks import slips
+from analysis.inputs.checks import trawl as checks
 from analysis.inputs.schema import Column, Table, identifier
 
 CRUISE = identifier("cruise", "survey", "trip", "cruise_id", "voyage")

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.parameters import LengthWeight
-from analysis.survey.acoustic.options import TargetStrength
+from analysis.parameters import LengthWeight, TargetStrength
 from analysis.survey.acoustic.scattering import Scattering
 from analysis.survey.length_classes import LengthClasses
 

@@ -6,7 +6,8 @@ import pandas as pd
 
 from analysis.errors import InputError, place, some
 from analysis.ordering import natural_order
-from analysis.survey.acoustic.options import Case, Loan, in_force
+from analysis.parameters import Loan
+from analysis.survey.acoustic.options import Case, in_force
 from analysis.survey.acoustic.samples import Samples
 from analysis.survey.acoustic.weighting import Stratum
 

@@ -8,8 +8,9 @@ from scipy.spatial import KDTree
 
 from analysis.errors import InputError, place, some
 from analysis.ordering import natural_order
+from analysis.parameters import TargetStrength
 from analysis.survey.acoustic.assignment import along_track, pools
-from analysis.survey.acoustic.options import Case, Options, TargetStrength
+from analysis.survey.acoustic.options import Case, Options
 from analysis.survey.acoustic.samples import Samples
 from analysis.survey.acoustic.scattering import cross_section_m2
 from analysis.survey.acoustic.weighting import Stratum

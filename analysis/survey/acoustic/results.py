@@ -9,11 +9,12 @@ import pandas as pd
 
 from analysis.errors import InputError, place, some
 from analysis.ordering import natural_order
+from analysis.parameters import Route, TargetStrength
 from analysis.survey.acoustic.ages import cruise_key
 from analysis.survey.acoustic.assignment import strata_from_intervals
 from analysis.survey.acoustic.backscatter import integrate
 from analysis.survey.acoustic.estimate import Estimate, Replicates, bootstrap, estimate, open_cases
-from analysis.survey.acoustic.options import Case, Options, Route, TargetStrength
+from analysis.survey.acoustic.options import Case, Options
 from analysis.survey.acoustic.samples import Samples, common_grid, cruise_samples
 from analysis.survey.acoustic.scattering import SQUARE_LAW, Scattering, fit_length_weight
 from analysis.survey.acoustic.weighting import Method, Stratum

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from analysis.parameters import LengthWeight
-from analysis.survey.acoustic.options import TargetStrength
+from analysis.parameters import LengthWeight, TargetStrength
 from analysis.survey.acoustic.samples import Samples
 from analysis.survey.acoustic.weighting import Draw
 from analysis.survey.weight_at_length import CREDIBLE_EXPONENTS, fit_weight_at_length

@@ -1,1 +1,0 @@
-"""The choices, tables and findings of `trawl-lengths` that depend on the data."""

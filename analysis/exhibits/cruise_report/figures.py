@@ -1,0 +1,60 @@
+"""The figures of `cruise-report`."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from analysis.display.panels import Panels, say_empty, thousands, whole_numbers
+from analysis.display.style import Look
+from analysis.exhibits.cruise_report.tables import _cruise_order
+from analysis.markup import Markdown
+from analysis.survey.hauls import Survey
+
+
+def stations(survey: Survey, hauls: pd.DataFrame) -> pd.DataFrame:
+    placed = hauls[["cruise", "haul", "latitude", "longitude"]].assign(used=hauls.index.isin(survey.hauls.index))
+    order = pd.DataFrame({"cruise": _cruise_order(survey, hauls)})
+    return order.merge(placed.sort_values("haul"))
+
+
+def series(
+    biomass: pd.DataFrame, cruises: pd.DataFrame, names: Mapping[str, Markdown], looks: Mapping[str, Look]
+) -> Panels:
+    """Against the year, if each cruise has its own; else against the cruises' names; for one cruise, by species."""
+    if len(cruises) == 1:
+        return _one_cruise(biomass, names, looks)
+    by_year = "year" in cruises and cruises.year.is_unique
+    place = dict(zip(cruises.cruise, cruises.year if by_year else cruises.index, strict=True))
+    columns = min(len(names), 2 if len(cruises) > 6 or len(names) == 4 else 3)
+    panels = Panels(list(names.values()), x="Year" if by_year else "Cruise", y="Biomass (t)", columns=columns)
+    for axes, species in zip(panels, names, strict=True):
+        own = biomass[biomass.species == species]
+        if not (own.biomass_t > 0).any():
+            say_empty(axes, "None weighed")
+            continue
+        axes.errorbar(own.cruise.map(place), own.biomass_t, own.se_t, lw=0.7, **looks[species].points)
+        axes.set_ylim(bottom=0)
+        axes.margins(x=0.08)
+        thousands(axes.yaxis)
+        if by_year:
+            whole_numbers(axes.xaxis)
+        else:
+            step = 1 + len(place) // 20
+            axes.set_xticks(list(place.values())[::step], list(place)[::step], rotation=90)
+    return panels
+
+
+def _one_cruise(biomass: pd.DataFrame, names: Mapping[str, Markdown], looks: Mapping[str, Look]) -> Panels:
+    ranked = biomass.sort_values("biomass_t", kind="stable", na_position="first").tail(40)
+    panels = Panels([""], x="Biomass (t)", y="", height_cm=1.5 + 0.42 * len(ranked))
+    axes = panels[0]
+    for position, row in enumerate(ranked.to_dict("records")):
+        axes.errorbar(
+            row["biomass_t"], position, xerr=row["se_t"], lw=0.7, clip_on=False, **looks[row["species"]].points
+        )
+    axes.set_yticks(range(len(ranked)), [names[species].plain for species in ranked.species])
+    for label, species in zip(axes.get_yticklabels(), ranked.species, strict=True):
+        label.set_fontstyle("italic" if names[species].source.startswith("*") else "normal")
+    axes.set(xlim=(0, None), ylim=(-0.7, len(ranked) - 0.3))
+    thousands(axes.xaxis)
+    return panels

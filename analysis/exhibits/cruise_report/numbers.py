@@ -1,0 +1,276 @@
+"""What `cruise-report` says of numbers at length and at age."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import pandas as pd
+
+from analysis.authoring.paper import Paper
+from analysis.display.formats import readable
+from analysis.display.tables import Column
+from analysis.exhibits.cruise_report import composition as draw
+from analysis.exhibits.hauls import flags
+from analysis.markup import Markdown, join, md
+from analysis.survey.hauls import Survey
+from analysis.survey.numbers import Numbers, Options
+from analysis.survey.raising import SEXES
+
+Names = Mapping[str, Markdown]
+PAIR = ["cruise", "species"]
+
+
+def length_method(paper: Paper, options: Options) -> None:
+    paper.say(r"""
+        ## Numbers at length
+
+        In each sorted part $k$ of a catch, $m_{ijk}(l)$ fish of a sex are measured in length class $l$. They stand for
+
+        $$n_{ij}(l) = \sum_k f_{ijk}\, m_{ijk}(l)$$ {#eq-raising}
+
+        fish in the haul. The factor $f$ is the one recorded; else the part's weight over its sample's weight; else its
+        count over the number measured; else one. A haul with a part that was neither counted nor measured is left out
+        of that species' numbers. A class is named by its lower edge.
+    """)
+    if options.unmeasured_haul == "stratum-mean":
+        paper.say(r"""
+            The $u_{ij}$ fish that were counted in parts with no lengths take the mean proportions of the $h_i$
+            measured hauls of their stratum, and have no length if there are none:
+
+            $$n'_{ij}(l) = n_{ij}(l)
+            + \frac{u_{ij}}{h_i} \sum_{g} \frac{n_{ig}(l)}{\sum_{l'} n_{ig}(l')},$$ {#eq-unmeasured}
+
+            where the inner sum runs over sexes as well as lengths.
+        """)
+    else:
+        paper.say("Fish that were counted in parts with no lengths are in the total, and add nothing at length.")
+    n = "n'" if options.unmeasured_haul == "stratum-mean" else "n"
+    density = (
+        rf"\frac{{\sum_j {n}_{{ij}}(l)}}{{\sum_j a_{{ij}}}}"
+        if options.conventions.stratum_density == "ratio"
+        else rf"\frac{{1}}{{n_i}} \sum_j \frac{{{n}_{{ij}}(l)}}{{a_{{ij}}}}"
+    )
+    paper.say(
+        f"Numbers then follow in the same way as biomass:\n\n$$N(l) = \\sum_i A_i\\, {density}.$$ {{#eq-at-length}}"
+    )
+
+
+def age_method(paper: Paper, options: Options) -> None:
+    paper.say(r"""
+        ## Numbers at age
+
+        Each cruise has an age–length key for each sex, from the $o(l, y)$ fish of length $l$ and age $y$, pooled
+        over strata without weights. Unsexed fish, and a sex of which none were aged, take the key of all aged fish.
+
+        $$N(y) = \sum_l N(l)\, \frac{o(l, y)}{\sum_{y'} o(l, y')}.$$ {#eq-at-age}
+    """)
+    if options.age_gaps == "unassigned":
+        paper.say("Fish of a length at which none were aged are reported as unassigned.")
+    else:
+        paper.say("A length at which none were aged takes the mean shares of the nearest aged length on each side.")
+
+
+def bootstrap_method(paper: Paper, options: Options, keys: Literal["none", "fixed", "resampled"]) -> None:
+    otoliths = {
+        "none": "",
+        "fixed": "The keys are held fixed, because their hauls are not given, so the intervals at age are too narrow.",
+        "resampled": "A haul brings its aged fish with it, so the keys vary too.",
+    }
+    paper.say(
+        r"""
+        ## Intervals
+
+        Each of {replicates:,} bootstrap replicates (seed {seed}) draws $n_i - 1$ hauls with replacement from every
+        stratum, and weights them by $n_i / (n_i - 1)$ so that the variance is not understated. A stratum with one haul
+        keeps it. {otoliths} An interval spans the middle 95% of the replicates. With $p$ the proportions at length or
+        at age, and $p^*$ those of a replicate, the effective sample size is
+
+        $$n_{\mathrm{eff}} = \frac{\sum p\,(1 - p)}{\operatorname{mean} \sum (p^* - p)^2},$$ {#eq-effective}
+
+        the number of fish, drawn one by one at random, that would be as precise.
+        """,
+        replicates=options.replicates,
+        seed=str(options.seed),
+        otoliths=otoliths[keys],
+    )
+
+
+def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None:
+    """The tables `tbl-numbers` and `tbl-samples`."""
+    table = numbers.totals.rename(columns={"total": "number"})
+    if "lengths" not in paper.data and "catch_count" not in paper.data["catches"]:
+        paper.absent("tbl-numbers", "The number of fish", because="the data have no `lengths` table or `catch_count`")
+        return
+    everything, table = table, table[table.species.isin(list(shown))]
+    scale, unit = draw.scale_of(table.number.max())
+    marks, note = flags(table)
+    spec = readable(table.number.max() / scale)
+    short = table.merge(survey.cruises[["cruise", "hauls"]], on="cruise", suffixes=("", "_valid")).query(
+        "hauls < hauls_valid"
+    )
+    lacking = md(
+        "In {estimates_short:estimate|estimates}, a haul with an unknown count is left out. That biases the number "
+        "downward, because an empty haul always has a count.",
+        estimates_short=len(short),
+    )
+    paper.say(join([md("@tbl-numbers gives the numbers of fish."), lacking if len(short) else ""]))
+    columns = [
+        Column("number", f"Number ({unit})", spec),
+        Column("se", "SE", spec, mark="mark"),
+        Column("cv", "CV", ".2f"),
+    ]
+    shown_table = table.assign(number=table.number / scale, se=table.se / scale, mark=marks)
+    _by_species(
+        paper,
+        "tbl-numbers",
+        shown_table,
+        shown,
+        "Numbers of fish, with their standard errors.",
+        [*columns, Column("hauls", "Hauls", ",d")],
+        note,
+        everything[[*PAIR, "number", "se", "cv", "hauls"]],
+        "eq-stratum",
+    )
+    samples = numbers.samples.merge(everything[[*PAIR, "number"]])
+    if not samples.species.isin(list(shown)).any():
+        return
+    samples = samples.assign(
+        length_share=samples.with_length / samples.number, age_share=samples.with_age / samples.number
+    )
+    worth = (samples.effective_lengths / samples.measured_hauls).median()
+    paper.say(
+        join(
+            [
+                md("@tbl-samples gives the samples behind the compositions."),
+                md(
+                    "In the median, a measured haul is worth {fish_per_haul:.1f} fish drawn at random.",
+                    fish_per_haul=worth,
+                )
+                if pd.notna(worth)
+                else "",
+            ]
+        )
+    )
+    columns = [Column("measured_hauls", "Hauls", ",d", group="Lengths")]
+    for group, count, effective, share in (
+        ("Lengths", "measured", "effective_lengths", "length_share"),
+        ("Ages", "aged", "effective_ages", "age_share"),
+    ):
+        if samples[count].any():
+            columns += [
+                Column(count, "Fish", ",.0f", group=group),
+                Column(effective, "Effective", ",.0f", group=group),
+                Column(share, "Covered", ".1%", group=group),
+            ]
+    caption = "Sample sizes, as recorded and effective, and the share of the number that is given a length or an age."
+    _by_species(paper, "tbl-samples", samples, shown, caption, columns, "", samples, "eq-effective")
+
+
+def _by_species(
+    paper: Paper,
+    label: str,
+    table: pd.DataFrame,
+    names: Names,
+    caption: str,
+    columns: list[Column],
+    note: str,
+    data: pd.DataFrame,
+    equation: str,
+) -> None:
+    ordered = pd.DataFrame({"species": list(names)}).merge(table)
+    several = ordered.cruise.nunique() > 1
+    paper.table(
+        label,
+        ordered.assign(name=ordered.species.map(names)),
+        md(caption + ("" if several else " Cruise {cruise}."), cruise=ordered.cruise.iloc[0]),
+        [Column("cruise", "Cruise") if several else Column("name", "Species"), *columns],
+        by="name" if several else None,
+        note=note,
+        data=data,
+        equations=[equation],
+    )
+
+
+def at_length(paper: Paper, numbers: Numbers, survey: Survey, names: Names) -> None:
+    if "lengths" not in paper.data:
+        paper.absent("fig-lengths", "The length composition", needs="lengths")
+        return
+    paper.csv("numbers-at-length", numbers.at_length)
+    if numbers.length_bands.empty:
+        paper.absent(
+            "fig-lengths", "The length composition", because="none of these species was measured in a valid haul"
+        )
+        return
+    by_sex = numbers.at_length.pivot(index=[*PAIR, "length_cm"], columns="sex", values="number").reindex(columns=SEXES)
+    bands = (
+        numbers.length_bands.merge(numbers.samples[[*PAIR, "class_cm"]])
+        .merge(by_sex.reset_index(), how="left")
+        .fillna(0)
+    )
+    drawn = draw.latest(bands, survey.cruises.cruise)
+    caption = f"Numbers at length, drawn at the middle of each class, with bootstrap intervals.{_only(drawn, bands)}"
+    paper.say("@fig-lengths shows the numbers at length.")
+    paper.figure(
+        "fig-lengths", draw.lengths(drawn, names), caption, data=bands, equations=["eq-raising", "eq-at-length"]
+    )
+
+
+def at_age(paper: Paper, numbers: Numbers, survey: Survey, names: Names) -> None:
+    if "lengths" not in paper.data:
+        paper.absent("fig-ages", "The age composition", needs="lengths")
+        return
+    if "specimens" not in paper.data and "age_key" not in paper.data:
+        paper.absent("fig-ages", "The age composition", needs=["specimens", "age_key"])
+        return
+    paper.csv("numbers-at-age", numbers.at_age)
+    if numbers.age_bands.empty:
+        paper.absent("fig-ages", "The age composition", because="none of these species was both measured and aged")
+        return
+    drawn = draw.latest(numbers.age_bands, survey.cruises.cruise)
+    samples = numbers.samples.merge(drawn[PAIR].drop_duplicates())
+    gap = (1 - samples.with_age / samples.with_length).max()
+    left = md(
+        "It leaves out the fish that the keys do not reach: at most {most_unassigned:.1%} of a panel's.",
+        most_unassigned=gap,
+    )
+    paper.say(
+        join(
+            [
+                md("@fig-ages shows the numbers at age, for the cruises in which fish were aged."),
+                left if gap > 1e-9 else "",
+            ]
+        )
+    )
+    caption = f"Numbers at age, sexes together, with bootstrap intervals.{_only(drawn, numbers.age_bands)}"
+    paper.figure("fig-ages", draw.ages(drawn, names), caption, data=numbers.age_bands, equations=["eq-at-age"])
+
+
+def _only(drawn: pd.DataFrame, everything: pd.DataFrame) -> str:
+    return " The latest cruises are drawn; the figure's CSV has all." if len(drawn) < len(everything) else ""
+
+
+def account(paper: Paper, fish: pd.DataFrame, names: Names) -> None:
+    """The table `tbl-fish`."""
+    heads = {
+        "measured_read": "Read",
+        "measured_used": "Used",
+        "measured_in_hauls_left_out": "Haul not used",
+        "measured_not_raised": "Not raised",
+        "aged_read": "Read",
+        "aged_used": "Used",
+    }
+    some = fish[fish.drop(columns="species").any(axis=1) & fish.species.isin(list(names))]
+    if len(some):
+        columns = [
+            Column(key, head, ",.0f", group=key.split("_")[0].capitalize())
+            for key, head in heads.items()
+            if key in fish
+        ]
+        paper.table(
+            "tbl-fish",
+            some.assign(name=some.species.map(names)),
+            "What became of the fish that were measured or aged. A fish is not raised if it has no catch, or one of "
+            "unknown size. An aged fish is not used if it names a haul that is not. "
+            "Orphans are counted in @tbl-files.",
+            [Column("name", "Species"), *columns],
+            data=fish,
+        )

@@ -1,0 +1,109 @@
+"""What every trawl paper says of its hauls: the swept-area method, its flags, and the hauls left out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from analysis.authoring.paper import Paper
+from analysis.display.tables import Column
+from analysis.errors import FILE_STRIDE
+from analysis.markup import Markdown, md
+from analysis.parameters import Rule
+from analysis.survey.hauls import describe
+from analysis.survey.swept_area import USUAL, Conventions
+
+MOST_LISTED = 150  # beyond this the paper counts hauls by reason, and only the CSV names them
+
+
+def flags(by_cruise: pd.DataFrame) -> tuple[pd.Series, str]:
+    """A mark for each estimate that lacks a stratum or a stratum's variance, and the note that explains them."""
+    meanings = {
+        "†": (by_cruise.lack_variance > 0, "The standard error lacks at least one stratum, which has a single haul."),
+        "‡": (by_cruise["empty"] > 0, "The estimate lacks at least one stratum, which has no usable haul."),
+    }
+    marks = pd.Series("", by_cruise.index)
+    for mark, (where, _) in meanings.items():
+        marks += np.where(where, mark, "")
+    return marks, " ".join(f"{mark} {meaning}" for mark, (where, meaning) in meanings.items() if where.any())
+
+
+def other_cruises(paper: Paper, accounted_for: int) -> Markdown:
+    """A sentence on the rest of the hauls, so that the text adds up to the rows read in `tbl-files`."""
+    if (rest := len(paper.data["hauls"]) - accounted_for) <= 0:
+        return md("")
+    return md(
+        "The data also hold {hauls_of_other_cruises:haul|hauls} of cruises that were not chosen.",
+        hauls_of_other_cruises=rest,
+    )
+
+
+def swept_area_method(paper: Paper, conventions: Conventions = USUAL) -> None:
+    paper.say(r"""
+        Haul $j$ of stratum $i$ is towed at $s_{ij}$ knots for $t_{ij}$ minutes with a mouth $w_{ij}$ metres wide,
+        and catches $C_{ij}$ kg. The area that it sweeps, in nmi², and the density that it finds are
+
+        $$a_{ij} = s_{ij}\,\frac{t_{ij}}{60}\,\frac{w_{ij}}{1852}, \qquad
+        d_{ij} = \frac{C_{ij}}{a_{ij}}.$$ {#eq-density}
+
+        A recorded distance takes the place of speed and time, and a recorded swept area is used as it stands.
+        A haul with no record of a species caught none. One whose weight is blank is left out for that species.
+    """)
+    if conventions.stratum_density == "mean":
+        paper.say(r"""
+            The density of a stratum is the mean over its $n_i$ hauls:
+
+            $$\bar d_i = \frac{1}{n_i}\sum_j d_{ij}, \qquad
+            \operatorname{Var}(\bar d_i) = \frac{\sum_j (d_{ij} - \bar d_i)^2}{n_i (n_i - 1)}.$$ {#eq-stratum}
+        """)
+    else:
+        paper.say(r"""
+            The density of a stratum of area $A_i$ is the total catch of its $n_i$ hauls over the total area that
+            they swept. With $m_i$ the plain mean of their densities, and a finite-population correction,
+
+            $$\bar d_i = \frac{\sum_j C_{ij}}{\sum_j a_{ij}}, \qquad \operatorname{Var}(\bar d_i) =
+            \frac{\sum_j a_{ij} (d_{ij} - m_i)^2}{(n_i - 1) \sum_j a_{ij}} \left(1 - \frac{\sum_j a_{ij}}{A_i}\right).
+            $$ {#eq-stratum}
+        """)
+    paper.say(r"""
+        Strata are sampled independently, so with $A_i$ their areas the biomass in tonnes and its standard error are
+
+        $$B = \frac{1}{1000}\sum_i A_i\,\bar d_i, \qquad
+        \operatorname{SE}(B) = \frac{1}{1000}\sqrt{\sum_i A_i^2 \operatorname{Var}(\bar d_i)}.$$ {#eq-biomass}
+    """)
+    if conventions.one_haul_stratum == "no-variance":
+        paper.say("A stratum with one haul adds its biomass and no variance, and one with no haul adds nothing.")
+    else:
+        paper.say(r"""
+            A stratum with no haul adds nothing. One with a single haul borrows the variability of the cruise's
+            strata $k$ that have several hauls and a catch:
+
+            $$\operatorname{Var}(\bar d_i) = \bar d_i^2\,
+            \frac{\sum_k (n_k - 1)\, n_k \operatorname{Var}(\bar d_k) / \bar d_k^2}{\sum_k (n_k - 1)}.$$ {#eq-pooled}
+        """)
+
+
+def validity_rules(paper: Paper, rules: Sequence[Rule]) -> None:
+    if rules:
+        paper.say("A haul is valid if it lies in a stratum and has {rules}.", rules=[describe(rule) for rule in rules])
+    else:
+        paper.say("No validity rule is set. A survey haul is used if it lies in a stratum and its record is valid.")
+
+
+def hauls_left_out(paper: Paper, left_out: pd.DataFrame) -> None:
+    """The table `tbl-left-out`."""
+    left_out = left_out.assign(row=left_out.row % FILE_STRIDE)
+    if left_out.empty:
+        paper.absent("tbl-left-out", "The list of hauls left out", because="there are none")
+    elif len(left_out) <= MOST_LISTED:
+        columns = [Column("cruise", "Cruise"), Column("haul", "Haul"), Column("row", "Row of file", "d")]
+        paper.table("tbl-left-out", left_out, "Hauls left out, and why.", [*columns, Column("reason", "Reason")])
+    else:
+        reasons = left_out.reason.str.replace(r"; it is [^;]*", "", regex=True)
+        paper.table(
+            "tbl-left-out",
+            left_out.assign(reason=reasons).groupby(["cruise", "reason"], sort=False, as_index=False).size(),
+            md("Hauls left out, and why. The table's CSV names all {hauls_listed:,}.", hauls_listed=len(left_out)),
+            [Column("cruise", "Cruise"), Column("reason", "Reason"), Column("size", "Hauls", ",d")],
+            data=left_out,
+        )

@@ -1,0 +1,64 @@
+"""Logbook catches, split into the two species."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from analysis.authoring.paper import Paper
+from analysis.display.formats import readable
+from analysis.display.tables import Column
+from analysis.exhibits.species_split.words import Words
+from analysis.markup import Text, join, md
+from analysis.survey.split.model import match_logbooks, split_rows, split_totals
+from analysis.survey.split.records import Records
+from analysis.toolkit.split import Splits
+
+
+def report(paper: Paper, records: Records, fitted: Splits, given: Splits, species: Sequence[str], words: Words) -> Text:
+    """`tbl-logbooks` and `logbook-split.csv`. Returns the finding, for the abstract."""
+    if "logbooks" not in paper.data:
+        paper.absent("tbl-logbooks", "The split of commercial catches", needs="logbooks")
+        return ""
+    books = match_logbooks(paper.data["logbooks"], list(dict.fromkeys([*words.coasts, *given])), records.classes)
+    table, by_given = split_totals(books, fitted), split_totals(books, given)
+    if given:
+        table = table.assign(given_first_t=by_given.first_t, given_second_t=by_given.second_t)
+    split_t, finding, remarks = (table.first_t + table.second_t).sum(), md(""), []
+    if split_t > 0:
+        text = "The fit assigns {logbook_share:.1%} of {split_t} t in the logbooks to {first}."
+        finding = md(text, logbook_share=table.first_t.sum() / split_t, split_t=split_t, first=words.first)
+    if table.unsplit_t.any():
+        text = "It leaves {unsplit_t} t unsplit, on coasts or in size classes that have no fit."
+        remarks.append(md(text, unsplit_t=table.unsplit_t.sum()))
+    reach = records.hauls[records.hauls.source == "survey"].groupby("coast").depth_m
+    beyond = (books.depth_m < books.coast.map(reach.min())) | (books.depth_m > books.coast.map(reach.max()))
+    if books.catch_kg[beyond].any():
+        text = "Of the catch, {beyond:.1%} is from depths outside those of the survey's records."
+        remarks.append(md(text, beyond=books.catch_kg[beyond].sum() / books.catch_kg.sum()))
+    paper.say(join([finding, *remarks, md("@tbl-logbooks gives each year, and `logbook-split.csv` each row.")]))
+
+    tonnes, first, second = readable(table.catch_t.max()), words.first.capitalised(), words.second.capitalised()
+    heads = {"first_t": "Fitted", "lower_t": "Lower", "upper_t": "Upper", "given_first_t": "Given"}
+    columns = [Column("year", "Year", "d", align="left"), Column("catch_t", "Catch", tonnes)]
+    columns += [Column(key, head, tonnes, first) for key, head in heads.items() if key in table]
+    heads = {"second_t": "Fitted", "given_second_t": "Given"}
+    columns += [Column(key, head, tonnes, second) for key, head in heads.items() if key in table]
+    paper.table(
+        "tbl-logbooks",
+        table.assign(heading=table.coast.map(words.heading)),
+        "Logbook catches in tonnes, split by the fitted coefficients, with a 95% interval"
+        + (", and by the given ones." if given else "."),
+        [*columns, *([Column("unsplit_t", "Unsplit", tonnes)] if table.unsplit_t.any() else [])],
+        by="heading" if any(words.titles.values()) else None,
+        data=table,
+        equations=["eq-logbooks"],
+    )
+    rows = [
+        books.assign(row=books.index, coefficients=name, species=code, catch_kg=split_rows(books, splits)[column])
+        for name, splits in (("fitted", fitted), ("given", given))
+        for code, column in zip(species, ("first_kg", "second_kg"), strict=True)
+        if splits
+    ]
+    order = ["coefficients", "row", "year", "coast", "depth_m", "size_class", "species", "catch_kg"]
+    paper.csv("logbook-split", pd.concat(rows, ignore_index=True)[order])
+    return finding

@@ -1,0 +1,119 @@
+"""How far the reference-case assessment moves when a survey's lengths are computed in other ways."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from analysis.assessment import results
+from analysis.assessment.available import has_jax
+from analysis.assessment.model import Model, prepare
+from analysis.authoring.paper import Paper
+from analysis.display.style import looks
+from analysis.display.tables import Column
+from analysis.exhibits.assessment import figures as draw
+from analysis.exhibits.assessment.fits import best_of, mark, run_starts, settings_of, structures_of, tables_of, warning
+from analysis.markup import Markdown, Text, join, md, spans
+from analysis.parameters import Changes, Choices
+
+LABEL, SUBJECT = "fig-assessment", "Spawning biomass under each case"
+_SAMPLE = ["series", "year", "species"]
+
+
+def report(
+    paper: Paper, lengths: Mapping[str, pd.DataFrame], choices: Choices, changes: Changes, jitters: int, seed: int
+) -> bool:
+    """Refit the reference case to each case's `survey_lengths`, and say whether the figure could be made."""
+    data = paper.data
+    if lacking := [name for name in ("landings", "biology") if name not in data]:
+        paper.absent(LABEL, SUBJECT, needs=lacking)
+        return False
+    if not has_jax():
+        paper.warn("The assessment is not refitted to each case, because JAX is not installed.")
+        paper.absent(LABEL, SUBJECT, because="this computer could not fit the assessment")
+        return False
+    settings, structure = settings_of(data, choices), structures_of(["reference"], {"reference": changes})["reference"]
+    tables, years = tables_of(data), data["landings"].year
+    span = range(int(years.min()), (structure.last_year or int(years.max())) + 1)
+    usable = {
+        case: own[own.species.isin(settings.species or ()) & own.year.isin(span)] for case, own in lengths.items()
+    }
+    if any(own.empty for own in usable.values()):
+        paper.absent(LABEL, SUBJECT, because="no cruise measured a species of `landings` in a year of it")
+        return False
+    models = {
+        case: prepare(tables | {"survey_lengths": _replacing(tables.get("survey_lengths"), own)}, structure, settings)
+        for case, own in usable.items()
+    }
+    starts = run_starts(paper, models, jitters, seed)
+    fits = best_of(starts)
+    names = {code: paper.species(code) for code in settings.species or ()}
+    labels = {case: case + mark(found) for case, found in fits.items()}
+    table = pd.concat(results.biomass(f).assign(case=case, converged=f.converged) for case, f in fits.items())
+    first, wide = (
+        next(iter(fits)),
+        table.pivot(index=["quantity", "species", "year"], columns="case", values="estimate"),
+    )
+    gap = np.abs(wide.div(wide[first], axis=0) - 1).max(axis=1)
+    sentences: list[Text] = [
+        _method(next(iter(models.values())), next(iter(usable.values())), jitters),
+        *(md("{case} gave no result: {why}.", case=c, why=starts[c][0].reason) for c in starts if c not in fits),
+        *(
+            md(
+                "For {name}, no case's spawning biomass differs from that of {first} by more than "
+                "{biomass_gap:.1%} in any year.",
+                of=code,
+                name=name,
+                first=first,
+                biomass_gap=gap["spawning_kt"][code].max(),
+            )
+            for code, name in names.items()
+        ),
+        Markdown(warning(fits)),
+        "With simulated data, this shows the method and says nothing of any real stock." * data.mapping.simulated,
+    ]
+    paper.say(join(sentences))
+    shown = table.assign(fit=table.case.map(labels))
+    shown.loc[shown.case != first, ["lower", "upper"]] = np.nan
+    caption = md(
+        "{whose} spawning biomass when the reference case is refitted to each case's lengths. "
+        "The band is the 95% interval of {first}. {warning}",
+        whose="Female" if structure.sexes else "Total",
+        first=first,
+        warning=Markdown(warning(fits)),
+    )
+    paper.figure(LABEL, draw.biomass(shown, names, looks(labels.values())), caption, data=table)
+    checks = pd.concat(results.checklist(f).assign(case=case, converged=f.converged) for case, f in fits.items())
+    columns = [Column("case", "Case"), Column("objective", "Objective", ",.2f")]
+    columns += [Column("max_gradient", "Largest gradient", ".0e"), Column("hessian_positive", "Hessian positive")]
+    paper.table("tbl-assessment", checks, "The refits' convergence.", [*columns, Column("converged", "Converged")])
+    return True
+
+
+def _replacing(given: pd.DataFrame | None, own: pd.DataFrame) -> pd.DataFrame:
+    """The data's own survey lengths stay, but for the samples that the cruises provide."""
+    own = own.astype({"year": int})
+    if given is None:
+        return own
+    replaced = pd.MultiIndex.from_frame(given[_SAMPLE].astype({"year": int})).isin(
+        list(own[_SAMPLE].itertuples(index=False))
+    )
+    return pd.concat([given[~replaced], own], ignore_index=True)
+
+
+def _method(model: Model, own: pd.DataFrame, jitters: int) -> Markdown:
+    alone = sorted(set(own.series) - set(model.frame.tables["survey_indices"].series))
+    unmatched = md(
+        " No index is named {alone}, so those lengths count as a survey of their own, at mid-year.", alone=alone
+    )
+    return md(
+        "@fig-assessment shows what the choice does to an assessment. The model is the reference case of the paper "
+        "`predation-models`, our reconstruction of an age-structured assessment without predation, run over {years}. "
+        "It is fitted once for each case, with that case's lengths for {series} in {cruises} and all else unchanged, "
+        "and the best of {assessment_starts:start|starts} is kept (@tbl-assessment).{unmatched}",
+        years=spans(model.frame.years),
+        series=sorted(own.series.unique()),
+        cruises=spans(own.year),
+        assessment_starts=jitters + 1,
+        unmatched=unmatched if alone else "",
+    )

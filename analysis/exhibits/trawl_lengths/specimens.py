@@ -1,0 +1,62 @@
+"""The biological samples beside the population."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.authoring.paper import Paper
+from analysis.exhibits.trawl_lengths import figures as draw
+from analysis.exhibits.trawl_lengths.guide import Figures
+from analysis.markup import Markdown, md
+from analysis.survey.weighting.study import Study
+
+
+def _mean_length(table: pd.DataFrame, weights: str) -> float:
+    return float(np.average(table.length_cm + table.class_cm / 2, weights=table[weights]))
+
+
+def biological_samples(paper: Paper, study: Study, figures: Figures, strata: pd.DataFrame) -> None:
+    """`fig-biological-1`, and so on for each species drawn, and `fig-sampling-effort`."""
+    sampled = study.samples.loc[study.samples.specimens > 0, ["cruise", "species"]]
+    lengths, effort = study.biological.merge(sampled), study.strata.merge(sampled)
+    reason = "no specimen of the species has a length and a valid haul" if "specimens" in paper.data else ""
+    several = study.strata.stratum.nunique() > 1
+    for position, (code, name) in enumerate(figures.names.items(), 1):
+        label, own = f"fig-biological-{position}", lengths[lengths.species == code]
+        if own.empty:
+            paper.absent(label, md("The biological sample of {name}", name=name), needs="specimens", because=reason)
+            continue
+        pooled, shares = own[own.stratum.isna()], effort[effort.species == code]
+        misplaced = (shares.specimen_share - shares.population_share).abs().groupby(shares.cruise).sum() / 2
+        places = (
+            "To match the population, {misplaced:.0%} of a cruise's specimens would have to change stratum "
+            "(@fig-sampling-effort)."
+        )
+        paper.say(
+            "The specimens of {name} average {specimen_cm:.1f} cm, and the population {population_cm:.1f} cm "
+            "({figure}). Length classes with a specimen hold {covered:.0%} of the population. "
+            + (places if several else ""),
+            of=code,
+            name=name,
+            specimen_cm=_mean_length(pooled, "biological"),
+            population_cm=_mean_length(pooled, "survey"),
+            figure=Markdown(f"@{label}"),
+            covered=pooled.survey[pooled.specimens > 0].sum() / pooled.survey.sum(),
+            misplaced=misplaced.mean(),
+        )
+        chosen = own.merge(strata, how="left", indicator=True)["_merge"].eq("both").to_numpy()
+        own = own[(chosen & several) | own.stratum.isna()]
+        figures.add(
+            label,
+            md("Lengths of {name} in the survey and in the biological sample", name=name),
+            draw.biological(own),
+            own,
+            "The survey's are without density weighting (Sen1); n counts the specimens. All panels have one scale, "
+            "which the line of a sample of under 20 fish may overrun.",
+            ["eq-plain", "eq-pooled"],
+        )
+    if several and effort.species.isin(list(figures.names)).any():
+        subject = "Each stratum's share of the biological samples, and of the population in numbers"
+        figures.by_species("fig-sampling-effort", subject, draw.sampling_effort, effort, "", ["eq-from-counts"])
+    else:
+        because = reason if several else "there is only one stratum"
+        paper.absent("fig-sampling-effort", "The sampling of each stratum", needs="specimens", because=because)

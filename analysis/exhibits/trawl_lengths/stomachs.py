@@ -1,0 +1,144 @@
+"""The diet section of `trawl-lengths`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analysis.authoring.paper import Paper
+from analysis.display.tables import Column
+from analysis.errors import some
+from analysis.exhibits.trawl_lengths import figures as draw
+from analysis.exhibits.trawl_lengths.guide import Figures, Names
+from analysis.markup import Markdown, Text, join, md
+from analysis.survey.weighting.diet import SPECIMEN, Approach, Diet, diet_table, score_stomachs, study_diet
+from analysis.survey.weighting.study import CruiseSample, Settings
+
+MOST_PREY_LISTED = 25
+
+
+@dataclass(frozen=True)
+class Section:
+    found: Diet | None = None
+    why_not: str = ""  # blank if the table is absent
+    prey: Sequence[Markdown] = ()
+    class_cm: float = 0
+    unweighed: int = 0  # stomachs of these samples' predators
+    elsewhere: int = 0  # stomachs of other species, cruises or hauls, or of fish with no length
+    other_prey: str = ""  # listed, so that a misspelt prey of interest is seen
+
+
+def analyse(
+    paper: Paper,
+    samples: Sequence[CruiseSample],
+    settings: Settings,
+    species: Sequence[str],
+    prey: list[str] | None,
+    class_cm: float,
+    *,
+    by_haul: bool,
+) -> Section:
+    """By default the prey of interest are the `species`, under their codes or either of their names."""
+    data = paper.data
+    if "prey" not in data:
+        return Section()
+    codes = {name.casefold(): code for code in species for name in (*dict(data.names(code)).values(), code) if name}
+    if prey is not None:
+        codes = {n.casefold(): codes.get(n.casefold(), n) for n in data.pick("prey", "prey", prey, "prey")}
+    if not data["prey"].prey.str.casefold().isin(list(codes)).any():
+        return Section(
+            why_not="no prey is one of the paper's species; name the prey of interest in the parameter `prey`"
+        )
+    stomachs = score_stomachs(data["prey"], codes)
+    found = study_diet(samples, stomachs, class_cm, settings, by_haul=by_haul)
+    if found is None:
+        return Section(why_not="no predator of these species and cruises has weighed prey")
+    predators = pd.MultiIndex.from_frame(pd.concat([sample.specimens[SPECIMEN] for sample in samples]))
+    unweighed, scored = stomachs.unweighed.isin(predators), stomachs.scores.index.isin(predators)
+    names = [paper.species(str(code)) for code in stomachs.scores]
+    others = data["prey"].prey[~data["prey"].prey.str.casefold().isin(list(codes))].value_counts()
+    listed = some(others.sort_index().sort_values(ascending=False, kind="stable").index, MOST_PREY_LISTED)
+    return Section(found, "", names, class_cm, int(unweighed.sum()), int((~unweighed).sum() + (~scored).sum()), listed)
+
+
+def report(
+    paper: Paper, section: Section, figures: Figures, names: Names, years: pd.DataFrame, approach: Approach
+) -> Text:
+    """The prose, `tbl-diet`, `fig-diet` and `diet.csv`. Returns the finding, for the abstract."""
+    if (diet := section.found) is None:
+        paper.absent("fig-diet", "The diet", needs="prey", because=Markdown(section.why_not))
+        return ""
+    shares = diet.overall.pivot(index="predator", columns="approach", values="proportion")
+    findings = [
+        md(
+            "In {name}, {unweighted:.1%} of the stomachs with food held mostly {prey}; that becomes {by_a:.1%} under "
+            "approach A and {by_b:.1%} under approach B.",
+            of=code,
+            name=name,
+            prey=join(section.prey, ", ", " or "),
+            **dict(zip(("unweighted", "by_a", "by_b"), shares.loc[code].loc[list(draw.APPROACHES)], strict=True)),
+        )
+        for code, name in names.items()
+        if code in shares.index
+    ]
+    left_out = [
+        md(text, **{key: count})
+        for text, key, count in (
+            ("{unweighed:stomach|stomachs} with an item that was not weighed", "unweighed", section.unweighed),
+            (
+                "{elsewhere:stomach|stomachs} from other species, cruises or hauls, or from fish with no length",
+                "elsewhere",
+                section.elsewhere,
+            ),
+        )
+        if count
+    ]
+    paper.say(
+        "@fig-diet gives the shares by the predator's length, and @tbl-diet over all lengths. {each} {rest}",
+        each=join(findings),
+        rest=md("We leave out {what}.", what=left_out) if left_out else "",
+    )
+    if section.other_prey:
+        paper.say("These count as other prey: {others}.", others=section.other_prey)
+    overall = diet.overall.copy()
+    overall.loc[overall.approach == "unweighted", ["change", "lower", "upper", "misfit"]] = float("nan")
+    change = {"change": "Estimate", "lower": "Lower", "upper": "Upper"}
+    columns = [Column("way", "Weighting"), Column("stomachs", "Stomachs", ",d"), Column("proportion", "Share", ".3f")]
+    columns += [Column(key, head, ".3f", "Change, with 95% interval") for key, head in change.items()]
+    paper.table(
+        "tbl-diet",
+        overall.assign(name=overall.predator.map(names), way=overall.approach.map(draw.APPROACHES)),
+        r"The share of stomachs that held mostly the prey of interest, and its change under weighting. The misfit is "
+        r"the rise in $-\ln L$ when the weighted counts of all cruises together are predicted by the unweighted shares "
+        "at length, and not by their own.",
+        [*columns, Column("misfit", "Misfit", ".1f")],
+        by="name",
+        data=overall,
+        equations=["eq-likelihood", "eq-approaches"],
+    )
+    figures.add(
+        "fig-diet",
+        md("The share of stomachs that held mostly {prey}", prey=join(section.prey, ", ", " or ")),
+        draw.diet(diet.pooled, names, section.class_cm),
+        diet.pooled,
+        md(
+            r"Points are $\sum \tilde h_k / \sum \tilde n_k$ over cruises, in classes of {diet_class_cm:g} cm, with "
+            "95% intervals. A class whose stomachs all agree has no interval, however few they are.",
+            diet_class_cm=section.class_cm,
+        ),
+        ["eq-approaches", "eq-weighted-counts"],
+    )
+    paper.csv("diet", diet_table(diet, years, approach))
+    lead = (
+        "We also weight each stomach by the number of predators in its stratum (approach A), or by the number of its "
+        "own length there (approach B)."
+    )
+    return join([md(lead), *findings])
+
+
+def conclusions(paper: Paper, section: Section) -> dict[Text, str | None]:
+    claim = "Weighting by stratum can lower the prey's share of the diet: some change has an upper limit below zero."
+    if section.found is None:
+        return {claim: None}
+    paper.values(lowest_diet_limit=section.found.overall.query("approach != 'unweighted'").upper.round(9).min())
+    return {claim: "{lowest_diet_limit} < 0"}

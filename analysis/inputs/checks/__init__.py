@@ -1,0 +1,1 @@
+"""What is checked across rows, tables and files."""

@@ -1,0 +1,1 @@
+"""Splitting a mixed catch into two species."""

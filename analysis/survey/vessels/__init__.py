@@ -1,0 +1,1 @@
+"""Calibrating one vessel's survey index to another's."""

@@ -1,0 +1,1 @@
+"""Weighting hauls and stomachs in a survey's length distributions and diets."""

@@ -1,0 +1,257 @@
+# ---
+# jupyter:
+#   fishpapers:
+#     title: Splitting a mixed catch into two species by depth and size
+#     summary: A formula from survey data that divides logbook catches between two species, tested against observers
+#     tables: [hauls, lengths]
+#     optional_tables: [strata, catches, logbooks]
+# ---
+
+# %% tags=["parameters"]
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from analysis.parameters import Positive, Rule, Seed
+
+# Two species; the share of the first is modelled. By default the only two, or two of one genus, the deeper first.
+species: list[str] | None = None
+# Each size class's name and lower edge in centimetres. Shorter fish are left out.
+size_classes: Annotated[dict[str, Annotated[float, Field(ge=0)]], Field(min_length=1)] = {
+    "small": 21,
+    "medium": 43,
+    "large": 58,
+}
+# Of the survey and of observers. By default, all.
+cruises: list[str] | None = None
+# Rules for a valid survey haul, such as {column: duration_min, min: 15, below: 40}.
+validity: list[Rule] = []
+# Count the fish measured, or raise them to the catch. Raise them if the species are sub-sampled at different rates.
+numbers: Literal["measured", "raised"] = "measured"
+# Whether position is latitude or longitude, by coast. By default, the way in which the hauls stretch furthest.
+position: dict[str, Literal["latitude", "longitude"]] = {}
+# Coefficients from elsewhere, by coast and term (intercept, depth, each size class), to apply beside the fitted ones.
+coefficients: dict[str, dict[str, float]] = {}
+# Observers and the survey are compared in water shallower than this.
+shallow_m: Positive = 300
+# The width of the depth bins in the figures.
+depth_bin_m: Annotated[float, Field(ge=1)] = 25
+# How many times the hauls are halved at random.
+holdout_repeats: Annotated[int, Field(ge=1, le=1000)] = 5
+seed: Seed = 1
+
+# %%
+from analysis import Paper
+from analysis.authoring import hauls as haul_text
+from analysis.authoring.species_split import logbooks, model, observers, samples
+from analysis.survey.hauls import describe
+from analysis.survey.split_records import make_records, place_hauls
+
+paper = Paper()
+data = paper.data
+hauls = haul_text.of_cruises(data, cruises)
+placed = place_hauls(hauls, data.get("strata"), validity)
+pair = samples.choose_pair(data, species)
+lengths = samples.fish_counted(data, pair, raised=numbers == "raised")
+records = make_records(placed, lengths, pair, size_classes, samples.by_coast(position, placed, "position"))
+
+words = samples.Words(*map(paper.species, pair), list(records.axes))
+first, second = words.first, words.second
+splits, unfitted = model.fit_coasts(records, words)
+given = model.given_splits(coefficients, records)
+selection = model.select(records, splits, holdout_repeats, seed)
+gaps = observers.estimate_gaps(records, shallow_m)
+fitted_hauls = sum(split.fit.clusters for split in splits.values())
+observer_hauls = int((records.hauls.source == "observer").sum())
+
+# %% [markdown] tags=["abstract"]
+# Where two species are landed under one name, their catches must be told apart by a formula. We model the share of
+# `{python} first` in its mixture with `{python} second` as a logistic function of depth and size class, fitted to
+# `{python} fitted_hauls:survey haul|survey hauls` and tested on hauls held out. `{python} depth_finding`
+# `{python} " ".join(unfitted)` `{python} logbook_finding` `{python} gap_finding`
+
+# %% [markdown]
+# # Introduction
+#
+# Species that look alike are often recorded together in logbooks, but an assessment needs the catch of each. A research
+# survey does identify them. If their mixture changes predictably with something that logbooks also record, such as depth
+# and the size of the fish, the survey can supply the formula that splits the commercial catch.
+#
+# This paper fits such a formula for `{python} [paper.species(code, full=True) for code in pair]`, by the method that
+# @olrac-split used for Cape hake. It asks which terms improve the prediction for hauls that the fit has not seen, and
+# gives the depth at which the two species are equally common.
+
+# %% [markdown] when="observer_hauls"
+# A formula from a survey is of use only if it also describes what the fleet catches. We therefore compare the survey with
+# observers' samples from commercial hauls, and test whether a gap between them comes from where the fleet fishes or
+# from the lengths that it catches.
+
+# %% [markdown]
+# # Data
+#
+# One *record* is one size class in one haul, with the number of fish of each species. The classes are
+# `{python} [f"{name} (from {size_classes[name]:g} cm)" for name in records.classes]`.
+# A class with no fish in a haul makes no record. @tbl-survey-samples counts the survey's fish, and @fig-survey-depths
+# shows the depths of its hauls.
+
+# %% [markdown] when="species is None and data['lengths'].species.nunique() > 2"
+# No species were named, so we took the two of one genus that were measured most. The parameter `species` names others.
+
+# %% [markdown] when="observer_hauls"
+# @tbl-observer-samples and @fig-observer-depths do the same for `{python} observer_hauls:haul|hauls` that observers
+# sampled. These have no part in the fit.
+
+# %% [markdown] when="numbers == 'measured'"
+# The numbers are those of the fish measured. They describe the catch only if both species were sub-sampled at the same
+# rate; the parameter `numbers` raises them to the catch instead.
+
+# %% [markdown] when="numbers == 'raised'"
+# The fish measured are raised to the catch, by weight where the sample was weighed and otherwise by count. The Pearson
+# scale below then reflects that raising as well as the patchiness of the fish.
+
+# %%
+samples.describe(paper, records, pair, words)
+samples.depth_figures(paper, records, words, depth_bin_m)
+
+# %% [markdown]
+# # Methods
+#
+# ## The model
+#
+# Record $i$ has $n_i$ fish of size class $s$ from a depth of $z_i$ metres, of which $y_i$ are `{python} first`. Their
+# expected share is
+#
+# $$P_i = \frac{1}{1 + e^{-\psi_i}}, \qquad \psi_i = \mu + \lambda_s + \gamma z_i,$$ {#eq-model}
+#
+# with $\lambda = 0$ for the largest class. `{python} "Each coast has its own fit." if len(words.coasts) > 1 else ""` The
+# estimates are those of a binomial generalised linear model. Fish in a haul are not independent draws, so the variance
+# of $y_i$ is taken as $\phi\, n_i P_i (1 - P_i)$. With $R$ records and $k$ coefficients, the Pearson scale is
+#
+# $$\phi = \frac{1}{R - k} \sum_i \frac{(y_i - n_i P_i)^2}{n_i P_i (1 - P_i)}.$$ {#eq-scale}
+#
+# It leaves the estimates as they are, and multiplies their standard errors by $\sqrt\phi$. That still treats the size
+# classes of a haul as independent, and a large sample as no more clumped than a small one. Our intervals therefore use
+# the covariance clustered by haul, which assumes neither:
+#
+# $$V = \frac{G}{G - 1}\, H^{-1} \left( \sum_h u_h u_h^\top \right) H^{-1}, \qquad
+# u_h = \sum_{i \in h} x_i\, (y_i - n_i P_i).$$ {#eq-clustered}
+#
+# Here $x_i$ holds the record's predictors, $H = \sum_i n_i P_i (1 - P_i)\, x_i x_i^\top$, and there are $G$ hauls. Limits
+# come from Student's $t$ on $G - 1$ degrees of freedom. The two species are equally common at
+#
+# $$z_{50} = -\frac{\mu + \lambda_s}{\gamma},$$ {#eq-even}
+#
+# whose interval is the range of depths at which $\psi$ cannot be told from zero.
+#
+# ## Choosing the terms
+#
+# We fit each candidate to a random half of the hauls, and score it by the variance of observed less predicted shares in
+# the records of the other half, all weighted alike. A haul's size classes stay on one side. The score is the mean over
+# `{python} holdout_repeats:such halving|such halvings`. The candidates have depth alone; depth with an effect for each
+# year, each degree of position or each size class; and a slope in depth for each size class. One whose factor does not
+# vary is left out. A level that the fitted half lacks gets the mean effect of the levels that have both species.
+# `{python} samples.describe_axes(records, words)`
+
+# %% [markdown] when="'logbooks' in data"
+# ## Splitting logbooks
+#
+# If row $j$ of the logbooks is a catch $W_j$ of one size class from one depth, the year's catch of `{python} first` is
+#
+# $$W^* = \sum_j P_j\, W_j,$$ {#eq-logbooks}
+#
+# and the rest is `{python} second`. Its interval carries $V$ through the logit of $W^* / \sum_j W_j$, to first order.
+
+# %% [markdown] when="len(gaps)"
+# ## Observers against the survey
+#
+# We take both sources' hauls shallower than `{python} f"{shallow_m:g}"` m, over the depths that both sampled, and count
+# the fish at each length $l$. With $o$ equal to one in an observer's haul and zero otherwise,
+#
+# $$\psi = \mu + \lambda_s + \gamma z + \delta o + [\,\theta_{\mathrm{degree}}\,] + [\,\kappa_s l\,].$$ {#eq-gap}
+#
+# So $e^\delta$ is the ratio of the odds of `{python} first` in the two sources. We estimate it with neither of the
+# bracketed terms, with each, and with both. If the fleet differs from the survey only by fishing in other places,
+# $\theta$ should take $\delta$ to zero. If it differs by catching other lengths within a size class, $\kappa$ should.
+
+# %% [markdown]
+# # Results
+
+# %% [markdown] when="unfitted"
+# `{python} " ".join(unfitted)`
+
+# %%
+paper.say("## The terms")
+model.report_selection(paper, selection, words)
+
+# %%
+paper.say("## The formula")
+model.report_fit(paper, splits, words)
+model.describe_given(paper, given)
+depth_finding = model.report_depths(paper, records, splits, given, words)
+model.fit_figures(paper, records, splits, words)
+
+# %%
+paper.say("## The logbooks")
+logbook_finding = logbooks.report(paper, records, splits, given, pair, words)
+
+# %%
+paper.say("## The samples by depth and position")
+observers.bin_figures(paper, records, words, depth_bin_m)
+observers.positions(paper, records, words, shallow_m)
+
+# %%
+paper.say("## Observers against the survey")
+gap_finding = observers.report_gaps(paper, gaps, records, words)
+
+# %% [markdown]
+# # Discussion
+#
+# `{python} model.discussion(selection, words)`
+#
+# The formula gives a share of numbers. Applied to a catch in weight, it assumes that the two species weigh the same
+# within a size class. It also assumes that the fleet grades its fish by these size classes, and that the mixture at a
+# depth is the same in the fleet's places and seasons as in the survey's. The intervals cover the error of the
+# coefficients and none of these assumptions.
+
+# %% [markdown] when="len(gaps)"
+# The comparison of sources is not an experiment. A whole degree is a coarse measure of place, so a gap that remains may
+# still come from where the fleet fishes within one. It may also come from the year, the season or the gear, or from
+# observers who mistake one species for the other; these data do not separate those causes.
+
+# %% [markdown]
+# @tbl-conclusions tests what @olrac-split found for Cape hake against these data. A test of a term is of the share of the
+# holdout variance that it removes.
+
+# %%
+paper.conclusions(model.conclusions(selection) | observers.conclusions(paper, gaps))
+
+# %% [markdown]
+# # What was left out {#sec-left-out .appendix}
+#
+# A haul needs a depth, and a coast if others have one.
+
+# %%
+if validity:
+    paper.say("A survey haul must also have {rules}.", rules=[describe(rule) for rule in validity])
+if without_record := int(placed.reason.isna().sum()) - len(records.hauls):
+    paper.say(
+        "There is no record from {without_record:valid haul|valid hauls}, for want of usable lengths in any size class.",
+        without_record=without_record,
+    )
+if len(hauls) < len(data["hauls"]):
+    paper.say(haul_text.other_cruises(paper, len(hauls)))
+haul_text.hauls_left_out(paper, samples.left_out(placed))
+
+# %%
+paper.compare_with_print(
+    model.as_in_print(selection, splits),
+    r"The source prints $\gamma$ to two digits, which moves its curves by a few metres. Its variance with no model is "
+    "of all the records, and ours of those held out. Its counts of fish and of hauls by degree describe its own samples, "
+    "and are not compared. Its text starts the surveys in 1985 in one place, and in 1984 elsewhere."
+    + (
+        " The example data are simulated around the printed coefficients, with added effects of length and position, so the likeness of the two is by design."
+        if data.mapping.source == "simulated by fishpapers"
+        else ""
+    ),
+)
+paper.data_appendix()

@@ -1,0 +1,480 @@
+# ---
+# jupyter:
+#   fishpapers:
+#     title: Calibrating one vessel's survey index to another's
+#     summary: One vessel's survey index in another's terms, for a year that the usual vessel missed
+#     optional_tables: [indices, stations, strata, hauls, catches]
+# ---
+
+# %% tags=["parameters"]
+from analysis.parameters import Positive, Prior, Range, Rule, Year
+
+# The year to convert. By default, the last that the source vessel surveyed and the reference vessel missed.
+target_year: Year | None = None
+# The years to fit. By default, every other year in which both vessels surveyed.
+fit_years: list[Year] | None = None
+# The vessel whose index is converted. By default, from the pair with most years in common.
+source_vessel: str | None = None
+# The vessel whose series is continued.
+reference_vessel: str | None = None
+# By default, all.
+species: list[str] | None = None
+# A normal prior on r*, the log ratio of old gear to new, by species. Without one, the series alone decide.
+gear_prior: dict[str, Prior] = {}
+# A second prior, whose results are shown beside the first.
+alternative_gear_prior: dict[str, Prior] = {}
+# Which of the reference vessel's two gears is the old one. By default the one called old, else the earlier.
+old_gear: str | None = None
+# Valid hauls last from the first number of minutes, inclusive, to the second, exclusive.
+valid_duration_min: Range | None = (15, 40)
+# Further rules for a valid haul, such as {column: purpose, one_of: [2, 3]}.
+validity: list[Rule] = []
+# The source vessel's mouth width. It replaces the width in its hauls; with indices, it is what they assume.
+mouth_width_m: Positive | None = None
+# Another width for the source vessel, whose effect is shown.
+alternative_mouth_width_m: Positive | None = None
+
+# %%
+import numpy as np
+import pandas as pd
+
+from analysis import Column, InputError, Paper, md
+from analysis.authoring import hauls as haul_text
+from analysis.display import calibration as draw
+from analysis.display.cruise import flags, readable
+from analysis.markup import join, spans
+from analysis.ordering import natural_order
+from analysis.survey import vessels
+
+paper = Paper()
+data = paper.data
+from_hauls = "hauls" in data and "catches" in data
+if not from_hauls and "indices" not in data:
+    raise InputError("This paper needs an indices table, or the tables hauls, catches and strata. Add them.")
+surveys = data.require("hauls", "year", "vessel", why="to compare vessels") if from_hauls else data["indices"]
+surveys_table, species_table = ("hauls", "catches") if from_hauls else ("indices", "indices")
+
+source = data.pick(surveys_table, "vessel", [source_vessel], "source_vessel")[0] if source_vessel else None
+reference = data.pick(surveys_table, "vessel", [reference_vessel], "reference_vessel")[0] if reference_vessel else None
+wanted = data.pick(species_table, "species", species, "species")
+priors, other_priors = (
+    {data.pick(species_table, "species", [code], name)[0]: prior for code, prior in given.items()}
+    for name, given in (("gear_prior", gear_prior), ("alternative_gear_prior", alternative_gear_prior))
+)
+
+# %%
+rules = list(validity)
+if from_hauls:
+    if valid_duration_min and "duration_min" in surveys:
+        rules.insert(0, {"column": "duration_min", "min": valid_duration_min[0], "below": valid_duration_min[1]})
+    roles = vessels.choose_roles(vessels.valid_hauls(surveys, data["strata"], rules), source, reference, target_year)
+    if mouth_width_m:
+        surveys = vessels.with_mouth_width(surveys, roles.source, mouth_width_m)
+    indices, stations, left_out = vessels.indices_from_hauls(surveys, data["strata"], data["catches"], wanted, rules)
+else:
+    roles = vessels.choose_roles(surveys, source, reference, target_year)
+    indices, stations = surveys[surveys.species.isin(wanted)], data.get("stations")
+indices = indices.astype({"year": int}).sort_values(["species", "year", "vessel"]).reset_index(drop=True)
+
+comparison = vessels.compare(indices, roles, wanted, fit_years=fit_years, priors=priors, old_gear=old_gear)
+fits, calibrated, two_gears = comparison.fits(), comparison.calibrated(), comparison.two_gears
+names = {code: paper.species(code) for code in wanted}
+fitted_years = spans(pd.concat(comparison.pairs.values()).year)
+source, reference, year = roles.source, roles.reference, roles.target_year
+kt = ",.2f" if indices.biomass_kt.max() >= 10 else readable(indices.biomass_kt.max())
+
+# %% [markdown] tags=["abstract"]
+# A survey index can continue another vessel's series only after it has been calibrated. We relate the indices of
+# `{python} source` and `{python} reference` over `{python} fitted_years`, allowing for sampling error and for
+# variation from year to year, and express the `{python} year` survey by `{python} source` in the terms of
+# `{python} reference`. `{python} headline`
+
+# %% [markdown]
+# # Introduction
+#
+# A trawl survey measures abundance up to a factor that belongs to the vessel and its gear. An assessment can live with
+# an unknown factor, but not with one that changes. When a year is surveyed by another vessel, the ratio of the two
+# factors must be estimated, and the years in which both vessels surveyed are the evidence for it.
+#
+# This paper estimates that ratio for `{python} [paper.species(code, full=True) for code in fits]`, by the method of
+# @fairweather. It also asks how well the method predicts a year that it has not seen, and how far the answer depends on
+# its assumptions.
+#
+# # Data
+
+# %% [markdown] when="from_hauls"
+# The indices are computed from the hauls by the swept-area method of @sec-swept-area. @tbl-stations counts the valid
+# hauls, and @tbl-left-out lists the `{python} len(left_out):,d` that were left out.
+
+# %% [markdown] when="not from_hauls"
+# The indices in @tbl-indices are read as finished estimates, and are not recomputed here, because the data hold no hauls
+# and catches. @sec-swept-area gives the method that this paper applies when they do. @tbl-stations concerns the hauls behind them.
+
+# %%
+as_printed = ", as printed in the source" if data.mapping.printed else ""
+others = natural_order(set(indices.vessel) - {source, reference})
+if stations is None:
+    paper.absent("tbl-stations", "The count of valid hauls", needs=["hauls", "stations"])
+else:
+    stations = stations.astype({"year": int, "hauls": int}).sort_values(["vessel", "year"])
+    strata = natural_order(stations.stratum)
+    wide = stations.pivot(index=["vessel", "year", "cruise"], columns="stratum", values="hauls")[strata]
+    wide = wide.set_axis(range(len(strata)), axis=1).assign(total=wide.sum(axis=1)).reset_index()
+    columns = [Column("year", "Year"), Column("cruise", "Cruise")]
+    columns += [Column(n, stratum, "d", group="Stratum") for n, stratum in enumerate(strata)]
+    caption = f"Valid hauls by vessel, cruise and stratum{as_printed}."
+    paper.table(
+        "tbl-stations", wide, caption, [*columns, Column("total", "Total", "d")], by="vessel", stub=2, data=stations
+    )
+
+# %%
+marks, note = flags(indices) if from_hauls else (pd.Series("", indices.index), "")
+wide, columns = draw.index_table(indices.assign(mark=marks), [source, reference, *others], names, kt)
+paper.table(
+    "tbl-indices",
+    wide,
+    f"Biomass indices and their standard errors, in thousands of tonnes{as_printed}.",
+    columns,
+    by="name",
+    note=note,
+    data=indices,
+    equations=["eq-biomass"] if from_hauls else [],
+)
+hollow = md(" A hollow marker is a substitute vessel ({others}), which is not fitted.", others=others) if others else ""
+paper.figure(
+    "fig-series",
+    draw.series(indices, comparison, names),
+    md("The vessels' biomass indices, with bars of one standard error either side.{hollow}", hollow=hollow),
+    data=indices,
+)
+
+# %% [markdown]
+# # Methods
+#
+# Write $b^S_y$ and $b^R_y$ for the logarithms of the indices of the source vessel, `{python} source`, and of the
+# reference vessel, `{python} reference`, in year $y$. The CV of each is its standard error over its estimate.
+
+# %% [markdown] when="two_gears"
+# The reference vessel used two gears, an old and a new (called "`{python} comparison.gears[0]`" and
+# "`{python} comparison.gears[1]`" in the data). Let $g_y$ be 1 in years of the new gear and 0 otherwise. Then
+#
+# $$b^S_y = b^R_y + r + g_y r^* + \varepsilon_y, \qquad \varepsilon_y \sim N(0, \mu_y^2).$$ {#eq-model}
+#
+# So $e^r$ is the ratio of the source vessel to the old gear, and $e^{r^*}$ the ratio of the old gear to the new.
+
+# %% [markdown] when="not two_gears"
+# The reference vessel used one gear in the fitted years, so the model has no gear term:
+#
+# $$b^S_y = b^R_y + r + \varepsilon_y, \qquad \varepsilon_y \sim N(0, \mu_y^2).$$ {#eq-model}
+#
+# So $e^r$ is the ratio of the source vessel's index to the reference vessel's.
+
+# %% [markdown]
+# The variance of a year has three parts: the sampling error of each survey, and a process variance $\lambda^2$ for all
+# else that differs between them, such as their timing:
+#
+# $$\mu_y^2 = \lambda^2 + (\mathrm{CV}^S_y)^2 + (\mathrm{CV}^R_y)^2.$$ {#eq-variance}
+
+# %% [markdown] when="two_gears and priors"
+# A separate comparison of the gears gives $r^*$ a normal prior with mean $\bar r^*$ and standard deviation $\sigma$.
+# The estimates minimise
+#
+# $$-\ln L = \sum_y \left(\ln \mu_y + \frac{\varepsilon_y^2}{2\mu_y^2}\right) + \frac{(r^* - \bar r^*)^2}{2\sigma^2}$$ {#eq-likelihood}
+#
+# over `{python} fitted_years`. `{python} join(draw.describe_prior(names[code], code, priors.get(code)) for code in fits)`
+
+# %% [markdown] when="not (two_gears and priors)"
+# No prior is used. The estimates minimise
+#
+# $$-\ln L = \sum_y \left(\ln \mu_y + \frac{\varepsilon_y^2}{2\mu_y^2}\right)$$ {#eq-likelihood}
+#
+# over `{python} fitted_years`.
+
+# %% [markdown]
+# Standard errors come from the inverse of the Hessian. $\lambda^2$ cannot be negative; where its estimate is zero it is
+# held there, and left out of the Hessian. With $\rho$ standing for `{python} md("$r$ for the old gear and $r + r^*$ for the new" if two_gears else "$r$")`,
+# the source vessel's index $B^S$ of the target year becomes
+#
+# $$B^R = B^S e^{-\rho}, \qquad \mathrm{CV}^2 = \operatorname{SE}(\rho)^2 + (\mathrm{CV}^S)^2,$$ {#eq-calibrated}
+#
+# and its 95% interval is $B^R \exp(\pm 1.96\,\mathrm{CV})$. This usual interval takes the target year to have no process
+# error of its own. Since every fitted year is allowed some, we also give the interval with
+#
+# $$\mathrm{CV}^2 = \operatorname{SE}(\rho)^2 + (\mathrm{CV}^S)^2 + \lambda^2.$$ {#eq-process}
+#
+# # Results
+#
+# ## The fit
+#
+# @tbl-parameters gives the estimates, and @fig-relationship shows the fitted ratio among the years behind it.
+
+# %%
+sentences = []
+for code, fit in fits.items():
+    r, r_se = fit.shift(False)
+    paper.values(of=code, r=r, r_se=r_se, lambda2=fit.lambda2)
+    sentences.append(
+        md(
+            "For {name}, the index of {source} is {ratio:.2f} times that of {reference}{gear}, a ratio that {verdict} "
+            "significantly from one at the 5% level.",
+            of=code,
+            name=names[code],
+            source=source,
+            reference=reference,
+            ratio=np.exp(r),
+            gear=" with the old gear" if two_gears else "",
+            verdict="differs" if abs(r) > 1.96 * r_se else "does not differ",
+        )
+    )
+for code, reason in comparison.omissions:
+    outcome = "is fitted to fewer years" if code in fits else "is not calibrated"
+    sentences.append(md("The series of {name} {outcome}: {reason}.", name=names[code], outcome=outcome, reason=reason))
+paper.say(join(sentences))
+
+parameters = comparison.parameters()
+on_bound = (parameters.parameter == "lambda2") & (parameters.estimate == 0)
+symbols = {"r": "$r$", "r_star": "$r^*$", "lambda2": r"$\lambda^2$", "r_plus_r_star": "$r + r^*$"}
+paper.table(
+    "tbl-parameters",
+    parameters.assign(
+        name=parameters.species.map(names),
+        symbol=[md(symbols[key]) for key in parameters.parameter],
+        mark=np.where(on_bound, "†", ""),
+    ),
+    "Estimates of the calibration's parameters, with standard errors from the Hessian.",
+    [Column("symbol", "Parameter"), Column("estimate", "Estimate", ".3f"), Column("se", "SE", ".3f", mark="mark")],
+    by="name",
+    note="† On its bound and held fixed, so this zero is no measure of precision." if on_bound.any() else "",
+    data=parameters,
+    equations=["eq-model", "eq-likelihood"],
+)
+panels, drawn = draw.relationship(comparison, names)
+paper.figure(
+    "fig-relationship",
+    panels,
+    "The source vessel's index against the reference vessel's, with the fitted ratio and the target year's prediction."
+    + (
+        " Indices of the new gear are multiplied by $e^{r^*}$ to put them in the terms of the old." if two_gears else ""
+    ),
+    data=drawn,
+    equations=["eq-model"],
+)
+
+# %% [markdown]
+# ## The calibrated index
+#
+# @tbl-calibrated and @fig-calibrated give the `{python} year` index in the terms of `{python} reference`.
+# @tbl-process adds the process variance to its interval.
+
+# %%
+limits = [Column("lower", "Lower", kt, group="95% interval"), Column("upper", "Upper", kt, group="95% interval")]
+estimates = [Column("estimate", "Index (thousand t)", kt), Column("cv", "CV", ".3f"), *limits]
+paper.table(
+    "tbl-calibrated",
+    draw.beside_source(calibrated, comparison, names),
+    md("The {year} index as surveyed, and as calibrated to {reference}.", year=year, reference=reference),
+    [Column("terms", "In the terms of"), *estimates],
+    by="name",
+    data=calibrated,
+    equations=["eq-calibrated"],
+)
+with_process = comparison.calibrated(process=True)
+paper.table(
+    "tbl-process",
+    with_process.assign(name=with_process.species.map(names)),
+    r"The calibrated index with the process variance $\lambda^2$ in its CV and interval.",
+    [Column("gear", "Gear"), *estimates],
+    by="name",
+    data=with_process,
+    equations=["eq-process"],
+)
+paper.figure(
+    "fig-calibrated",
+    draw.series(indices, comparison, names, calibrated),
+    "The series of @fig-series, with the calibrated index of @tbl-calibrated as a short line, drawn without its error.",
+    data=pd.concat([indices, draw.as_indices(calibrated, roles)], ignore_index=True),
+    equations=["eq-calibrated"],
+)
+for row in calibrated.itertuples():
+    paper.values(of=(row.species, row.gear), estimate=row.estimate, cv=row.cv, lower=row.lower, upper=row.upper)
+headline = join(
+    md(
+        "For {name} the calibrated index is {estimate} thousand tonnes{gear} (CV {cv:.2f}; 95% interval {lower} to {upper}).",
+        of=(row["species"], row["gear"]),
+        **row | {"name": names[row["species"]], "gear": " in the new gear’s terms" if two_gears else ""},
+    )
+    for row in calibrated[calibrated.gear == comparison.gears[-1]].to_dict("records")
+)
+
+# %% [markdown]
+# ## Predicting a year that was left out
+
+# %%
+predictions = comparison.leave_one_out()
+if predictions.empty:
+    paper.absent("fig-left-out", "The prediction of years left out", because="too few years would remain to fit")
+else:
+    paper.say(
+        r"""
+        Each fitted year was left out in turn, and its reference index predicted from the source vessel's by a fit to
+        the others (@fig-left-out). Of {predictions} such predictions, the usual 95% interval holds the observed index
+        in {covered}. That interval is for an index without sampling error, so it should miss an observed one more than
+        one time in twenty. The full interval, which adds $\lambda^2$ and the observed index's own $\mathrm{CV}^2$, is
+        the fair test: it holds {covered_in_full}.
+        """,
+        predictions=len(predictions),
+        covered=predictions.covered.sum(),
+        covered_in_full=predictions.full_covered.sum(),
+    )
+    paper.figure(
+        "fig-left-out",
+        draw.left_out_years(predictions, names),
+        "The reference vessel's observed index, and its prediction from the other years, with 95% intervals. The scale is logarithmic.",
+        data=predictions,
+        equations=["eq-calibrated", "eq-process"],
+    )
+
+# %% [markdown]
+# ## The width of the net
+
+# %%
+widths_given = mouth_width_m and alternative_mouth_width_m
+if alternative_mouth_width_m and not mouth_width_m:
+    raise InputError("Parameter alternative_mouth_width_m needs mouth_width_m, the width to compare it with.")
+factor = mouth_width_m / alternative_mouth_width_m if widths_given else 1.1
+rescaled = comparison.rescaled(factor)
+change = (
+    md(
+        "A mouth of {other_width_m:g} m in place of {width_m:g} m",
+        other_width_m=alternative_mouth_width_m,
+        width_m=mouth_width_m,
+    )
+    if widths_given
+    else md("A mouth narrower than assumed, for example,")
+)
+paper.say(
+    "{change} multiplies every index of {source} by {width_factor:.3f}. Refitting moves $r$ by the logarithm of that "
+    "factor, {width_shift:.3f}, and the two cancel in @eq-calibrated (@tbl-width). A width that is wrong by the same "
+    "factor in every year therefore does no harm. One that changed between years would.",
+    change=change,
+    source=source,
+    width_factor=factor,
+    width_shift=np.log(factor),
+)
+width = calibrated[["species", "gear", "estimate"]].assign(
+    r=lambda table: [fits[code].coefficients[0] for code in table.species],
+    rescaled_r=lambda table: [rescaled.fits()[code].coefficients[0] for code in table.species],
+    rescaled_estimate=rescaled.calibrated().estimate,
+)
+paper.values(width_change=(width.rescaled_estimate / width.estimate - 1).abs().max())
+paper.table(
+    "tbl-width",
+    width.assign(name=width.species.map(names)),
+    "The fit, and the calibrated index in thousands of tonnes, before and after the source vessel's series is rescaled.",
+    [Column("gear", "Gear")]
+    + [
+        Column(prefix + key, head, spec, group=group)
+        for prefix, group in (("", "As fitted"), ("rescaled_", "Rescaled"))
+        for key, head, spec in (("r", md("$r$"), ".3f"), ("estimate", "Index", kt))
+    ],
+    by="name",
+    data=width,
+)
+
+# %%
+if two_gears and other_priors:
+    other = comparison.with_priors(other_priors)
+    other_calibrated = other.calibrated()
+    paper.say("## The prior on the gear factor")
+    paper.say(
+        "@tbl-prior repeats the fit under an alternative prior. A narrower prior holds $r^*$ closer to its mean, and $r$ "
+        "moves to make up for it. The largest change in a calibrated index is {prior_change:.1%}. {priors}",
+        prior_change=(other_calibrated.estimate / calibrated.estimate - 1).abs().max(),
+        priors=join(
+            draw.describe_prior(names[code], (code, "alternative"), other.priors.get(code), "alternative prior")
+            for code in fits
+        ),
+    )
+    tidy, wide, columns = draw.prior_table({"Main prior": comparison, "Alternative prior": other}, names, symbols)
+    caption = "Parameters, and calibrated indices in thousands of tonnes, under each prior."
+    paper.table("tbl-prior", wide, caption, columns, by="name", data=tidy, equations=["eq-likelihood"])
+
+# %% [markdown]
+# # Discussion
+
+# %%
+variable = [names[code] for code, fit in fits.items() if fit.lambda2 > 0]
+steady = [names[code] for code, fit in fits.items() if fit.lambda2 == 0]
+remarks = []
+if variable:
+    remarks.append(
+        md(
+            "For {names}, the two series disagree by more than their sampling errors explain, so the usual interval is too narrow for a single year and that of @tbl-process is the safer one to carry into an assessment.",
+            names=variable,
+        )
+    )
+if steady:
+    remarks.append(
+        md(
+            "For {names}, sampling error alone accounts for the scatter, and the two intervals coincide. A variance estimated from few years tends to come out low, so this does not show that there is no process error.",
+            names=steady,
+        )
+    )
+paper.say(join(remarks))
+
+# %% [markdown]
+# The method takes the ratio between the vessels to be the same in every year, including the target year, and cannot test
+# that for the target year itself. It also takes each survey's standard error at face value. Where stations lie on
+# transects and not at random, a stratified standard error is only an approximation.
+
+# %%
+if paper.follows_source:
+    paper.say("@tbl-conclusions tests what @fairweather take to be true against this run.")
+    agreement = " and ".join(f"abs({{r.{code}}}) < 1.96 * {{r_se.{code}}}" for code in fits)
+    paper.conclusions(
+        {
+            "The two vessels give much the same biomass: no ratio differs significantly from one.": agreement,
+            "The choice of mouth width does not matter: no calibrated index moves by a millionth.": "{width_change} < 1e-6",
+        }
+    )
+
+# %% [markdown]
+# # The swept-area estimate {#sec-swept-area .appendix}
+
+# %%
+haul_text.swept_area_method(paper)
+if from_hauls:
+    haul_text.validity_rules(paper, rules)
+    if valid_duration_min and "duration_min" not in surveys:
+        paper.say("The hauls have no durations, so none is tested for its duration.")
+    if mouth_width_m:
+        paper.say("The mouth width of {source} is taken as {width_m:g} m.", source=source, width_m=mouth_width_m)
+    haul_text.hauls_left_out(paper, left_out)
+
+# %%
+computed = {}
+for row in parameters.itertuples():
+    exhibit, symbol = f"Table 3, {row.species}", symbols[row.parameter]
+    computed |= {(exhibit, symbol): row.estimate, (exhibit, f"{symbol}, SE"): row.se}
+for row in calibrated.itertuples():
+    exhibit = f"Table 4, {row.species}"
+    quantities = {"estimate": row.estimate, "CV": row.cv, "lower limit": row.lower, "upper limit": row.upper}
+    computed |= {(exhibit, f"{row.gear} gear, {name}"): value for name, value in quantities.items()}
+    computed[exhibit, "source vessel, CV"] = comparison.targets[row.species][1]
+as_means = two_gears and all(code in priors and priors[code]["sd"] == priors[code]["mean"] for code in fits)
+paper.compare_with_print(
+    computed,
+    "The source's tables do not follow from the standard deviations that it states for the priors on $r^*$. They "
+    "follow when each standard deviation is set equal to its prior's mean, which suggests that the mean was entered "
+    "twice. "
+    + ("This run does the same, in order to match the print. " if as_means else "This run does not do so. ")
+    + (
+        "@tbl-prior has the fit under the alternative prior, which in the shipped edition is the stated one. "
+        if two_gears and other_priors
+        else ""
+    )
+    + "We also depart from the source's text in two places. Its swept-area formulae lack two squares and a factor of "
+    "a thousand, which @eq-stratum and @eq-biomass restore. And it describes the gear factor as running from the old "
+    "gear to the new, where its equation runs the other way; @eq-model follows the equation.",
+)
+paper.data_appendix()
