@@ -101,7 +101,7 @@ def list_papers(paper: Annotated[str | None, typer.Argument(metavar="[PAPER]")] 
 @app.command()
 def check(data: Annotated[Path, typer.Argument(metavar="DIR")], mapping: Mapping = None) -> None:
     """List every problem in a data folder. Errors stop a build; doubts are listed in the paper."""
-    from analysis.inputs.dataset import inspect
+    from analysis.inputs.loading import inspect
     from analysis.settings import read_yaml
 
     if data.suffix.lower() in (".yml", ".yaml") and "paper" in (read_yaml(data) or {}):

@@ -63,6 +63,7 @@ MOVED: dict[str, list[str]] = {
     "display.length_weighting": ["exhibits.trawl_lengths.figures"],
     "display.species_split": ["exhibits.species_split.panels"],
     "inputs.columns": ["inputs.reading.columns"],
+    "inputs.dataset": ["inputs.loading"],
     "inputs.grid": ["inputs.reading.grid"],
     "inputs.numbers": ["inputs.reading.numbers"],
     "inputs.relations": ["inputs.checks.relations"],

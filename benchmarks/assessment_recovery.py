@@ -16,7 +16,7 @@ from analysis.assessment.fit import Fit, fit
 from analysis.assessment.model import prepare
 from analysis.assessment.results import Z_95
 from analysis.assessment.structure import MODELS
-from analysis.inputs.dataset import load
+from analysis.inputs.loading import load
 from analysis.publish.executor import run_all
 from analysis.shipped import ROOT
 from analysis.simulate.fishery.design import SETTINGS

@@ -23,7 +23,7 @@ from analysis.assessment.fit import fit, objective_of, rough_errors
 from analysis.assessment.model import Model, prepare
 from analysis.assessment.search import GRADIENT_LIMIT
 from analysis.assessment.structure import MODELS
-from analysis.inputs.dataset import load
+from analysis.inputs.loading import load
 from analysis.shipped import ROOT
 from analysis.simulate.fishery.design import SETTINGS
 

@@ -5,7 +5,7 @@ from functools import cache
 
 from analysis.assessment.model import prepare
 from analysis.assessment.structure import MODELS
-from analysis.inputs.dataset import load
+from analysis.inputs.loading import load
 from analysis.simulate.fishery.design import SETTINGS
 from helpers import ROOT
 

@@ -10,7 +10,7 @@ from IPython import get_ipython
 from analysis.authoring import appendices
 from analysis.authoring.writer import Writer
 from analysis.display.style import use_house_style
-from analysis.inputs.dataset import load
+from analysis.inputs.loading import load
 from analysis.markup import Markdown, Text, md
 from analysis.publish.cache import Cache
 from analysis.publish.context import Context

@@ -1,27 +1,16 @@
 """A data folder, read and checked."""
 
-import os
-from collections import abc
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
 import pandas as pd
 
 from analysis.errors import InputError, did_you_mean, some
-from analysis.inputs.checks import relations, unread
-from analysis.inputs.checks import trawl as trawl_checks
-from analysis.inputs.folder import Folder
-from analysis.inputs.formats import read_formats
 from analysis.inputs.mapping import Mapping, Names
 from analysis.inputs.problems import Problem, Problems
-from analysis.inputs.reading.frames import Frames, frame_grids, with_marks
-from analysis.inputs.reading.sources import read_grids
-from analysis.inputs.reading.table import read_table
 from analysis.inputs.schema import Tables
 from analysis.inputs.tables import schemas
 from analysis.ordering import natural_order
-from analysis.shipped import ROOT
 
 
 @dataclass(frozen=True)
@@ -40,7 +29,7 @@ class Dataset:
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         if table not in self.tables:
-            raise InputError(_absent(table))
+            raise InputError(absent_table(table))
         return self.tables[table].copy(deep=False)
 
     def get(self, table: str) -> pd.DataFrame | None:
@@ -57,7 +46,7 @@ class Dataset:
                 blank = found.assign(name=column)
                 remedy = f"It is needed {why}."
                 problems.flag(blank, found[column].isna(), column, lambda r: f"{r['name']} is blank.", remedy)
-        _stop_on_errors(problems)
+        stop_on_errors(problems)
         return found
 
     def pick(self, table: str, column: str, wanted: Iterable[str] | None, parameter: str) -> list[str]:
@@ -92,123 +81,11 @@ class Dataset:
         return Names()
 
 
-def load(
-    data: str | Path | Frames, mapping: str | Path | None = None, tables: Collection[str] | None = None
-) -> Dataset:
-    """Read a data folder, or a dictionary of DataFrames by table, or only the named `tables` of either.
-
-    Any error raises InputError, which lists them all.
-    """
-    dataset, problems = _read(data, mapping, tables)
-    _stop_on_errors(problems)
-    return dataset
-
-
-def example(name: str) -> Dataset:
-    """Shipped data: the simulated `demersal`, `sardine` and `fishery`, or `vessel-calibration` as printed."""
-    folders = {file.parent.name: file.parent for file in sorted((ROOT / "data").glob("*/*/dataset.yml"))}
-    if name not in folders:
-        raise InputError(f"There is no example {name}. The examples are {some(folders)}.")
-    return load(folders[name])
-
-
-def check(data: str | Path | Frames, mapping: str | Path | None = None) -> list[Problem]:
-    """Every problem in a data folder, or in a dictionary of DataFrames: errors first, then doubts."""
-    return inspect(data, mapping)[1]
-
-
-def inspect(data: str | Path | Frames, mapping: str | Path | None = None) -> tuple[Dataset, list[Problem]]:
-    """What could be read, and the problems. These include what only some papers would stop for."""
-    dataset, problems = _read(data, mapping, None)
-    if not problems.errors and "hauls" in dataset and "catches" in dataset:
-        if "strata" not in dataset:
-            problems.add(dataset["hauls"].attrs["file"], "no estimate can be made yet.", _absent("strata"), doubt=True)
-        trawl_checks.swept_area_needs(dataset.tables, problems)
-    return dataset, [*problems.errors, *problems.doubts]
-
-
-def _read(
-    data: str | Path | Frames, mapping: str | Path | None, only: Collection[str] | None
-) -> tuple[Dataset, Problems]:
-    mapping_file = Path(mapping) if mapping else None
-    if isinstance(data, str | os.PathLike):
-        folder, title, frames = Folder.open(Path(data), mapping_file), Path(data).resolve().name, None
-    elif isinstance(data, abc.Mapping):
-        folder, title, frames = Folder.without_files(mapping_file), "the data", data
-    else:
-        raise InputError('Give the path of a data folder, or DataFrames by table, as in {"hauls": hauls}.')
-    problems = Problems()
-    asked = {"species", *(schemas() if only is None else only)}
-    for name in sorted(asked - schemas().keys()):
-        raise InputError(
-            f"There is no table {name}.{did_you_mean(name, schemas())} The tables are {some(schemas(), 40)}."
-        )
-    while parents := {parent[0] for name in asked if (parent := schemas()[name].parent)} - asked:
-        asked |= parents
-    wanted = [name for name in schemas() if name in asked]
-    tables: Tables = {}
-    present, empty, files = set(), set(), set[str]()
-    grids = read_grids(folder, wanted, problems, files) if frames is None else frame_grids(frames, wanted, problems)
-    for name, grid in grids:
-        present.add(name)
-        table = read_table(grid, schemas()[name], folder.mapping.of(name), problems) if grid else None
-        if table is not None and len(table):
-            tables[name] = table if frames is None else with_marks(table, frames[name])
-        elif table is not None and not problems.errors:
-            present.remove(name)
-            empty.add(name)
-            problems.add(table.attrs["file"], "there are no rows.", "The table is taken as absent.", doubt=True)
-    foreign = read_formats(folder, [name for name in wanted if name not in present], problems, files)
-    present |= foreign.keys()
-    tables = {name: table for name in wanted if (table := (tables | foreign).get(name)) is not None}
-    for name in (name for name in wanted if name in folder.mapping.tables and name not in present | empty):
-        problems.add("dataset.yml", f"{name} is mapped, but not found.", "Give its `file:` or `sheet:`.")
-    unread.doubt_namesakes(folder, files, present, problems)
-    if empty and not present and not problems.errors:
-        problems.add(title, "every table is empty.", "Add rows below the heads.")
-    if not present and not problems.errors:
-        names = some(only or ["hauls", "catches"], 5)
-        remedy = f"Name files after their tables (such as {names}), or map them in dataset.yml."
-        problems.add(title, "there is no table to read.", remedy)
-    account = _relate(tables, present, folder.mapping, problems)
-    # A table that a paper wrote from simulated data says so itself, wherever it is copied to.
-    marked = any("data_origin" in table and table.data_origin.eq("simulated").any() for table in tables.values())
-    about = unread.after_editing_the_example(folder, problems)
-    about = about.model_copy(update={"simulated": about.simulated or marked})
-    return Dataset(tables, about, problems.doubts, account, sorted(files), unread.passed_over(folder, files)), problems
-
-
-def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Problems) -> pd.DataFrame:
-    relations.unify_spellings(tables)
-    relations.qualify_strata(tables)
-    if "hauls" in tables:
-        relations.complete_times(tables["hauls"])
-    account = []
-    for name, table in tables.items():
-        schema, about, orphans = schemas()[name], table.attrs, 0
-        relations.check_key(table, schema, problems)
-        if schema.parent and schema.parent[0] in tables:
-            parent, by = tables[schema.parent[0]], list(schema.parent[1])
-            lost = relations.find_orphans(table, parent, [column for column in by if column in parent])
-            if mapping.orphans == "refuse":
-                relations.refuse_orphans(table, lost, parent.attrs["file"], by, problems)
-            if orphans := int(lost.sum()):
-                tables[name] = table[~lost]
-        elif schema.parent and schema.parent[0] not in present:
-            problems.add(about["file"], f"its rows belong to {schema.parent[0]}.", _absent(schema.parent[0]))
-        skipped = about["not_picked"]
-        account.append((name, about["file"], len(table) + skipped, skipped, orphans, len(tables[name])))
-    for name in tables:
-        if further := schemas()[name].check:
-            further(tables, problems)
-    return pd.DataFrame(account, columns=["table", "file", "read", "not_picked", "orphans", "kept"])
-
-
-def _absent(table: str) -> str:
+def absent_table(table: str) -> str:
     columns = ", ".join(column.name for column in schemas()[table].columns if column.required)
     return f"The data have no {table} table. Add {table}.csv with the columns {columns}, or map it in dataset.yml."
 
 
-def _stop_on_errors(problems: Problems) -> None:
+def stop_on_errors(problems: Problems) -> None:
     if problems.errors:
         raise InputError("\n".join(str(problem) for problem in problems.errors))

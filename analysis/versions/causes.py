@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.errors import InputError, place, some
-from analysis.inputs.dataset import load
+from analysis.inputs.loading import load
 from analysis.inputs.tables import schemas
 from analysis.markup import number
 from analysis.publish.edition import EditionFile

@@ -12,7 +12,7 @@ import pandas as pd
 
 from analysis.display.export import to_csv
 from analysis.errors import BuildError, InputError
-from analysis.inputs.dataset import load
+from analysis.inputs.loading import load
 from analysis.markup import number
 from analysis.publish.atomic import refuse_foreign, staged, write_files
 from analysis.publish.compute import Options, as_json, compute, fingerprint

@@ -13,7 +13,7 @@ from analysis.assessment.biology import Classes
 from analysis.assessment.model import prepare
 from analysis.assessment.structure import MODELS, Settings
 from analysis.errors import InputError
-from analysis.inputs.dataset import check
+from analysis.inputs.loading import check
 from analysis.publish.notebooks import Notebook
 from helpers import ROOT, write_data
 

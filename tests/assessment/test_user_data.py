@@ -18,7 +18,7 @@ from analysis.assessment.structure import MODELS, Settings
 from analysis.errors import InputError
 from analysis.exhibits.assessment.fits import Fits
 from analysis.exhibits.assessment.review import rivals
-from analysis.inputs.dataset import check
+from analysis.inputs.loading import check
 from helpers import write_data
 
 YEARS = range(2000, 2006)
