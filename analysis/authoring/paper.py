@@ -8,6 +8,7 @@ import pandas as pd
 from IPython import get_ipython
 
 from analysis.authoring import appendices
+from analysis.authoring.data_appendix import data_appendix
 from analysis.authoring.writer import Writer
 from analysis.display.style import use_house_style
 from analysis.inputs.loading import load
@@ -87,4 +88,4 @@ class Paper(Writer):
 
     def data_appendix(self) -> None:
         """The appendix that accounts for every row read, and lists the doubts."""
-        appendices.data_appendix(self)
+        data_appendix(self)

@@ -9,6 +9,7 @@ import pandas as pd
 from analysis.errors import FILE_STRIDE, InputError, by_file, some
 
 EXAMPLES = 3
+SERIOUS = 0.05  # of an estimate
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,16 @@ class Problem:
     column: str = ""
     examples: tuple[str, ...] = ()  # what is wrong with the next few rows
     doubt: bool = False
+    kind: str = ""  # the name by which dataset.yml accepts it
+    size: float | None = None  # the share by which `estimate` could move, if that can be worked out
+    estimate: str = ""  # the one that it touches most, such as "the biomass of cod in cruise 2025"
+    headline: str = ""  # the doubt and its size, for a paper's reader
+    accepted: str = ""  # the reason that dataset.yml gives
+
+    @property
+    def serious(self) -> bool:
+        """Whether it could move an estimate by over 5%, and has not been accepted."""
+        return self.doubt and not self.accepted and (self.size or 0) > SERIOUS
 
     def __str__(self) -> str:
         if not self.file:
