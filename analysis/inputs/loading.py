@@ -16,9 +16,9 @@ from analysis.inputs.folder import Folder
 from analysis.inputs.formats import read_formats
 from analysis.inputs.mapping import Mapping
 from analysis.inputs.problems import Problem, Problems
+from analysis.inputs.reading.assembly import Assembler
 from analysis.inputs.reading.frames import Frames, frame_grids, with_marks
 from analysis.inputs.reading.sources import read_grids
-from analysis.inputs.reading.table import read_table
 from analysis.inputs.schema import Tables
 from analysis.inputs.tables import schemas
 from analysis.shipped import ROOT
@@ -83,9 +83,10 @@ def _read(
     tables: Tables = {}
     present, empty, files = set(), set(), set[str]()
     grids = read_grids(folder, wanted, problems, files) if frames is None else frame_grids(frames, wanted, problems)
+    assembler = Assembler(folder.mapping, problems)
     for name, grid in grids:
         present.add(name)
-        table = read_table(grid, schemas()[name], folder.mapping.of(name), problems) if grid else None
+        table = assembler.table(name, [grid] if grid else [])
         if table is not None and len(table):
             tables[name] = table if frames is None else with_marks(table, frames[name])
         elif table is not None and not problems.errors:

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from analysis.settings import Settings
 
 FORMAT = 1
+PLUS = " + "
 
 
 def _known_codec(name: str) -> str:
@@ -21,7 +22,12 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
+def _joined(value: Any) -> Any:
+    return PLUS.join(value) if isinstance(value, list) and all(isinstance(part, str) for part in value) else value
+
+
 Texts = Annotated[list[str], BeforeValidator(_listed)]
+Head = Annotated[str, BeforeValidator(_joined)]  # a list of heads is kept as one recipe
 
 
 class Reading(Settings):
@@ -36,10 +42,12 @@ class Reading(Settings):
 class TableMapping(Reading):
     file: str | None = None
     sheet: str | None = None
-    columns: dict[str, str] = Field(default_factory=dict)  # our name: theirs
+    columns: dict[str, Head] = Field(default_factory=dict)  # our name: theirs
     constants: dict[str, str] = Field(default_factory=dict)
     codes: dict[str, dict[str, str | None]] = Field(default_factory=dict)
     where: dict[str, Texts] = Field(default_factory=dict)  # keep the rows with one of these values
+    where_not: dict[str, Texts] = Field(default_factory=dict)  # and pass over those with one of these
+    distinct: bool = False  # the file repeats each row, as a flat export does each haul
     ignore: Texts = Field(default_factory=list)  # columns that only look like ours
 
 

@@ -10,6 +10,8 @@ import pandas as pd
 from analysis import units
 from analysis.inputs.problems import Problems
 
+UNKNOWN = "(unknown)"  # the cruise of a row that names only a haul, and one that is not in the data
+
 
 @dataclass(frozen=True)
 class Column:
@@ -30,6 +32,10 @@ class Column:
     @property
     def may_be_blank(self) -> bool:
         return not self.required if self.blank is None else self.blank
+
+    @property
+    def is_position(self) -> bool:
+        return self.name.endswith(("latitude", "longitude"))
 
     @property
     def unit(self) -> str:

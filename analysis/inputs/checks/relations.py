@@ -4,7 +4,7 @@ import pandas as pd
 
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.times import has_date
-from analysis.inputs.schema import Table, Tables
+from analysis.inputs.schema import UNKNOWN, Table, Tables
 from analysis.inputs.tables import schemas
 
 
@@ -82,4 +82,5 @@ def refuse_orphans(table: pd.DataFrame, orphans: pd.Series, file: str, by: list[
 
 
 def _named(row: dict, columns: list[str]) -> str:
-    return ", ".join(f"{n} {row[n]:g}" if isinstance(row[n], float) else f"{n} {row[n]}" for n in columns)
+    known = [name for name in columns if row[name] != UNKNOWN]
+    return ", ".join(f"{n} {row[n]:g}" if isinstance(row[n], float) else f"{n} {row[n]}" for n in known)

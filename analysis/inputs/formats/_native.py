@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.errors import FILE_STRIDE, InputError
+from analysis.errors import InputError
 from analysis.inputs.folder import TEXTS, Folder
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
@@ -51,12 +51,6 @@ def text(grid: Grid, names: str) -> pd.Series:
     return grid.cells[found].astype("str")
 
 
-def adding(grid: Grid, **columns: pd.Series) -> Grid:
-    """With further columns of text, made from its own."""
-    cells = grid.cells.assign(**{name: column.astype("category") for name, column in columns.items()})
-    return replace(grid, cells=cells)
-
-
 def read_own(
     grid: Grid, columns: Sequence[Column], heads: Heads, mapping: TableMapping, problems: Problems
 ) -> pd.DataFrame:
@@ -88,15 +82,6 @@ def read_hauls(grid: Grid, heads: Heads, mapping: TableMapping, problems: Proble
     for name in constants.columns.drop(["cruise", "haul"]):
         table[name] = table[name].fillna(constants[name]) if name in table else constants[name]
     return table
-
-
-def stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """One table from several files, whose index still tells each row's file and place."""
-    parts = list(tables)
-    whole = pd.concat([part.set_axis(part.index + n * FILE_STRIDE) for n, part in enumerate(parts)])
-    files = [part.attrs["file"] for part in parts]
-    whole.attrs = {"file": ", ".join(files), "files": files, "not_picked": sum(p.attrs["not_picked"] for p in parts)}
-    return whole
 
 
 def refuse_mappings(folder: Folder, tables: Iterable[str], name: str) -> None:

@@ -11,7 +11,8 @@ from analysis.inputs.folder import Folder
 from analysis.inputs.formats import _native as native
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
-from analysis.inputs.reading.grid import Grid, parse_text, read_text
+from analysis.inputs.reading.assembly import stacked
+from analysis.inputs.reading.grid import Grid, adding, parse_text, read_text
 from analysis.inputs.schema import Column, Tables, identifier
 
 GIVES = ("hauls", "catches", "lengths", "age_key")
@@ -83,13 +84,13 @@ def read(folder: Folder, wanted: Collection[str], problems: Problems, used: set[
             records[kind].append(_keyed(grid))
     if not records["HH"]:
         raise InputError(f"{some(names)}: there are no HH records. Download the hauls with the lengths.")
-    hauls = native.stacked(_hauls(grid, mapping, problems) for grid in records["HH"])
+    hauls = stacked(_hauls(grid, mapping, problems) for grid in records["HH"])
     tables = {"hauls": hauls}
     if records["HL"]:
-        fish = native.stacked(_fish(grid, plain, problems) for grid in records["HL"])
+        fish = stacked(_fish(grid, plain, problems) for grid in records["HL"])
         tables |= _catches_and_lengths(fish, hauls, problems)
     if records["CA"] and "age_key" in wanted:
-        aged = native.stacked(_fish(grid, plain, problems) for grid in records["CA"])
+        aged = stacked(_fish(grid, plain, problems) for grid in records["CA"])
         tables["age_key"] = _having(aged, ["cruise", "species", "length_cm", "age", "count"], "sex")
     return {name: table for name, table in tables.items() if name in wanted and len(table)}
 
@@ -114,9 +115,7 @@ def _keyed(grid: Grid) -> Grid:
     first, *others = (native.text(grid, names).str.replace(_MISSING, "NA", regex=True) for names in _KEY)
     for part in others:
         first = first + ":" + part
-    return native.adding(
-        grid, cruise=survey + native.text(grid, "Year") + " Q" + native.text(grid, "Quarter"), haul=first
-    )
+    return adding(grid, cruise=survey + native.text(grid, "Year") + " Q" + native.text(grid, "Quarter"), haul=first)
 
 
 def _hauls(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
@@ -125,7 +124,7 @@ def _hauls(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFram
     year, month, day, clock = (native.text(grid, names) for names in ("Year", "Month", "Day", "TimeShot StartTime"))
     start = year + "-" + month + "-" + day + " " + clock.str.zfill(4).str.replace(r"(\d\d)$", r":\1", regex=True)
     unknown = month.str.match(_MISSING) | day.str.match(_MISSING) | clock.str.match(_MISSING)
-    grid = native.adding(grid, start_time=start.mask(unknown, ""))
+    grid = adding(grid, start_time=start.mask(unknown, ""))
     hauls = native.read_hauls(grid, _HH, mapping, problems)
     if "longitude" in hauls and "latitude" in hauls:  # 9° W is a real meridian
         nine_west = native.text(grid, _HH["longitude"]).str.startswith("-9") & hauls.latitude.notna()
@@ -169,7 +168,7 @@ def _hauls(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFram
 
 def _fish(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
     """HL or CA records. The length codes . and 0 give millimetres, and the others centimetres."""
-    grid = native.adding(grid, step=native.text(grid, "LngtCode LengthCode").replace(".", "mm"))
+    grid = adding(grid, step=native.text(grid, "LngtCode LengthCode").replace(".", "mm"))
     fish = native.read_own(grid, _COLUMNS, _FISH, mapping, problems)
     what = "a length has no length code, so its unit is unknown."
     problems.flag(fish, fish["size"].notna() & fish.step.isna(), "step", lambda _: what, "Enter the code.")

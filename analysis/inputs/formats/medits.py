@@ -9,7 +9,8 @@ from analysis.inputs.folder import Folder
 from analysis.inputs.formats import _native as native
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
-from analysis.inputs.reading.grid import Grid, read_grid
+from analysis.inputs.reading.assembly import stacked
+from analysis.inputs.reading.grid import Grid, adding, read_grid
 from analysis.inputs.schema import Column, Tables, identifier
 from analysis.inputs.tables.trawl import CRUISE, HAUL, LENGTH, SEX, SPECIES
 
@@ -54,10 +55,10 @@ def read(folder: Folder, wanted: Collection[str], problems: Problems, used: set[
     def keyed(found: list[Grid]) -> list[Grid]:
         return [_keyed(grid, fished) for grid in found]
 
-    tables = {"hauls": native.stacked(_hauls(grid, mapping, problems) for grid in keyed(stations))}
+    tables = {"hauls": stacked(_hauls(grid, mapping, problems) for grid in keyed(stations))}
     for name, reader in (("catches", _catches), ("lengths", _lengths)):
         if name in wanted and files[name]:
-            tables[name] = native.stacked(reader(grid, plain, problems) for grid in keyed(grids(name)))
+            tables[name] = stacked(reader(grid, plain, problems) for grid in keyed(grids(name)))
     if "strata" in wanted and files["areas"] and files["depths"]:
         if len(both := files["areas"] + files["depths"]) > 2:
             raise InputError(f"{some(both)} all describe strata. Keep one table of areas and one of depths.")
@@ -80,12 +81,12 @@ def _keyed(grid: Grid, fished: pd.DataFrame) -> Grid:
     columns = {"cruise": cruise, "haul": haul, "coast": own.country + " GSA " + own.area}
     if native.head(grid, "GENUS"):
         columns["taxon"] = native.text(grid, "GENUS") + native.text(grid, "SPECIES")
-    return native.adding(grid, **columns)
+    return adding(grid, **columns)
 
 
 def _hauls(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
     year, month, day = (native.text(grid, name) for name in ("YEAR", "MONTH", "DAY"))
-    timed = native.adding(grid, date=year + "-" + month + "-" + day, start_time=native.text(grid, "SHOOTING_TIME"))
+    timed = adding(grid, date=year + "-" + month + "-" + day, start_time=native.text(grid, "SHOOTING_TIME"))
     hauls = native.read_hauls(timed, _TA, mapping, problems)
     names = ("shooting_depth", "hauling_depth", "shooting_latitude", "shooting_longitude", "shooting_quadrant")
     plain = TableMapping(missing=mapping.missing, decimal=mapping.decimal)

@@ -17,7 +17,7 @@ from analysis.inputs.folder import Folder, stem
 from analysis.inputs.formats import _native as native
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
-from analysis.inputs.reading.grid import Grid, read_grid, tidy
+from analysis.inputs.reading.grid import Grid, adding, read_grid, tidy
 from analysis.inputs.schema import Column, Tables, identifier
 from analysis.inputs.tables import schemas
 from analysis.ordering import natural_order
@@ -122,7 +122,7 @@ class _Project:
         return dict(short.mask(short.duplicated(keep=False) | short.isin(["", "NA"]), short.index))
 
     def with_cruise(self, grid: Grid, **columns: pd.Series) -> Grid:
-        return native.adding(grid, our_cruise=pd.Series(self.cruise, grid.cells.index), **columns)
+        return adding(grid, our_cruise=pd.Series(self.cruise, grid.cells.index), **columns)
 
     def of_hauls(self, file: str) -> Grid:
         grid = self.grid(file)
@@ -141,7 +141,7 @@ class _Project:
         }
         # StoX's own column Haul is the long name. Ours takes its place.
         bare = replace(grid, cells=grid.cells.drop(columns=native.head(grid, "Haul") or []))
-        named = native.adding(bare, cruise=pd.Series(self.cruise, grid.cells.index), haul=self.haul_names, **placed)
+        named = adding(bare, cruise=pd.Series(self.cruise, grid.cells.index), haul=self.haul_names, **placed)
         heads |= {"cruise": "cruise", "haul": "haul", "gear": "Gear", "distance_nmi": "EffectiveTowDistance"}
         return native.read_hauls(named, heads, self.folder.mapping.of("hauls"), self.problems).assign(_utc=True)
 
@@ -151,9 +151,7 @@ class _Project:
         parts = keys.str.split("/")
         names = {"our_species": keys.map(self.species_codes), "latin": parts.str[3].fillna("")}
         once = replace(grid, cells=grid.cells.loc[keys.index])
-        return self.typed(
-            native.adding(once, **names), "species", {"species": "our_species", "scientific_name": "latin"}
-        )
+        return self.typed(adding(once, **names), "species", {"species": "our_species", "scientific_name": "latin"})
 
     def catches(self) -> pd.DataFrame:
         heads = {"catch_kg": "CatchFractionWeight", "sample_kg": "SampleWeight"}

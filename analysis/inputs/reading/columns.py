@@ -7,13 +7,19 @@ from difflib import get_close_matches
 from fractions import Fraction
 
 from analysis.errors import did_you_mean, some
-from analysis.inputs.mapping import TableMapping
+from analysis.inputs.mapping import PLUS, TableMapping
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.grid import Grid, tidy
 from analysis.inputs.schema import Column, Table
 from analysis.units import unit_of
 
+_YEAR = re.compile(r"year$|^year_of_|(^|_)(yr|yyyy|an|ano|año|anno|année|annee|jahr|jaar|år|aar)$")
 _NOT_COUNTS = ("year", "month", "day", "age", "maturity", "specimen", "stratum", "weight", "depth", "id")
+_RECIPES = {
+    ("hauls", "cruise"): " With one cruise a year, map it as `cruise: year`, or as `cruise: year of date`.",
+    ("hauls", "haul"): " Hauls with no number can be known by several heads, as `haul: [date, station]`, or as "
+    "`haul: row number`.",
+}
 
 
 @dataclass(frozen=True)
@@ -26,7 +32,7 @@ class Match:
 
 def expected_heads(table: Table, mapping: TableMapping) -> set[str]:
     ours = {spelling for column in table.columns for spelling in column.spellings()}
-    return ours | {tidy(head) for head in mapping.columns.values()}
+    return ours | {tidy(part) for head in mapping.columns.values() for part in (head, *head.split(PLUS))}
 
 
 def find_head(grid: Grid, wanted: str) -> str | None:
@@ -42,6 +48,7 @@ def match_columns(grid: Grid, table: Table, mapping: TableMapping, problems: Pro
     heads = [str(head) for head in grid.cells]
     for ours, theirs in mapping.columns.items():
         if find_head(grid, theirs) is None:
+            theirs = next((part for part in theirs.split(PLUS) if find_head(grid, part) is None), theirs)
             remedy = f"Its heads are {some(heads, 30)}.{did_you_mean(theirs, heads)}"
             problems.add(grid.file, f"there is no column {theirs}, which the mapping gives as {ours}.", remedy)
     taken = {find_head(grid, head) for head in (*mapping.columns.values(), *mapping.ignore)}
@@ -55,7 +62,7 @@ def match_columns(grid: Grid, table: Table, mapping: TableMapping, problems: Pro
             if ours in spellings
         ]
         named = [Match(column, s, factor, h) for s, factor in spellings.items() for h in free if _same(h, s)]
-        found = given or named
+        found = given or named or _year_of_cruise(column, grid, mapping)
         if len(found) > 1:
             what = f"{column.stem} is given twice, as {' and '.join(m.head or m.spelling for m in found)}."
             problems.add(grid.file, what, "Keep one, or choose under `columns:` in dataset.yml.")
@@ -76,6 +83,15 @@ def match_columns(grid: Grid, table: Table, mapping: TableMapping, problems: Pro
     return matches
 
 
+def _year_of_cruise(column: Column, grid: Grid, mapping: TableMapping) -> list[Match]:
+    """A head that names the cruise, and is called a year, gives the year too."""
+    head = find_head(grid, mapping.columns.get("cruise", ""))
+    if column.name != "year" or head is None or not _YEAR.search(tidy(head)):
+        return []
+    years = grid.cells[head].cat.categories.str.fullmatch(r"((18|19|20|21)\d\d([.,]0)?)?").all()
+    return [Match(column, "year", Fraction(1), head)] if years else []
+
+
 def _report_absent(
     file: str, table: Table, column: Column, unused: list[str], problems: Problems, *, mapped: bool
 ) -> None:
@@ -86,6 +102,7 @@ def _report_absent(
     mend = f"map it in dataset.yml{hint}: `tables: {{{table.name}: {{columns: {{{name}: {near}}}}}}}`"
     if column.required:
         remedy = f"If it is {near}, rename it or {mend}." if near else "Add it, or map it in dataset.yml."
+        remedy += _RECIPES.get((table.name, column.name), "")
         problems.add(file, f"there is no column {column.name}.", remedy)
     elif near and (column.decisive or not mapped):
         remedy = f"If it is, rename it or {mend}. If not, list it there under `ignore:`."

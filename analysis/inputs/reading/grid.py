@@ -8,7 +8,7 @@ import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -36,6 +36,16 @@ class Grid:
     cells: pd.DataFrame
     file: str
     point: bool = False  # 1.234 cannot mean 1234 here
+    label: str = ""  # the part of the file's name that tells it from the table's other files
+    sheet: str = ""
+    alone: bool = True  # the table has no other file or sheet
+    not_picked: int = 0  # rows that have been taken out of it
+
+
+def adding(grid: Grid, **columns: pd.Series) -> Grid:
+    """With further columns of text, made from its own."""
+    cells = grid.cells.assign(**{name: column.astype("category") for name, column in columns.items()})
+    return replace(grid, cells=cells)
 
 
 def tidy(head: str) -> str:

@@ -1,7 +1,7 @@
 """A grid of text to a typed table in our units. Each distinct value is parsed once, however long the file."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,10 +42,17 @@ def read_table(grid: Grid, table: Table, mapping: TableMapping, problems: Proble
             columns[name] = reader.other(name, head)
     columns |= {k: pd.Series(v, cells.index) for k, v in mapping.constants.items() if k not in ours}
     typed = pd.DataFrame(columns, cells.index)
-    typed.attrs = {"file": grid.file, "not_picked": len(grid.cells) - len(cells)}
+    typed.attrs = {"file": grid.file, "not_picked": grid.not_picked + len(grid.cells) - len(cells)}
     if "end_time" in typed and "start_time" in typed:
         typed["end_time"] += pd.to_timedelta(reader.zone("start_time") - reader.zone("end_time"), "min")
     return typed
+
+
+def read_columns(grid: Grid, columns: Sequence[Column], mapping: TableMapping, problems: Problems) -> pd.DataFrame:
+    """Those of a few columns that the grid has, for all of its rows."""
+    matches = match_columns(grid, Table("", "", tuple(columns)), mapping, Problems())
+    reader = _Reader(grid, grid.cells, matches, mapping, problems)
+    return pd.DataFrame({match.column.name: reader.read(match) for match in matches}, grid.cells.index)
 
 
 def _refuse_total(cells: pd.DataFrame, matches: list[Match], problems: Problems) -> None:
@@ -60,19 +67,26 @@ def _refuse_total(cells: pd.DataFrame, matches: list[Match], problems: Problems)
 
 def _picked(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
     cells = grid.cells
-    for name, wanted in mapping.where.items():
-        head = find_head(grid, mapping.columns.get(name, name))
-        if head is None:
-            remedy = f"Name one of its columns.{did_you_mean(name, map(str, cells))}"
-            problems.add(grid.file, f"there is no column {name}, which `where:` uses.", remedy)
-            continue
-        values = grid.cells[head].cat.categories
-        for value in wanted:
-            if value.casefold() not in values.str.casefold():
-                what = f"no row has {head} = {value}, which `where:` asks for."
-                problems.add(grid.file, what, f"Its values are {some(values)}.", doubt=len(wanted) > 1)
-        cells = cells[cells[head].isin(values[values.str.casefold().isin([v.casefold() for v in wanted])])]
+    for setting, rules in (("where", mapping.where), ("where_not", mapping.where_not)):
+        for name, wanted in rules.items():
+            head = find_head(grid, mapping.columns.get(name, name))
+            if head is None:
+                remedy = f"Name one of its columns.{did_you_mean(name, map(str, cells))}"
+                problems.add(grid.file, f"there is no column {name}, which `{setting}:` uses.", remedy)
+                continue
+            values = grid.cells[head].cat.categories
+            for value in (value for value in wanted if plain(value) not in values.map(plain) and grid.alone):
+                what = f"no row has {head} = {value}, which `{setting}:` names."
+                lenient = len(wanted) > 1 or setting == "where_not"
+                problems.add(grid.file, what, f"Its values are {some(values)}.", doubt=lenient)
+            named = cells[head].isin(values[values.map(plain).isin([plain(value) for value in wanted])])
+            cells = cells[named if setting == "where" else ~named]
     return cells
+
+
+def plain(text: str) -> str:
+    """A value in the form in which a setting is compared with it."""
+    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", text.casefold())
 
 
 class _Reader:
