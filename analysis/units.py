@@ -27,6 +27,7 @@ _KINDS: list[dict[str, Fraction | int]] = [
         "t_nmi2": Fraction(10**6, 1852**2),
         "kg_nmi2": Fraction(1000, 1852**2),
     },
+    {"n_km2": 1, "n_ha": 100, "n_m2": 10**6, "n_nmi2": Fraction(10**6, 1852**2)},
 ]
 
 

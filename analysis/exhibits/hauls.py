@@ -1,6 +1,6 @@
 """What every trawl paper says of its hauls: the swept-area method, its flags, and the hauls left out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,17 +10,23 @@ from analysis.display.tables import Column
 from analysis.errors import FILE_STRIDE
 from analysis.markup import Markdown, md
 from analysis.parameters import Rule
-from analysis.survey.hauls import describe
+from analysis.survey.hauls import Per, describe
 from analysis.survey.swept_area import USUAL, Conventions
+from analysis.survey.weight_at_length import WeightAtLength
 
 MOST_LISTED = 150  # beyond this the paper counts hauls by reason, and only the CSV names them
 
 
 def flags(by_cruise: pd.DataFrame) -> tuple[pd.Series, str]:
     """A mark for each estimate that lacks a stratum or a stratum's variance, and the note that explains them."""
+    recorded = by_cruise.get("recorded", pd.Series(True, by_cruise.index))
     meanings = {
         "†": (by_cruise.lack_variance > 0, "The standard error lacks at least one stratum, which has a single haul."),
-        "‡": (by_cruise["empty"] > 0, "The estimate lacks at least one stratum, which has no usable haul."),
+        "‡": (
+            (by_cruise["empty"] > 0) & recorded,
+            "The estimate lacks at least one stratum, which has no usable haul.",
+        ),
+        "§": (~recorded, "The species was not recorded, so there is no estimate."),
     }
     marks = pd.Series("", by_cruise.index)
     for mark, (where, _) in meanings.items():
@@ -71,6 +77,10 @@ def swept_area_method(paper: Paper, conventions: Conventions = USUAL) -> None:
         $$B = \frac{1}{1000}\sum_i A_i\,\bar d_i, \qquad
         \operatorname{SE}(B) = \frac{1}{1000}\sqrt{\sum_i A_i^2 \operatorname{Var}(\bar d_i)}.$$ {#eq-biomass}
     """)
+    _one_haul_rule(paper, conventions)
+
+
+def _one_haul_rule(paper: Paper, conventions: Conventions) -> None:
     if conventions.one_haul_stratum == "no-variance":
         paper.say("A stratum with one haul adds its biomass and no variance, and one with no haul adds nothing.")
     else:
@@ -107,3 +117,58 @@ def hauls_left_out(paper: Paper, left_out: pd.DataFrame) -> None:
             [Column("cruise", "Cruise"), Column("reason", "Reason"), Column("size", "Hauls", ",d")],
             data=left_out,
         )
+
+
+def index_method(paper: Paper, per: Per, conventions: Conventions = USUAL) -> None:
+    """In place of the swept-area method, for a survey that gives an index for each hour or tow."""
+    effort = "its duration in hours" if per == "hour" else "one, since the index is for each tow"
+    paper.say(
+        r"""
+        Haul $j$ of stratum $i$ catches $C_{ij}$ kg, and its effort $a_{ij}$ is {effort}. Its catch rate is
+
+        $$d_{ij} = C_{ij} / a_{ij}.$$ {#eq-density}
+
+        A haul with no record of a species caught none. One whose weight is blank is left out for that species.
+        """,
+        effort=effort,
+    )
+    if conventions.stratum_density == "mean":
+        paper.say(r"""
+            The rate of a stratum is the mean over its $n_i$ hauls:
+
+            $$\bar d_i = \frac{1}{n_i}\sum_j d_{ij}, \qquad
+            \operatorname{Var}(\bar d_i) = \frac{\sum_j (d_{ij} - \bar d_i)^2}{n_i (n_i - 1)}.$$ {#eq-stratum}
+        """)
+    else:
+        paper.say(r"""
+            The rate of a stratum is the total catch of its $n_i$ hauls over their total effort. With $m_i$ the plain
+            mean of their rates,
+
+            $$\bar d_i = \frac{\sum_j C_{ij}}{\sum_j a_{ij}}, \qquad \operatorname{Var}(\bar d_i) =
+            \frac{\sum_j a_{ij} (d_{ij} - m_i)^2}{(n_i - 1) \sum_j a_{ij}}.$$ {#eq-stratum}
+        """)
+    paper.say(r"""
+        With $A_i$ each stratum's share of the area that the cruise sampled, the index and its standard error are
+
+        $$I = \sum_i A_i\,\bar d_i, \qquad
+        \operatorname{SE}(I) = \sqrt{\sum_i A_i^2 \operatorname{Var}(\bar d_i)}.$$ {#eq-biomass}
+    """)
+    _one_haul_rule(paper, conventions)
+
+
+def weights_from_lengths(paper: Paper, relations: Mapping[str, WeightAtLength]) -> None:
+    """The table `tbl-relations`, where biomass is from lengths."""
+    paper.say(r"""
+        The weight of each catch is not the recorded one, but the sum over its fish of $w = \alpha\, l^{\beta}$ grams,
+        with $l$ the middle of a length class in cm (@tbl-relations). Fish that were counted and not measured take the
+        mean weight of those measured in their haul, or failing that in their stratum or cruise. A catch with neither
+        lengths nor a count keeps its recorded weight. The standard errors leave out the error of the relations.
+    """)
+    table = pd.DataFrame([{"species": code, "a": w.a, "b": w.b, "fish": w.fish} for code, w in relations.items()])
+    paper.table(
+        "tbl-relations",
+        table.assign(name=table.species.map(paper.species), fish=table.fish.where(table.fish > 0)),
+        "Length–weight relations. One with no fish was given, and not fitted.",
+        [Column("name", "Species"), Column("a", "α"), Column("b", "β", ".3f"), Column("fish", "Fish weighed", ",.0f")],
+        data=table,
+    )

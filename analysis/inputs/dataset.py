@@ -9,6 +9,7 @@ from analysis.errors import InputError, did_you_mean, some
 from analysis.inputs.mapping import Mapping, Names
 from analysis.inputs.problems import Problem, Problems
 from analysis.inputs.schema import Tables
+from analysis.inputs.species import codes_by_name
 from analysis.inputs.tables import schemas
 from analysis.ordering import natural_order
 
@@ -57,18 +58,22 @@ class Dataset:
         present = list(self[table][column].dropna().unique())
         if wanted is None:
             return natural_order(present)
-        known = {}
+        known = {value.casefold(): [value] for value in present}
         if column == "species":
-            names = {code: self.names(code) for code in present}
-            known = {n.casefold(): code for code, both in names.items() for n in (both.name, both.scientific_name) if n}
-        known |= {value.casefold(): value for value in present}
+            known = codes_by_name(self.tables, self.mapping, table)
+        file = self[table].attrs["file"]
         for name in (wanted := list(wanted)):
             if name.casefold() not in known:
                 raise InputError(
-                    f"Parameter {parameter}: {name} is not a {column} in {self[table].attrs['file']}, "
+                    f"Parameter {parameter}: {name} is not a {column} in {file}, "
                     f"which has {some(natural_order(present), 20)}.{did_you_mean(name, present)}"
                 )
-        return list(dict.fromkeys(known[name.casefold()] for name in wanted))
+            if len(codes := known[name.casefold()]) > 1:
+                raise InputError(
+                    f"Parameter {parameter}: {name} fits the codes {some(codes)} in {file}. Name one of them, or join "
+                    f"them in dataset.yml: `join_species: {{{codes[-1]}: [{', '.join(codes)}]}}`."
+                )
+        return list(dict.fromkeys(known[name.casefold()][0] for name in wanted))
 
     def names(self, species: str) -> Names:
         """What the mapping, or else the species table, calls a species."""

@@ -79,6 +79,7 @@ def _read(
         )
     while parents := {parent[0] for name in asked if (parent := schemas()[name].parent)} - asked:
         asked |= parents
+    asked |= {"vessel_factors"} if "hauls" in asked else set()
     wanted = [name for name in schemas() if name in asked]
     tables: Tables = {}
     present, empty, files = set(), set(), set[str]()
@@ -133,5 +134,5 @@ def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Probl
             problems.add(about["file"], f"its rows belong to {schema.parent[0]}.", absent_table(schema.parent[0]))
         skipped = about["not_picked"]
         account.append((name, about["file"], len(table) + skipped, skipped, orphans, len(tables[name])))
-    review(tables, problems)
+    review(tables, mapping, problems)
     return pd.DataFrame(account, columns=["table", "file", "read", "not_picked", "orphans", "kept"])

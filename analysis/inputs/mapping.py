@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from analysis.inputs.survey_settings import SurveySettings
 from analysis.settings import Settings
 
 FORMAT = 1
@@ -60,7 +61,7 @@ def _names(value: Any) -> Any:
     return {"name": value} if isinstance(value, str) else value
 
 
-class Mapping(Reading):
+class Mapping(Reading, SurveySettings):
     format: int = Field(FORMAT, ge=1, le=FORMAT)
     title: str = ""
     source: str = ""

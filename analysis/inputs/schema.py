@@ -28,6 +28,7 @@ class Column:
     codes: Mapping[str, str] = field(default_factory=dict)  # accepted spellings, in lower case, to values
     aliases: tuple[str, ...] = ()  # what other people call it: suggested, never assumed
     decisive: bool = False  # overlooking it would change the results, so a near miss is an error
+    instead: tuple[str, ...] = ()  # a required column may be absent where one of these is there
 
     @property
     def may_be_blank(self) -> bool:

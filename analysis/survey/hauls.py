@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 from analysis.errors import InputError, did_you_mean, place
 from analysis.ordering import natural_order
 from analysis.parameters import Rule
+from analysis.survey.designs import strata_by_cruise
 from analysis.survey.strata import Edge, assign_strata, has_limits
 from analysis.units import spellings
 
@@ -20,8 +21,10 @@ KM2_PER_NMI2 = 1.852**2
 HAUL = ["cruise", "haul"]
 EFFORT = (
     "Give swept_area_nmi2; or mouth_width_m with distance_nmi; or mouth_width_m with speed_kn and duration_min (or "
-    "start_time and end_time). `constants:` in dataset.yml can supply one, and a validity rule can leave a haul out."
+    "start_time and end_time). `constants:` in dataset.yml can supply one, and a validity rule can leave a haul out. "
+    "A survey with no swept areas can give an index for each hour or tow: set the parameter `per`."
 )
+Per = Literal["area", "hour", "tow"]
 
 _BOUNDS = {
     "min": ("at least", operator.ge),
@@ -39,14 +42,50 @@ class Survey:
     strata: pd.DataFrame  # cruise, stratum, area_nmi2, hauls: each cruise's strata, sampled or not
     cruises: pd.DataFrame  # cruise, hauls and, where known, year; oldest first
     left_out: pd.DataFrame  # cruise, haul, row, reason
+    per: Per = "area"  # what a catch is divided by
+
+    @property
+    def effort(self) -> np.ndarray:
+        """Of each haul: the nmi² that it swept, the hours that it lasted, or one."""
+        if self.per == "hour":
+            return self.hauls.duration_min.to_numpy() / MINUTES_PER_HOUR
+        return self.hauls.swept_area_nmi2.to_numpy() if self.per == "area" else np.ones(len(self.hauls))
+
+    @property
+    def weights(self) -> np.ndarray:
+        """Of each row of `strata`: its area, or for an index its share of the area that its cruise sampled."""
+        area = self.strata.area_nmi2
+        sampled = area.where(self.strata.hauls > 0, 0).groupby(self.strata.cruise).transform("sum")
+        return (area if self.per == "area" else area / sampled).to_numpy()
+
+    @property
+    def redesigned(self) -> bool:
+        """Whether two cruises of one coast have different strata."""
+        cells = self.strata.reindex(columns=["cruise", "coast", "stratum", "area_nmi2"])
+        cells["coast"] = cells.coast.astype(object).fillna("")
+        shared = cells.groupby(["coast", "stratum", "area_nmi2"]).cruise.transform("size")
+        return bool((shared < cells.groupby("coast").cruise.transform("nunique")).any())
+
+    def unrecorded(self, species: Sequence[str]) -> np.ndarray:
+        """Hauls by species: true where the species was not recorded, so that the haul says nothing of it."""
+        if "_unrecorded" not in self.hauls:
+            return np.zeros((len(self.hauls), len(species)), bool)
+        which, lists = pd.factorize(self.hauls["_unrecorded"].astype(object).fillna(""))
+        return np.array([np.isin(list(species), text.split("\n")) for text in lists], bool)[which]
 
 
 def select_hauls(
-    hauls: pd.DataFrame, strata: pd.DataFrame, rules: Sequence[Rule] = (), *, edge: Edge = "upper", effort: bool = True
+    hauls: pd.DataFrame,
+    strata: pd.DataFrame,
+    rules: Sequence[Rule] = (),
+    *,
+    edge: Edge = "upper",
+    effort: bool = True,
+    per: Per = "area",
 ) -> Survey:
     """Apply the validity rules, place the hauls in strata and, if `effort` is wanted, find their swept areas.
 
-    A cruise's strata are those of the coasts that it visited.
+    A cruise's strata are those of its design, on the coasts that it visited.
     """
     hauls = hauls.assign(stratum=assign_strata(hauls, strata, edge))
     faults = [broken(hauls, rule) for rule in rules]
@@ -68,8 +107,10 @@ def select_hauls(
             f"{place(hauls)}: every haul is left out, most often as {failed.mode()[0]}. "
             "Check the validity rules and the strata's limits."
         )
-    if effort:
+    if effort and per == "area":
         used = used.assign(swept_area_nmi2=swept_areas(used))
+    elif effort:
+        _require_effort(used, per)
     cruises = _cruises(used)
     cells = _cells(used, strata, cruises)
     used = _sorted(used, "haul")
@@ -78,7 +119,7 @@ def select_hauls(
     )
     cells["hauls"] = np.bincount(used.cell, minlength=len(cells))
     left_out = _sorted(_sorted(left_out, "haul"), "cruise").reset_index(drop=True)
-    return Survey(used.sort_values("cell", kind="stable"), cells, cruises, left_out)
+    return Survey(used.sort_values("cell", kind="stable"), cells, cruises, left_out, per)
 
 
 def _sorted(table: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -106,10 +147,9 @@ def _cruises(hauls: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cells(hauls: pd.DataFrame, strata: pd.DataFrame, cruises: pd.DataFrame) -> pd.DataFrame:
-    strata = strata.drop(columns="cruise", errors="ignore")
-    cells = cruises[["cruise"]].merge(_sorted(strata, "stratum"), how="cross")
+    cells = cruises[["cruise"]].merge(_sorted(strata_by_cruise(hauls, strata), "stratum"))
     if "coast" in strata:
-        visited = hauls[["cruise", "stratum"]].merge(strata)[["cruise", "coast"]].drop_duplicates()
+        visited = hauls[["cruise", "stratum"]].merge(cells)[["cruise", "coast"]].drop_duplicates()
         cells = cells[cells.merge(visited, how="left", indicator=True)["_merge"].eq("both") | cells.coast.isna()]
     return cells.reset_index(drop=True)
 
@@ -185,6 +225,16 @@ def swept_areas(hauls: pd.DataFrame) -> pd.Series:
     if (unknown := ~(area > 0)).any():
         raise InputError(f"{place(hauls, hauls.index[unknown])}: the swept area is unknown or zero.\n  {EFFORT}")
     return area
+
+
+def _require_effort(hauls: pd.DataFrame, per: Per) -> None:
+    if "_nominal" in hauls and hauls["_nominal"].any():
+        raise InputError(f"Parameter per: the catches are densities, which give no index for each {per}. Remove it.")
+    if per == "hour" and (unknown := ~(hauls.reindex(columns=["duration_min"]).duration_min > 0)).any():
+        raise InputError(
+            f"{place(hauls, hauls.index[unknown])}: the duration is unknown or zero. Give duration_min, or start_time "
+            "and end_time; leave the haul out with a validity rule; or set `per` to tow."
+        )
 
 
 def haul_positions(survey: Survey, table: pd.DataFrame) -> np.ndarray:

@@ -11,10 +11,11 @@ from analysis.errors import InputError, place
 from analysis.survey import bootstrap
 from analysis.survey.age_key import Gaps, age_key
 from analysis.survey.composition import HaulAges, HaulLengths, Unmeasured, evaluate
+from analysis.survey.factors import converted
 from analysis.survey.hauls import Survey, haul_positions
 from analysis.survey.length_classes import LengthClasses
 from analysis.survey.raising import SEXES, UNSEXED, Raised
-from analysis.survey.swept_area import USUAL, Conventions, catch_matrix, estimate
+from analysis.survey.swept_area import USUAL, Conventions, Estimate, catch_matrix, estimate, factor_errors
 
 INTERVAL = (2.5, 97.5)
 
@@ -45,6 +46,7 @@ class Numbers:
     length_bands: pd.DataFrame
     age_bands: pd.DataFrame
     samples: pd.DataFrame
+    estimate: Estimate  # of the totals
 
 
 def estimate_numbers(
@@ -56,10 +58,14 @@ def estimate_numbers(
     resampled: Collection[str] = (),
 ) -> Numbers:
     """`aged` has cruise, species, length_cm, age, count and perhaps haul and sex. The `resampled` species get bands."""
-    totals = estimate(survey, catch_matrix(survey, raised.catches, species, "number"), species, options.conventions)
+    raised = converted(raised)
+    counts = catch_matrix(survey, raised.catches, species, "number")
+    errors = factor_errors(survey, raised.catches, species, "number", "_count")
+    totals = estimate(survey, counts, species, options.conventions, errors)
     unmeasured = catch_matrix(survey, raised.catches, species, "unmeasured")
     fish = raised.lengths.assign(position=haul_positions(survey, raised.lengths))
     fish = fish[(fish.position >= 0) & (fish.number > 0) & fish.species.isin(species)]
+    fish = fish[~survey.unrecorded(species)[fish.position, pd.Index(species).get_indexer(pd.Index(fish.species))]]
     otoliths = dict(list(usable_ages(survey, aged, species).groupby("species")))
     rows: dict[str, list[pd.DataFrame]] = {name: [] for name in _COLUMNS}
     cruise_of = survey.hauls.cruise.to_numpy()
@@ -76,8 +82,7 @@ def estimate_numbers(
             its_ages = read[read.cruise == cruise]
             keys = _keys(its_ages, classes, hauls, options.age_gaps)
             found = _summarise(lengths, keys, classes, options, cruise if code in resampled else None)
-            counts = {"measured": by_cruise[cruise]["count"].sum(), "aged": its_ages["count"].sum()}
-            found["samples"] |= counts
+            found["samples"] |= {"measured": by_cruise[cruise]["count"].sum(), "aged": its_ages["count"].sum()}
             for name, columns in found.items():
                 rows[name].append(pd.DataFrame({"cruise": cruise, "species": code} | columns))
     tables = {
@@ -87,7 +92,7 @@ def estimate_numbers(
         for name, columns in _COLUMNS.items()
     }
     tables["at_age"] = tables["at_age"].astype({"age": "Int64"})
-    return Numbers(totals.by_cruise, **tables)
+    return Numbers(totals.by_cruise, **tables, estimate=totals)
 
 
 _COLUMNS = {
@@ -133,8 +138,7 @@ def _haul_lengths(
     place = (fish.position.to_numpy() - hauls[0]) * len(SEXES) + pd.Index(SEXES).get_indexer(pd.Index(fish.sex))
     numbers = classes.matrix(place, len(hauls) * len(SEXES), fish.length_cm, fish.number).reshape(len(hauls), -1)
     cells, stratum = np.unique(survey.hauls.cell.to_numpy()[hauls], return_inverse=True)
-    swept, area = survey.hauls.swept_area_nmi2.to_numpy()[hauls], survey.strata.area_nmi2.to_numpy()[cells]
-    return HaulLengths(numbers, unmeasured, swept, stratum, area)
+    return HaulLengths(numbers, unmeasured, survey.effort[hauls], stratum, survey.weights[cells])
 
 
 def _keys(aged: pd.DataFrame, classes: LengthClasses, hauls: np.ndarray, gaps: Gaps) -> list[HaulAges]:

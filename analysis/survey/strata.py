@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError, place, some
+from analysis.survey.designs import designs
 
 Edge = Literal["upper", "lower"]
 
@@ -22,10 +23,17 @@ def assign_strata(hauls: pd.DataFrame, strata: pd.DataFrame, edge: Edge = "upper
 
     `edge` says which of a stratum's limits is inclusive.
     """
+    if "stratum" in hauls and hauls.stratum.notna().all():
+        return hauls.stratum
+    parts = [_assigned(hauls[hauls.cruise.isin(cruises)], own, edge) for cruises, own in designs(hauls, strata)]
+    return pd.concat(parts).reindex(hauls.index)
+
+
+def _assigned(hauls: pd.DataFrame, strata: pd.DataFrame, edge: Edge) -> pd.Series:
     named = hauls.stratum if "stratum" in hauls else pd.Series(None, hauls.index, dtype="str")
     loose = hauls[named.isna() & (hauls.source != "observer" if "source" in hauls else True)]
     limits = [limit for limit in _LIMITS if limit[1] in strata and limit[2] in strata]
-    if loose.empty or (not limits and "stratum" in hauls):
+    if loose.empty or strata.empty or (not limits and "stratum" in hauls):
         return named
     if not limits:
         raise InputError(

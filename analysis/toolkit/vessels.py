@@ -109,6 +109,7 @@ def calibrate(
         notes=notes_on(
             data,
             f"The {roles.target_year} index of {roles.source} in the terms of {roles.reference}, in kt.",
+            "Catches are as they were made: vessel_factors is not applied." * ("vessel_factors" in data),
             *(f"{code}: {reason}." for code, reason in comparison.omissions),
         ),
     )

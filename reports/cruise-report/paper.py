@@ -10,7 +10,7 @@
 # %% tags=["parameters"]
 from typing import Literal
 
-from analysis.parameters import Count, Positive, Replicates, Rule, Seed
+from analysis.parameters import Count, LengthWeight, Positive, Replicates, Rule, Seed
 
 # By default, every species caught.
 species: list[str] | None = None
@@ -18,6 +18,12 @@ species: list[str] | None = None
 cruises: list[str] | None = None
 # Rules for a valid haul, such as {column: duration_min, min: 15, below: 40}.
 validity: list[Rule] = []
+# Raise the catches to the strata's areas, or give an index for each hour or tow.
+per: Literal["area", "hour", "tow"] = "area"
+# Use the catches' recorded weights, or weights worked out from the lengths.
+biomass_from: Literal["weights", "lengths"] = "weights"
+# For biomass from lengths, such as {cod: {a: 0.0068, b: 3.1}}. By default it is fitted to the weighed specimens.
+length_weight: dict[str, LengthWeight] = {}
 # The mean of the hauls' densities, or the ratio of total catch to total area with a finite-population correction.
 stratum_density: Literal["mean", "ratio"] = "mean"
 # A stratum with one haul adds no variance, or borrows the cruise's pooled CV.
@@ -50,7 +56,6 @@ from analysis.exhibits.cruise_report import (
     looks,
     numbers,
     of_cruises,
-    readable,
     station_map,
     tables,
 )
@@ -68,8 +73,9 @@ design = {
     "one_haul_stratum": one_haul_stratum,
     "empty_stratum": empty_stratum,
     "stratum_edge": stratum_edge,
+    "per": per,
 }
-weighed = analysis.biomass(data, codes, **design)
+weighed = analysis.biomass(data, codes, **design, biomass_from=biomass_from, length_weight=length_weight)
 survey, conventions, estimate = weighed.survey, weighed.conventions, weighed.estimate
 biomass = estimate.by_cruise.rename(columns={"total": "biomass_t", "se": "se_t"})
 latest = survey.cruises.cruise.iloc[-1]
@@ -92,7 +98,7 @@ has_lengths, has_ages = len(counted.at_length) > 0, len(counted.at_age) > 0
 # %% [markdown] tags=["abstract"]
 # This report estimates the abundance of `{python} len(codes):species|species` from
 # `{python} len(survey.hauls):valid haul|valid hauls` in `{python} len(survey.cruises):cruise|cruises` of a stratified
-# trawl survey, by the swept-area method. `{python} headline`
+# trawl survey, `{python} "by the swept-area method" if per == "area" else "as the mean catch for each " + per`. `{python} headline`
 # `{python} "It also gives numbers at length" + (" and at age" if has_ages else "") + ", with bootstrap intervals." if has_lengths else ""` The estimates are indices: they count the fish that the
 # trawl catches, not all that are there.
 
@@ -100,11 +106,12 @@ has_lengths, has_ages = len(counted.at_length) > 0, len(counted.at_age) > 0
 # # The survey
 
 # %%
-area_nmi2 = survey.strata.drop_duplicates("stratum").area_nmi2.sum()
+frame = survey.strata[survey.strata.cruise == latest] if survey.redesigned else survey.strata.drop_duplicates("stratum")
+area_nmi2 = frame.area_nmi2.sum()
 paper.say(
     "The survey's frame has {strata:stratum|strata} and covers {area_nmi2:,.0f} nmi² ({area_km2:,.0f} km²). Of "
     "{hauls_read:haul|hauls} read, {hauls_used:,} went into the estimates (@tbl-hauls, @fig-stations). {others} {subset}",
-    strata=survey.strata.stratum.nunique(),
+    strata=len(frame),
     area_nmi2=area_nmi2,
     area_km2=area_nmi2 * KM2_PER_NMI2,
     hauls_read=len(hauls),
@@ -135,7 +142,12 @@ else:
 # ## Biomass
 
 # %%
-haul_text.swept_area_method(paper, conventions)
+if per == "area":
+    haul_text.swept_area_method(paper, conventions)
+else:
+    haul_text.index_method(paper, per, conventions)
+if weighed.relations:
+    haul_text.weights_from_lengths(paper, weighed.relations)
 
 # %% [markdown] when="'stratum' not in hauls or hauls.stratum.isna().any()"
 # A haul that names no stratum is placed by the strata's limits, of which the `{python} stratum_edge` is inclusive.
@@ -157,23 +169,24 @@ if has_lengths:
 # %%
 listing = findings.biomass_findings(paper, biomass, estimate.by_stratum, survey, shown)
 paper.say(join([md("- {finding}", finding=finding) for finding in listing], "\n"))
-headline = join([findings.headline(biomass, latest, shown), findings.lost_cruises(paper, survey, hauls)])
+headline = join([findings.headline(biomass, latest, shown, per), findings.lost_cruises(paper, survey, hauls)])
 
 listed = biomass.set_index("species", drop=False).loc[list(shown)].reset_index(drop=True)
 marks, note = haul_text.flags(listed)
-tonnes = readable(biomass.biomass_t.max())
+what, unit = "Swept-area biomass" if per == "area" else "The index", findings.weight_unit(per)
 columns = [
-    Column("biomass_t", "Biomass (t)", tonnes),
-    Column("se_t", "SE (t)", tonnes, mark="mark"),
+    Column("biomass_t", f"{'Biomass' if per == 'area' else 'Index'} ({unit})", align="right"),
+    Column("se_t", f"SE ({unit})", align="right", mark="mark"),
     Column("cv", "CV", ".2f"),
 ]
 columns += [Column("hauls", "Used", ",d", group="Hauls"), Column("positive", "With a catch", ",d", group="Hauls")]
 one_cruise = len(survey.cruises) == 1
 paper.table(
     "tbl-biomass",
-    listed.assign(name=listed.species.map(names), mark=marks),
+    tables.rounded_by_species(listed, "biomass_t", "se_t").assign(name=listed.species.map(names), mark=marks),
     md(
-        "Swept-area biomass, with its standard error and CV, {where}.",
+        "{what}, with its standard error and CV, {where}.",
+        what=what,
         where=f"in cruise {latest}" if one_cruise else "by cruise",
     ),
     [Column("name", "Species") if one_cruise else Column("cruise", "Cruise"), *columns],
@@ -182,12 +195,13 @@ paper.table(
     data=weighed.by_cruise,
     equations=["eq-density", "eq-stratum", "eq-biomass"],
 )
-drawn = biomass[biomass.species.isin(list(shown))][["cruise", "species", "biomass_t", "se_t"]]
+drawn = biomass[biomass.species.isin(list(shown))]
+in_part = " An open marker is an estimate that lacks part of the area." if drawn["empty"][drawn.hauls > 0].any() else ""
 paper.figure(
     "fig-series",
-    figures.series(drawn, survey.cruises, shown, looks(shown)),
-    "Swept-area biomass, with bars of one standard error either side.",
-    data=drawn.merge(survey.cruises.drop(columns="hauls")),
+    figures.series(drawn, survey.cruises, shown, looks(shown), per),
+    f"{what}, with bars of one standard error either side.{in_part}",
+    data=weighed.by_cruise.loc[drawn.index].drop(columns=["cv", "hauls"]).merge(survey.cruises.drop(columns="hauls")),
     equations=["eq-biomass"],
 )
 
@@ -223,6 +237,10 @@ tables.stratum_table(paper, estimate.by_stratum, survey, shown)
 # %%
 haul_text.hauls_left_out(paper, survey.left_out)
 numbers.account(paper, counted.account, shown)
+if len(weighed.changes):
+    paper.csv("changes", weighed.changes)
+if len(counted.by_group):
+    paper.csv("numbers-by-group", counted.by_group)
 paper.csv("numbers-by-haul", counted.by_haul)
 
 # %%

@@ -11,3 +11,5 @@ tables:
   catches:
     file: catch.csv.gz
     columns: {species: scientific_name, catch_kg: catch_weight, catch_count: catch_numbers}
+not_recorded:
+  lepidopsetta polyxystra: {before: 1996}

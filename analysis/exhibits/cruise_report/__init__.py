@@ -1,6 +1,5 @@
 """All that the notebook of `cruise-report` takes from its exhibits."""
 
-from analysis.display.formats import readable
 from analysis.display.maps import station_map
 from analysis.display.style import looks
 from analysis.exhibits import hauls as haul_text
@@ -16,7 +15,6 @@ __all__ = [
     "looks",
     "numbers",
     "of_cruises",
-    "readable",
     "station_map",
     "tables",
 ]

@@ -1,14 +1,16 @@
 """The figures of `cruise-report`."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
 from analysis.display.panels import Panels, say_empty, thousands, whole_numbers
 from analysis.display.style import Look
+from analysis.exhibits.cruise_report.findings import weight_unit
 from analysis.exhibits.cruise_report.tables import _cruise_order
 from analysis.markup import Markdown
-from analysis.survey.hauls import Survey
+from analysis.survey.hauls import Per, Survey
 
 
 def stations(survey: Survey, hauls: pd.DataFrame) -> pd.DataFrame:
@@ -18,21 +20,32 @@ def stations(survey: Survey, hauls: pd.DataFrame) -> pd.DataFrame:
 
 
 def series(
-    biomass: pd.DataFrame, cruises: pd.DataFrame, names: Mapping[str, Markdown], looks: Mapping[str, Look]
+    biomass: pd.DataFrame,
+    cruises: pd.DataFrame,
+    names: Mapping[str, Markdown],
+    looks: Mapping[str, Look],
+    per: Per = "area",
 ) -> Panels:
-    """Against the year, if each cruise has its own; else against the cruises' names; for one cruise, by species."""
+    """Against the year, if each cruise has its own; else against the cruises' names; for one cruise, by species.
+
+    An estimate whose `covered` is below one, if there is that column, has an open marker.
+    """
+    label = f"{'Biomass' if per == 'area' else 'Index'} ({weight_unit(per)})"
     if len(cruises) == 1:
-        return _one_cruise(biomass, names, looks)
+        return _one_cruise(biomass, names, looks, label)
     by_year = "year" in cruises and cruises.year.is_unique
     place = dict(zip(cruises.cruise, cruises.year if by_year else cruises.index, strict=True))
     columns = min(len(names), 2 if len(cruises) > 6 or len(names) == 4 else 3)
-    panels = Panels(list(names.values()), x="Year" if by_year else "Cruise", y="Biomass (t)", columns=columns)
+    panels = Panels(list(names.values()), x="Year" if by_year else "Cruise", y=label, columns=columns)
     for axes, species in zip(panels, names, strict=True):
         own = biomass[biomass.species == species]
         if not (own.biomass_t > 0).any():
             say_empty(axes, "None weighed")
             continue
         axes.errorbar(own.cruise.map(place), own.biomass_t, own.se_t, lw=0.7, **looks[species].points)
+        if "covered" in own and len(part := own[(own.covered < 1 - 1e-9) & own.biomass_t.notna()]):
+            style: dict[str, Any] = looks[species].points | {"markerfacecolor": "white", "zorder": 3}
+            axes.plot(part.cruise.map(place), part.biomass_t, **style)
         axes.set_ylim(bottom=0)
         axes.margins(x=0.08)
         thousands(axes.yaxis)
@@ -44,17 +57,17 @@ def series(
     return panels
 
 
-def _one_cruise(biomass: pd.DataFrame, names: Mapping[str, Markdown], looks: Mapping[str, Look]) -> Panels:
+def _one_cruise(biomass: pd.DataFrame, names: Mapping[str, Markdown], looks: Mapping[str, Look], label: str) -> Panels:
     ranked = biomass.sort_values("biomass_t", kind="stable", na_position="first").tail(40)
-    panels = Panels([""], x="Biomass (t)", y="", height_cm=1.5 + 0.42 * len(ranked))
+    panels = Panels([""], x=label, y="", height_cm=1.5 + 0.42 * len(ranked))
     axes = panels[0]
     for position, row in enumerate(ranked.to_dict("records")):
         axes.errorbar(
             row["biomass_t"], position, xerr=row["se_t"], lw=0.7, clip_on=False, **looks[row["species"]].points
         )
     axes.set_yticks(range(len(ranked)), [names[species].plain for species in ranked.species])
-    for label, species in zip(axes.get_yticklabels(), ranked.species, strict=True):
-        label.set_fontstyle("italic" if names[species].source.startswith("*") else "normal")
+    for tick, species in zip(axes.get_yticklabels(), ranked.species, strict=True):
+        tick.set_fontstyle("italic" if names[species].source.startswith("*") else "normal")
     axes.set(xlim=(0, None), ylim=(-0.7, len(ranked) - 0.3))
     thousands(axes.xaxis)
     return panels

@@ -1,6 +1,7 @@
 """The passages of `cruise-report` that are worded from its results."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,15 @@ from analysis.authoring.paper import Paper
 from analysis.errors import some
 from analysis.markup import Markdown, join, md
 from analysis.ordering import natural_order
-from analysis.survey.hauls import Survey
-from analysis.survey.vessels.calibration import Z_95
+from analysis.survey.changes import changes
+from analysis.survey.hauls import Per, Survey
 
 Names = Mapping[str, Markdown]
 IMPRECISE_CV = 0.3
+
+
+def weight_unit(per: Per) -> str:
+    return "t" if per == "area" else f"kg per {per}"
 
 
 def lost_cruises(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> Markdown:
@@ -26,38 +31,40 @@ def lost_cruises(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> Markdown:
     return sentence
 
 
-def _previous_cruise(survey: Survey) -> str | None:
-    """The last cruise before the latest that had the same strata in its frame."""
-    frames = survey.strata.groupby("cruise", sort=False).stratum.agg(frozenset)
-    alike = [str(cruise) for cruise, frame in frames.items() if frame == frames.iloc[-1]]
-    return alike[-2] if len(alike) > 1 else None
+def _as_estimated(biomass: pd.DataFrame) -> pd.DataFrame:
+    return biomass.rename(columns={"biomass_t": "total", "se_t": "se"})
+
+
+def _named(row: Mapping, per: Per, prefix: str = "") -> dict[str, float]:
+    """An estimate's values, under the names of its CSV's columns."""
+    names = ("biomass_t", "se_t", "cv") if per == "area" else (f"kg_per_{per}", "se", "cv")
+    return {prefix + name: row[key] for name, key in zip(names, ("biomass_t", "se_t", "cv"), strict=True)}
 
 
 def biomass_findings(
     paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, survey: Survey, names: Names
 ) -> list[Markdown]:
     """A few sentences on each species in the latest cruise. Names every estimate for claims, too."""
-    latest, previous = survey.cruises.cruise.iloc[-1], _previous_cruise(survey)
+    latest = survey.cruises.cruise.iloc[-1]
+    compared = changes(survey, _as_estimated(biomass), by_stratum, paper.data.get("vessel_factors"))
+    against = {row["species"]: row for row in compared[compared.cruise == latest].to_dict("records")}
     rows = {(row["species"], row["cruise"]): row for row in biomass.to_dict("records")}
     for (code, cruise), row in rows.items():
-        numbers = {key: row[key] for key in ("biomass_t", "se_t", "cv")}
-        paper.values(of=(code, cruise), **numbers)
-        if cruise in (latest, previous):
-            paper.values(
-                of=code, **{f"{'latest' if cruise == latest else 'previous'}_{k}": v for k, v in numbers.items()}
-            )
+        paper.values(of=(code, cruise), **_named(row, survey.per))
+        if cruise in (latest, against.get(code, {}).get("previous")):
+            paper.values(of=code, **_named(row, survey.per, "latest_" if cruise == latest else "previous_"))
     findings = []
     for code, name in names.items():
         now = rows[code, latest]
         if not now["biomass_t"] > 0:
-            what = "was not caught" if now["biomass_t"] == 0 else "was not weighed"
-            findings.append(md("{name} {what} in cruise {cruise}.", name=name.capitalised(), what=what, cruise=latest))
+            what = "caught" if now["biomass_t"] == 0 else "weighed" if now["recorded"] else "recorded"
+            findings.append(md("{name} was not {what} in cruise {c}.", name=name.capitalised(), what=what, c=latest))
             continue
         parts = [
             md(
                 "{name}: {level} in cruise {cruise}.",
                 name=paper.species(code, full=True).capitalised(),
-                level=_level(now),
+                level=_level(now, survey.per),
                 cruise=latest,
             )
         ]
@@ -65,12 +72,8 @@ def biomass_findings(
             parts.append(
                 md("This lacks {unweighed_hauls:unweighed haul|unweighed hauls}.", of=code, unweighed_hauls=blank)
             )
-        if previous and rows[code, previous]["biomass_t"] > 0:
-            sampled = by_stratum[(by_stratum.species == code) & (by_stratum.hauls > 0)].groupby("cruise").stratum
-            if set(sampled.get_group(latest)) == set(sampled.get_group(previous)):
-                parts.append(_change(now, rows[code, previous]))
-            else:
-                parts.append(md("It is not comparable with cruise {c}, which sampled other strata.", c=previous))
+        if code in against and rows[code, against[code]["previous"]]["biomass_t"] > 0:
+            parts.append(_change(against[code]))
         own = by_stratum[(by_stratum.species == code) & (by_stratum.cruise == latest)]
         if len(own) > 1:
             top = own.iloc[int(np.nanargmax(own.total))]
@@ -80,39 +83,45 @@ def biomass_findings(
     return findings
 
 
-def _level(row: Mapping) -> Markdown:
+def _level(row: Mapping, per: Per) -> Markdown:
     cv = md(" (CV {latest_cv:.2f})", of=row["species"], latest_cv=row["cv"]) if np.isfinite(row["cv"]) else ""
-    return md("{latest_biomass_t} t{cv}", of=row["species"], latest_biomass_t=row["biomass_t"], cv=cv)
+    values: dict[str, Any] = _named(row, per, "latest_")
+    return md(f"{{{next(iter(values))}}} {weight_unit(per)}{{cv}}", of=row["species"], cv=cv, **values)
 
 
-def _change(now: Mapping, before: Mapping) -> Markdown:
-    change = now["biomass_t"] / before["biomass_t"] - 1
-    error = np.hypot(now["se_t"], before["se_t"])
-    clear = abs(now["biomass_t"] - before["biomass_t"]) > Z_95 * error
-    verdict = (
-        ""
-        if np.isnan(error) or now["lack_variance"] or before["lack_variance"]
-        else f", {'more than' if clear else 'within'} what sampling error explains at the 5% level"
-    )
-    if abs(change) < 0.005:
-        return md("That is the level of cruise {cruise}.", cruise=before["cruise"])
-    return md(
+def _change(row: Mapping) -> Markdown:
+    """From a row of `changes`."""
+    cruise, change = row["previous"], row["change"]
+    if not row["same_ground"]:
+        return md("It is not comparable with cruise {c}, which sampled other strata or another area.", c=cruise)
+    verdict = ""
+    if pd.notna(row["clear"]):
+        verdict = f", {'more than' if row['clear'] else 'within'} what sampling error explains at the 5% level"
+    level = md("That is the level of cruise {cruise}.", cruise=cruise)
+    moved = md(
         "That is {change_size:.0%} {side} cruise {cruise}{verdict}.",
-        of=now["species"],
+        of=row["species"],
         change_size=abs(change),
         side="above" if change > 0 else "below",
-        cruise=before["cruise"],
+        cruise=cruise,
         verdict=verdict,
     )
+    parts = [level if abs(change) < 0.005 else moved]
+    if row["unfactored"]:
+        caution = "The comparison spans {what}, which no factor covers, so it may not reflect the stock."
+        parts.append(md(caution, what=row["unfactored"]))
+    if not row["same_season"]:
+        parts.append(md("The two cruises sailed at different times of year."))
+    return join(parts)
 
 
-def headline(biomass: pd.DataFrame, latest: str, names: Names) -> Markdown:
+def headline(biomass: pd.DataFrame, latest: str, names: Names, per: Per = "area") -> Markdown:
     now = biomass[(biomass.cruise == latest) & biomass.species.isin(list(names)) & (biomass.biomass_t > 0)]
     top = now.nlargest(3, "biomass_t").to_dict("records")
     if not top:
         return md("Cruise {cruise} gives no biomass above zero.", cruise=latest)
-    levels = [md("{level} for {name}", level=_level(row), name=names[row["species"]]) for row in top]
-    lead = "the largest estimates are" if len(now) > len(top) else "the biomass is"
+    levels = [md("{level} for {name}", level=_level(row, per), name=names[row["species"]]) for row in top]
+    lead = "the largest estimates are" if len(now) > len(top) else "the biomass is" if per == "area" else "the index is"
     gap = " This leaves out strata that have no usable haul." if any(row["empty"] for row in top) else ""
     return md("In cruise {cruise}, {lead} {levels}." + gap, cruise=latest, lead=lead, levels=levels)
 
@@ -132,11 +141,25 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
         if len(lacking):
             template = "The standard errors of cruise {c} lack {which}, where a single haul gives no variance."
             remarks.append(md(template, c=cruise, which=_strata(lacking)))
-    if unweighed := int((biomass.merge(survey.cruises, on="cruise").eval("hauls_y - hauls_x")).sum()):  # type: ignore[union-attr, arg-type]
+    recorded = biomass[biomass.recorded]
+    if unweighed := int((recorded.cruise.map(survey.cruises.set_index("cruise").hauls) - recorded.hauls).sum()):
         template = "Biomass leaves out {unweighed:catch|catches} with a blank weight. That biases it downward, because"
         remarks.append(md(f"{template} an empty haul always counts.", unweighed=unweighed))
-    if remarks:
+    remarks.append(_unfactored(paper, biomass[biomass.species.isin(list(names))], by_stratum, survey))
+    if any(str(remark) for remark in remarks):
         paper.say(join(remarks))
+
+
+def _unfactored(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, survey: Survey) -> Markdown:
+    compared = changes(survey, _as_estimated(biomass), by_stratum, paper.data.get("vessel_factors"))
+    steps = compared[compared.unfactored != ""].drop_duplicates("cruise")
+    if steps.empty:
+        return md("")
+    return md(
+        "The series spans changes that no factor covers, and a step at any of them may lie in the fishing "
+        "and not in the stock: {steps}.",
+        steps=some(("in cruise " + steps.cruise + ", " + steps.unfactored).iloc[::-1], 6, "; "),
+    )
 
 
 def _strata(cells: pd.DataFrame) -> str:

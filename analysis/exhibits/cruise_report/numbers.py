@@ -6,9 +6,9 @@ from typing import Literal
 import pandas as pd
 
 from analysis.authoring.paper import Paper
-from analysis.display.formats import readable
 from analysis.display.tables import Column
 from analysis.exhibits.cruise_report import composition as draw
+from analysis.exhibits.cruise_report.tables import rounded_by_species
 from analysis.exhibits.hauls import flags
 from analysis.markup import Markdown, join, md
 from analysis.survey.hauls import Survey
@@ -103,9 +103,11 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
     everything, table = table, table[table.species.isin(list(shown))]
     scale, unit = draw.scale_of(table.number.max())
     marks, note = flags(table)
-    spec = readable(table.number.max() / scale)
-    short = table.merge(survey.cruises[["cruise", "hauls"]], on="cruise", suffixes=("", "_valid")).query(
-        "hauls < hauls_valid"
+    unit += "" if survey.per == "area" else f" per {survey.per}"
+    short = (
+        table[table.recorded]
+        .merge(survey.cruises[["cruise", "hauls"]], on="cruise", suffixes=("", "_valid"))
+        .query("hauls < hauls_valid")
     )
     lacking = md(
         "In {estimates_short:estimate|estimates}, a haul with an unknown count is left out. That biases the number "
@@ -114,11 +116,13 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
     )
     paper.say(join([md("@tbl-numbers gives the numbers of fish."), lacking if len(short) else ""]))
     columns = [
-        Column("number", f"Number ({unit})", spec),
-        Column("se", "SE", spec, mark="mark"),
+        Column("number", f"Number ({unit})", align="right"),
+        Column("se", "SE", align="right", mark="mark"),
         Column("cv", "CV", ".2f"),
     ]
-    shown_table = table.assign(number=table.number / scale, se=table.se / scale, mark=marks)
+    shown_table = rounded_by_species(
+        table.assign(number=table.number / scale, se=table.se / scale, mark=marks), "number", "se"
+    )
     _by_species(
         paper,
         "tbl-numbers",
@@ -207,7 +211,8 @@ def at_length(paper: Paper, numbers: Numbers, survey: Survey, names: Names) -> N
         .fillna(0)
     )
     drawn = draw.latest(bands, survey.cruises.cruise)
-    caption = f"Numbers at length, drawn at the middle of each class, with bootstrap intervals.{_only(drawn, bands)}"
+    caption = f"Numbers at length{_each(survey)}, drawn at the middle of each class, with bootstrap intervals."
+    caption += _only(drawn, bands)
     paper.say("@fig-lengths shows the numbers at length.")
     paper.figure(
         "fig-lengths", draw.lengths(drawn, names), caption, data=bands, equations=["eq-raising", "eq-at-length"]
@@ -240,8 +245,14 @@ def at_age(paper: Paper, numbers: Numbers, survey: Survey, names: Names) -> None
             ]
         )
     )
-    caption = f"Numbers at age, sexes together, with bootstrap intervals.{_only(drawn, numbers.age_bands)}"
+    caption = (
+        f"Numbers at age{_each(survey)}, sexes together, with bootstrap intervals.{_only(drawn, numbers.age_bands)}"
+    )
     paper.figure("fig-ages", draw.ages(drawn, names), caption, data=numbers.age_bands, equations=["eq-at-age"])
+
+
+def _each(survey: Survey) -> str:
+    return "" if survey.per == "area" else f" for each {survey.per}"
 
 
 def _only(drawn: pd.DataFrame, everything: pd.DataFrame) -> str:

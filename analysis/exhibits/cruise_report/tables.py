@@ -4,10 +4,17 @@ import pandas as pd
 
 from analysis.authoring.paper import Paper
 from analysis.display.formats import readable
-from analysis.display.tables import Column
-from analysis.exhibits.cruise_report.findings import Names
+from analysis.display.tables import BLANK, Column
+from analysis.errors import some
+from analysis.exhibits.cruise_report.findings import Names, weight_unit
+from analysis.exhibits.hauls import flags
+from analysis.markup import join, md, number
 from analysis.ordering import natural_order
+from analysis.survey.changes import series_of
+from analysis.survey.designs import designs
 from analysis.survey.hauls import Survey, cruise_starts
+from analysis.survey.swept_area import by_group
+from analysis.toolkit.trawl import as_biomass, stratum_biomass
 
 MOST_STRATUM_ROWS = 200  # beyond this the paper shows the latest cruises, and the CSV has all
 
@@ -37,13 +44,85 @@ def haul_account(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> None:
         columns.append(Column(key, head, ",d", group="Hauls" if position < 3 else "Strata"))
     reasons = " @tbl-left-out says why each haul was left out." if len(survey.left_out) else ""
     paper.table("tbl-hauls", account, f"Hauls and strata, by cruise.{reasons}", columns)
+    _series_and_designs(paper, survey)
     years = survey.cruises.get("year")
     if len(survey.cruises) > 1 and cruise_starts(survey.hauls) is None and (years is None or not years.is_unique):
         which = "Cruises" if years is None else "Cruises of one year"
         paper.say(f"{which} are taken in the order of their names, because the hauls do not give every cruise a date.")
 
 
+def _series_and_designs(paper: Paper, survey: Survey) -> None:
+    """How the survey differs among its cruises, and what is done about it."""
+    series, remarks = series_of(survey), []
+    if series.nunique() > 1:
+        template = "The cruises form several series ({series}), and each is compared only with others of its own."
+        remarks.append(md(template, series=some(name or "unnamed" for name in series.unique())))
+    found = list(designs(survey.hauls, paper.data["strata"]))
+    if len(found) > 1:
+        each = [
+            f"{number(len(own), 'stratum|strata')} of {own.area_nmi2.sum():,.0f} nmi² in all in {some(cruises, 4)}"
+            for cruises, own in found
+        ]
+        remarks.append(md("Each cruise is estimated on its own strata: {designs}.", designs=some(each, 8, "; ")))
+    if "vessel_factors" in paper.data:
+        remarks.append(
+            md(
+                "Catches are multiplied by vessel and gear factors (@sec-data). A factor's error is shared by every "
+                "haul that it converts, so it is added to the variance of the whole estimate. It drops out of a "
+                "comparison between two cruises that it converts alike. Bootstrap intervals leave it out."
+            )
+        )
+    if remarks:
+        paper.say(join(remarks))
+
+
+def rounded_by_species(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """The table with these columns as text, each species rounded by the largest of its own first column."""
+    specs = table.groupby("species")[columns[0]].transform("max").map(readable)
+    shown = {
+        name: [BLANK if pd.isna(value) else number(value, spec) for value, spec in zip(table[name], specs, strict=True)]
+        for name in columns
+    }
+    return table.assign(**shown)
+
+
+def _group_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names: Names) -> None:
+    groups, unit = paper.data.mapping.stratum_groups, weight_unit(survey.per)
+    if (grouped := by_group(by_stratum, groups, survey.per)).empty:
+        return
+    recent = survey.cruises.cruise.tail(max(1, MOST_STRATUM_ROWS // (len(groups) * len(names))))
+    listed = pd.DataFrame({"species": list(names)}).merge(grouped[grouped.cruise.isin(recent)])
+    marks, note = flags(listed[listed.hauls > 0])
+    members = ", ".join(f"{group} ({some(own, 12)})" for group, own in groups.items())
+    paper.say("@tbl-groups gives the estimates for these groups of strata: {members}.", members=members)
+    only = " The latest cruises are shown; the table's CSV has all." if len(recent) < len(survey.cruises) else ""
+    columns = [
+        Column("cruise", "Cruise"),
+        Column("group", "Group"),
+        Column("total", f"Estimate ({unit})", align="right"),
+    ]
+    columns += [
+        Column("se", "SE", align="right", mark="mark"),
+        Column("cv", "CV", ".2f"),
+        Column("hauls", "Hauls", ",d"),
+    ]
+    paper.table(
+        "tbl-groups",
+        rounded_by_species(listed, "total", "se").assign(name=listed.species.map(names), mark=marks),
+        f"Estimates for groups of strata, with their standard errors.{only}",
+        columns,
+        by="name",
+        note=note,
+        data=as_biomass(grouped.drop(columns=["empty", "lack_variance"]), survey.per),
+        equations=["eq-biomass"],
+    )
+
+
 def stratum_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names: Names) -> None:
+    """The tables `tbl-strata` and, where dataset.yml names groups of strata, `tbl-groups`."""
+    published = stratum_biomass(by_stratum, survey.per)
+    unit = "tonnes" if survey.per == "area" else weight_unit(survey.per)
+    total, se = published.columns[-2:]
     cells = survey.strata[["cruise", "stratum", "area_nmi2", "hauls"]]
     recent = cells.cruise.tail(MOST_STRATUM_ROWS).unique()
     recent = recent[1:] if len(cells) > MOST_STRATUM_ROWS and len(recent) > 1 else recent
@@ -51,18 +130,19 @@ def stratum_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names:
     columns = [Column("stratum", "Stratum"), Column("area_nmi2", "Area (nmi²)", readable(cells.area_nmi2.max()))]
     columns.append(Column("hauls", "Hauls", "d"))
     for n, (code, name) in enumerate(names.items()):
-        own = by_stratum[by_stratum.species == code]
-        wide[f"total{n}"], wide[f"se{n}"] = own.total.to_numpy(), own.se.to_numpy()
-        spec = readable(own.total.max())
+        own = published[published.species == code]
+        wide[f"total{n}"], wide[f"se{n}"] = own[total].to_numpy(), own[se].to_numpy()
+        spec = readable(own[total].max())
         columns += [Column(f"total{n}", "Biomass", spec, group=name), Column(f"se{n}", "SE", spec, group=name)]
     only = " The latest cruises are shown; the table's CSV has all." if len(recent) < len(survey.cruises) else ""
     paper.table(
         "tbl-strata",
         wide[wide.cruise.isin(recent)],
-        f"Biomass and its standard error by stratum, in tonnes.{only}",
+        f"Biomass and its standard error by stratum, in {unit}.{only}",
         columns,
         by="heading",
         note="A dash: no haul, or too few for a standard error." if wide.isna().any(axis=None) else "",
-        data=by_stratum.rename(columns={"total": "biomass_t", "se": "se_t", "density": "density_t_nmi2"}),
+        data=published.rename(columns={"density_t_per_nmi2": "density_t_nmi2"}),
         equations=["eq-stratum"],
     )
+    _group_table(paper, by_stratum, survey, names)

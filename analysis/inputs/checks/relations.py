@@ -5,6 +5,7 @@ import pandas as pd
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.times import has_date
 from analysis.inputs.schema import UNKNOWN, Table, Tables
+from analysis.inputs.series import fill_years
 from analysis.inputs.tables import schemas
 
 
@@ -24,7 +25,9 @@ def unify_spellings(tables: Tables) -> None:
 def qualify_strata(tables: Tables) -> None:
     """Where two coasts use the same stratum names, put the coast before each name."""
     strata = tables.get("strata")
-    if strata is None or "coast" not in strata or strata.stratum.is_unique or strata.coast.isna().any():
+    if strata is None or "coast" not in strata or strata.coast.isna().any():
+        return
+    if strata.groupby("stratum").coast.nunique().max() == 1:
         return
     for table in tables.values():
         if "coast" in table and "stratum" in table:
@@ -44,10 +47,7 @@ def complete_times(hauls: pd.DataFrame) -> None:
         by_clock = ~has_date(hauls.end_time) | ~has_date(hauls.start_time)
         minutes = minutes.mask(by_clock | minutes.between(-1440, -720), minutes % 1440)
         hauls["duration_min"] = hauls.duration_min.fillna(minutes) if "duration_min" in hauls else minutes
-    for name in ("start_time", "date"):
-        if name in hauls and has_date(hauls[name]).any():
-            first = hauls[name].dt.year.where(has_date(hauls[name])).groupby(hauls.cruise).transform("min")
-            hauls["year"] = hauls.year.fillna(first) if "year" in hauls else first.astype(float)
+    fill_years(hauls)
 
 
 def check_key(table: pd.DataFrame, schema: Table, problems: Problems) -> None:

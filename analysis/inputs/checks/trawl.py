@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError, some
-from analysis.inputs.checks import slips
+from analysis.errors import InputError
+from analysis.inputs.checks import design, slips
 from analysis.inputs.checks.slips import CATCH
 from analysis.inputs.problems import Problems
 from analysis.inputs.schema import Tables
@@ -29,16 +29,8 @@ def strata(tables: Tables, problems: Problems) -> None:
 def hauls(tables: Tables, problems: Problems) -> None:
     table = tables["hauls"]
     slips.in_hauls(tables, problems)
-    if "stratum" in table and "strata" in tables:
-        known = tables["strata"].stratum
-        problems.flag(
-            table,
-            table.stratum.notna() & ~table.stratum.isin(known),
-            "stratum",
-            lambda row: f"stratum {row['stratum']} is not in {tables['strata'].attrs['file']}.",
-            f"Add the stratum with its area, or use one of {some(known)}. To place hauls by the strata's limits "
-            "instead, put `tables: {hauls: {ignore: [stratum]}}` in dataset.yml.",
-        )
+    if "strata" in tables:
+        design.strata_of_hauls(tables, problems)
     if "latitude" in table and "longitude" in table:
         _positions(table.dropna(subset=["latitude", "longitude"]), problems)
     for column in ("swept_area_nmi2", "mouth_width_m", "distance_nmi", "speed_kn", "duration_min"):

@@ -77,7 +77,7 @@ def match_columns(grid: Grid, table: Table, mapping: TableMapping, problems: Pro
             what = f"{named[0].head} is a column, and the mapping also gives it as a constant."
             problems.add(grid.file, what, "Remove the constant, or list the column under `ignore:`.")
     unused = [head for head in free if head not in {match.head for match in matches}]
-    for column in absent:
+    for column in (c for c in absent if not any(match.column.name in c.instead for match in matches)):
         _report_absent(grid.file, table, column, unused, problems, mapped=bool(mapping.columns))
     _check_names(table, [*mapping.columns, *mapping.constants, *mapping.codes], problems)
     return matches

@@ -29,11 +29,14 @@ def read_table(grid: Grid, table: Table, mapping: TableMapping, problems: Proble
     _refuse_total(cells, matches, problems)
     reader = _Reader(grid, cells, matches, mapping, problems)
     columns = {match.column.name: reader.read(match) for match in matches}
-    if any(column.required and column.name not in columns for column in table.columns):
+    if any(column.required and not {column.name, *column.instead} & columns.keys() for column in table.columns):
         return None
     for column in table.columns:
         if column.name not in columns and column.default is not None:
             columns[column.name] = pd.Series(column.default, cells.index)
+    for match in (m for m in matches if m.head and m.column.name == "species" and table.name in ("catches", "lengths")):
+        if "species" in mapping.codes:  # codes that are joined were sampled apart
+            columns["_recorded_as"] = cells[match.head].astype("str").str.casefold()
     used = {match.head for match in matches}
     ours = {spelling for column in table.columns for spelling in column.spellings()}
     others = {tidy(str(head)): str(head) for head in cells if head not in used} | mapping.columns

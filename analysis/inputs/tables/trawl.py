@@ -1,8 +1,9 @@
 """The tables of a trawl survey."""
 
-from analysis.inputs.checks import slips
+from analysis.inputs.checks import design, slips
 from analysis.inputs.checks import trawl as checks
 from analysis.inputs.schema import Column, Table, identifier
+from analysis.survey.designs import SCOPES
 
 CRUISE = identifier("cruise", "survey", "trip", "cruise_id", "voyage")
 HAUL = identifier("haul", "station", "tow", "trawl", "set", "haul_number", "haul_no", "trawl_id")
@@ -41,8 +42,9 @@ TABLES = (
             Column("max_depth_m", positive=True),
             Column("min_latitude", min=-90, max=90),
             Column("max_latitude", min=-90, max=90),
+            *(identifier(scope, required=False) for scope in SCOPES),
         ),
-        key=("stratum",),
+        key=(*SCOPES, "stratum"),
         check=checks.strata,
     ),
     Table(
@@ -66,6 +68,8 @@ TABLES = (
             identifier("gear", required=False),
             COAST,
             identifier("season", required=False),
+            identifier("series", required=False),
+            identifier("design_year", required=False),
             Column("latitude", min=-90, max=90, aliases=("lat",)),
             Column("longitude", min=-180, max=360, aliases=("lon", "long")),
             Column("source", "text", blank=False, codes={"survey": "survey", "observer": "observer"}),
@@ -80,11 +84,20 @@ TABLES = (
             CRUISE,
             HAUL,
             SPECIES,
-            Column("catch_kg", required=True, blank=True, min=0, aliases=("weight", "total_weight")),
+            Column(
+                "catch_kg",
+                required=True,
+                blank=True,
+                min=0,
+                aliases=("weight", "total_weight"),
+                instead=("density_kg_km2", "abundance_n_km2"),
+            ),
             CATEGORY,
             SEX,
             Column("sample_kg", min=0, aliases=("sample_weight", "subsample", "sample_wt"), decisive=True),
             Column("catch_count", min=0, aliases=("count", "number", "number_fish"), decisive=True),
+            Column("density_kg_km2", min=0),
+            Column("abundance_n_km2", min=0),
         ),
         parent=OF_HAUL,
         check=checks.catches,
@@ -140,6 +153,24 @@ TABLES = (
             SEX,
         ),
         check=slips.in_age_key,
+    ),
+    Table(
+        "vessel_factors",
+        "what a vessel's or a gear's catches are multiplied by",
+        (
+            Column("vessel", "text", aliases=("ship",), decisive=True),
+            Column("gear", "text", decisive=True),
+            Column("factor", required=True, positive=True, aliases=("multiplier", "calibration_factor")),
+            Column("se", min=0, aliases=("standard_error", "sd"), decisive=True),
+            Column("cv", min=0, max=10),
+            Column("species", "text", aliases=SPECIES.aliases, decisive=True),
+            Column("length_cm", min=0, max=3000, aliases=LENGTH.aliases, decisive=True),
+            Column("applies_to", "text", codes={"biomass": "biomass", "weight": "biomass", "numbers": "numbers"}),
+            identifier("to_vessel", required=False),
+            identifier("to_gear", required=False),
+        ),
+        key=("vessel", "gear", "species", "applies_to", "length_cm"),
+        check=design.vessel_factors,
     ),
     Table(
         "indices",

@@ -20,6 +20,7 @@ from analysis.survey.acoustic.scattering import SQUARE_LAW, Scattering, fit_leng
 from analysis.survey.acoustic.weighting import Method, Stratum
 from analysis.survey.age_key import aged_fish
 from analysis.survey.bootstrap import proportions
+from analysis.survey.designs import designs
 
 Tables = Mapping[str, pd.DataFrame]
 Parts = Iterator[tuple[str, pd.DataFrame]]  # pieces of the results, by their names there
@@ -104,6 +105,9 @@ def analyse(
             cases.append(Case("no-acoustics", cruise, "", ""))
             continue
         own = {name: t[t.cruise == cruise] if "cruise" in t else t for name, t in tables.items()}
+        if route == "backscatter":
+            sailed = own["backscatter"].assign(year=years.get(cruise, np.nan))
+            _, own["strata"] = next(designs(sailed, tables["strata"]))
         samples = cruise_samples(cruise, own["hauls"], own["catches"], own["lengths"], grid, options, cases)
         run = _Cruise(samples, own, methods, options, strength or SQUARE_LAW, cases)
         for name, part in run.parts(route, replicates, seed):

@@ -24,7 +24,7 @@ def place_hauls(hauls: pd.DataFrame, strata: pd.DataFrame | None, rules: Sequenc
     known = hauls.reindex(columns=["coast", "source", "stratum", "_invalid"]).astype(object)
     coast, source = known.coast, known.source.fillna("survey")
     if strata is not None and "coast" in strata:
-        coast = coast.fillna(known.stratum.map(strata.set_index("stratum").coast))
+        coast = coast.fillna(known.stratum.map(strata.drop_duplicates("stratum").set_index("stratum").coast))
     coast = coast if coast.notna().any() else coast.fillna(ONLY_COAST)
     faults = [known["_invalid"], *(broken(hauls, rule)[source == "survey"] for rule in rules)]
     faults += [

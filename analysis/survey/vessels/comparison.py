@@ -9,6 +9,7 @@ import pandas as pd
 from analysis.errors import InputError, place, some
 from analysis.ordering import natural_order
 from analysis.parameters import Prior, Rule
+from analysis.survey.factors import unconverted
 from analysis.survey.hauls import Survey, select_hauls
 from analysis.survey.swept_area import biomass_t
 from analysis.survey.vessels import calibration
@@ -56,7 +57,7 @@ def valid_hauls(hauls: pd.DataFrame, strata: pd.DataFrame, rules: Sequence[Rule]
 def indices_from_hauls(
     hauls: pd.DataFrame, strata: pd.DataFrame, catches: pd.DataFrame, species: Sequence[str], rules: Sequence[Rule]
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """The indices, the count of hauls by stratum, and the hauls left out. Each vessel is estimated on its own."""
+    """The indices, the count of hauls by stratum, and the hauls left out. Each vessel stands in its own terms."""
     left_out = select_hauls(hauls, strata, rules).left_out
     valid = hauls.drop(index=left_out.row.tolist())
     indices, stations = [], []
@@ -69,9 +70,9 @@ def indices_from_hauls(
                 "with a validity rule, such as `validity: [{column: season, one_of: [summer]}]`."
             )
         stations.append(about.merge(survey.strata[["cruise", "stratum", "hauls"]]))
-        found = _with_gear(about, survey).merge(biomass_t(survey, catches, species).by_cruise)
+        found = _with_gear(about, survey).merge(biomass_t(survey, unconverted(catches), species).by_cruise)
         indices.append(found.assign(biomass_kt=found.total / TONNES_PER_KT, se_kt=found.se / TONNES_PER_KT))
-    table = pd.concat(indices, ignore_index=True).drop(columns=["total", "se", "cv", "positive"])
+    table = pd.concat(indices, ignore_index=True).drop(columns=["total", "se", "cv", "positive", "recorded", "covered"])
     table.attrs = hauls.attrs
     return table, pd.concat(stations, ignore_index=True), left_out
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.survey import bootstrap
+from analysis.survey.factors import converted
 from analysis.survey.hauls import Survey, haul_positions
 from analysis.survey.length_classes import LengthClasses, class_width, require_whole_classes
 from analysis.survey.numbers import INTERVAL
@@ -57,6 +58,7 @@ def cruise_samples(
     class_cm: float | None = None,
 ) -> list[CruiseSample]:
     """One for each species and cruise that has lengths. A haul whose number of fish is unknown lends no lengths."""
+    raised = converted(raised)
     number, catch_kg = (catch_matrix(survey, raised.catches, species, name) for name in ("number", "catch_kg"))
     fish = _in_survey(survey, raised.lengths[raised.lengths.number > 0])
     if class_cm:

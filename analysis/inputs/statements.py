@@ -1,0 +1,86 @@
+"""What was set, or taken to be so, that bears on the estimates: in sentences, for a paper to print."""
+
+import pandas as pd
+
+from analysis.errors import some
+from analysis.inputs.dataset import Dataset
+from analysis.inputs.reading.times import has_date
+from analysis.ordering import natural_order
+from analysis.survey.designs import designs
+from analysis.survey.factors import PLATFORM
+
+
+def statements(data: Dataset) -> list[str]:
+    if "hauls" not in data:
+        return []
+    hauls = data["hauls"]
+    return [
+        *_joined(data),
+        *_unrecorded(data),
+        *_densities(data),
+        *_design_years(data),
+        *_years(hauls),
+        *_vessels(data),
+    ]
+
+
+def _called(data: Dataset, code: str) -> str:
+    names = data.names(code)
+    return names.name or names.scientific_name or code
+
+
+def _joined(data: Dataset) -> list[str]:
+    joined = data["catches"].attrs.get("joined", {}) if "catches" in data else {}
+    each = [f"{' and '.join(parts)} as {_called(data, code)}" for code, parts in joined.items()]
+    return [f"Species codes are taken together: {some(each, 12, '; ')}."] if each else []
+
+
+def _unrecorded(data: Dataset) -> list[str]:
+    hauls = data["hauls"]
+    if "_unrecorded" not in hauls or not data.mapping.not_recorded:
+        return []
+    pairs = hauls[["cruise", "_unrecorded"]].drop_duplicates()
+    pairs = pairs.assign(species=pairs["_unrecorded"].str.split("\n")).explode("species").query("species != ''")
+    each = [
+        f"{_called(data, str(code))} in {some(natural_order(own.cruise), 20)}" for code, own in pairs.groupby("species")
+    ]
+    return [f"These were not recorded, and are unknown rather than zero: {some(each, 12, '; ')}."] if each else []
+
+
+def _densities(data: Dataset) -> list[str]:
+    if "_nominal" not in data["hauls"]:
+        return []
+    return ["The catches are given as densities, which are used as they stand."]
+
+
+def _design_years(data: Dataset) -> list[str]:
+    if "strata" not in data or "design_year" not in data["strata"] or data["strata"].design_year.nunique() < 2:
+        return []
+    each = [
+        f"that of {data['strata'].design_year[own.index].dropna().max()} for {some(natural_order(cruises), 6)}"
+        for cruises, own in designs(data["hauls"], data["strata"])
+    ]
+    return [f"The strata have several designs. Those used are {some(each, 12, '; ')}."]
+
+
+def _years(hauls: pd.DataFrame) -> list[str]:
+    dated = [name for name in ("start_time", "date") if name in hauls and has_date(hauls[name]).any()]
+    if not dated or "year" not in hauls:
+        return []
+    spans = hauls[dated[0]].dt.year.where(has_date(hauls[dated[0]])).groupby(hauls.cruise).nunique() > 1
+    each = [f"{cruise} to {year:.0f}" for cruise, year in hauls.groupby("cruise").year.min()[spans].items()]
+    return [f"A cruise that spans the new year is assigned to one year: {some(each, 12)}."] if each else []
+
+
+def _vessels(data: Dataset) -> list[str]:
+    if "vessel_factors" in data:
+        factors = data["vessel_factors"]
+        who = factors.reindex(columns=PLATFORM).astype(object).fillna("").agg(" ".join, axis=1).str.strip().unique()
+        return [
+            f"The catches of {some(who)} are multiplied by the factors in {factors.attrs['file']} wherever a trawl "
+            "survey's biomass, numbers or lengths are estimated. A calibration, a split of species and an acoustic "
+            "estimate use the catches as they were made."
+        ]
+    used = {name: data["hauls"][name].dropna().unique() for name in PLATFORM if name in data["hauls"]}
+    each = [f"{name} ({some(natural_order(own))})" for name, own in used.items() if len(own) > 1]
+    return [f"The hauls differ in {' and '.join(each)}, and the data give no factors between them."] if each else []
