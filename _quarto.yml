@@ -1,26 +1,6 @@
-# The house style and its formats. Quarto and the built-in renderer both read this file.
+# `quarto render` and `quarto preview` build the papers into output/. The papers' own formats are fishpapers' affair.
 project:
   type: default
-  render: [paper.qmd]
-
-from: markdown-raw_tex
-wrap: none
-filters:
-  - at: pre-ast
-    path: reports/_style/paper.lua
-
-format:
-  typst:
-    template: reports/_style/paper.typ
-    font-paths: [_fonts]
-    syntax-highlighting: none  # the template defines none of the functions that coloured code calls
-  html:
-    template: reports/_style/paper.html
-    html-math-method: mathml
-    html-table-processing: none
-    minimal: true
-    theme: none
-    code-copy: false
-    section-divs: false
-  docx:
-    reference-doc: reference.docx
+  output-dir: output
+  render: [index.qmd]
+  post-render: _fishpapers.lua

@@ -4,6 +4,7 @@ import json
 import shlex
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -37,7 +38,7 @@ NoCache = Annotated[bool, typer.Option("--no-cache", help="Compute everything af
 
 @app.command()
 def render(
-    targets: Annotated[list[str] | None, typer.Argument(metavar="[PAPER|EDITION.yml]...")] = None,
+    targets: Annotated[list[str] | None, typer.Argument(metavar="[PAPER|EDITION.yml|FILE.qmd|FOLDER]...")] = None,
     data: Data = None,
     mapping: Mapping = None,
     parameter: Parameters = None,
@@ -51,6 +52,7 @@ def render(
     """Build papers. With no name, build every shipped edition."""
     if not targets and (data or mapping or parameter):
         raise InputError("Name the paper that --data, --mapping or -p is for. `fishpapers list` shows them.")
+    targets = [edition for target in targets or [] for edition in _editions(target)]
     names = [Path(target).stem for target in targets or []]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"Two builds would both write {out / twice[0]}. Rename one, or give each its own --out.")
@@ -76,9 +78,50 @@ def render(
     raise typer.Exit(outcome.code)
 
 
+def _editions(target: str) -> list[str]:
+    """A folder stands for all the editions in it."""
+    from analysis.publish.edition import editions_in
+
+    if target in analysis.papers() or not Path(target).is_dir():
+        return [target]
+    if not (found := editions_in(Path(target))):
+        raise InputError(f"The folder {Path(target).resolve()} has no edition. `fishpapers init` makes one.")
+    return [str(path) for path in found]
+
+
+@app.command()
+def preview(
+    target: Annotated[str, typer.Argument(metavar="PAPER|EDITION.yml|FILE.qmd")],
+    data: Data = None,
+    mapping: Mapping = None,
+    parameter: Parameters = None,
+    engine: Annotated[str, typer.Option(metavar="builtin|quarto", help="The built-in one is the quicker.")] = "builtin",
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="By default, any that is free.")] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+    jobs: Jobs = None,
+) -> None:
+    """Show a paper in the browser, and refresh it at each save. Ctrl-C stops."""
+    from analysis.publish.compute import Options
+    from analysis.publish.preview import preview as serve
+    from analysis.publish.renderers import Renderer
+
+    opening = {"data": data, "mapping": mapping, "parameters": _pairs(parameter)}
+    with suppress(KeyboardInterrupt), TerminalProgress(Path(target).stem) as progress:
+        serve(
+            target,
+            opening,
+            renderer=Renderer.choose(engine),
+            options=Options(jobs),
+            progress=progress,
+            port=port,
+            browser=not no_browser,
+            serving=lambda address: say(f"The paper is at {address} until you press Ctrl-C."),
+        )
+
+
 @app.command("list")
 def list_papers(paper: Annotated[str | None, typer.Argument(metavar="[PAPER]")] = None) -> None:
-    """Show the papers, or one paper's parameters and tables."""
+    """Show the papers, or one paper's parameters, tables and labels."""
     from analysis.publish.notebooks import Notebook
 
     if paper is None:
@@ -86,8 +129,10 @@ def list_papers(paper: Annotated[str | None, typer.Argument(metavar="[PAPER]")] 
             say(f"{name:20}{Notebook.find(name, Path.cwd()).declared.summary}")
         return
     from analysis.inputs.tables import schemas
+    from analysis.publish.edition import Edition
+    from analysis.publish.labels import possible_labels, section_titles
 
-    notebook = Notebook.find(paper, Path.cwd())
+    notebook = Edition.open(paper).notebook if paper.endswith((".yml", ".yaml")) else Notebook.find(paper, Path.cwd())
     say(f"{notebook.name}: {notebook.declared.summary}\n\nParameters")
     for each in notebook.parameters.values():
         say(f"  {each.name}: {each.type} = {json.dumps(each.default)}\n      {each.help}")
@@ -96,6 +141,10 @@ def list_papers(paper: Annotated[str | None, typer.Argument(metavar="[PAPER]")] 
         table = schemas()[name]
         columns = ", ".join(column.name if column.required else f"[{column.name}]" for column in table.columns)
         say(f"  {name if name in notebook.declared.tables else f'[{name}]'}: a row is {table.row}\n      {columns}")
+    labels, titles = possible_labels(notebook), section_titles(notebook)
+    say("\nSections, and exhibits. The data decide which a build has, and its manifest.json lists those.")
+    for label in sorted(labels, key=lambda label: "stf".index(label[0]) if label[0] in "stf" else 0):
+        say(f"  {label:34} {titles.get(label, '')}".rstrip())
 
 
 @app.command()
@@ -108,7 +157,7 @@ def check(data: Annotated[Path, typer.Argument(metavar="DIR")], mapping: Mapping
         from analysis.publish.edition import Edition
 
         edition = Edition.open(data, mapping=mapping)
-        data, mapping = edition.data, edition.mapping
+        data, mapping = edition.data or edition.folder / "data", edition.mapping
     dataset, problems = inspect(data, mapping)
     for problem in problems:
         say(f"{'Doubt' if problem.doubt else 'Error'}: {problem}")
@@ -244,5 +293,6 @@ def _pairs(options: list[str] | None) -> dict[str, str]:
 def main() -> None:
     outcome = Outcome()
     with outcome.attempt():
-        app(prog_name="fishpapers")
+        # On Windows, Click expands * as a shell would, and release has a * of its own.
+        app(prog_name="fishpapers", windows_expand_args=sys.argv[1:2] != ["release"])
     sys.exit(outcome.code)

@@ -8,12 +8,16 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
-from analysis.errors import InputError, did_you_mean, runs_of
+from analysis.errors import BuildError, InputError, did_you_mean, runs_of
 
 # Maths, code and attributes keep their braces.
 _PLACEHOLDER = re.compile(
     r"\$\$.*?\$\$|\$(?!\s)[^$]*?(?<![\s\\])\$(?!\d)|`[^`]*`|\{([^\W\d][^{}:]*)(?::([^{}]*))?\}", re.DOTALL
 )
+# A quoted number is marked for the reviewer's view: the first of these, its name in hex, the second, itself, the third.
+# They are Unicode's noncharacters, which no text has. The house filter takes them out again.
+_OPEN, _NAMED, _CLOSE = "\ufdd0", "\ufdd1", "\ufdd2"
+MARK = re.compile(f"{_OPEN}[0-9a-f]*{_NAMED}|{_CLOSE}")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,12 @@ class Markdown:
 
     source: str
     values: tuple[Value, ...] = field(default=(), compare=False)
+    _marked: str | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def marked(self) -> str:
+        """The source, with each number marked by its name."""
+        return self._marked or self.source
 
     def __str__(self) -> str:
         return self.source
@@ -44,10 +54,32 @@ class Markdown:
 
     def capitalised(self) -> "Markdown":
         """For the start of a sentence."""
-        return Markdown(self.source[:1].upper() + self.source[1:], self.values)
+        return Markdown(
+            self.source[:1].upper() + self.source[1:], self.values, self.marked[:1].upper() + self.marked[1:]
+        )
 
 
 Text = str | Markdown
+
+
+def unmarked(text: str) -> str:
+    return MARK.sub("", text)
+
+
+def _from_marked(marked: str, values: Iterable[Value]) -> Markdown:
+    return Markdown(unmarked(marked), tuple(values), marked)
+
+
+def keep(values: dict[str, Value], new: Value, *, strict: bool = True) -> None:
+    """Add a value under its name, which no other number may have. It is shown as it was first shown."""
+    old = values.get(new.name, new)
+    same = old.value == new.value or (math.isnan(old.value) and math.isnan(new.value))
+    if strict and not same:
+        raise BuildError(
+            f"The name {new.name} is given to both {old.value:g} and {new.value:g}. "
+            "Rename one, or tell them apart with `of=`."
+        )
+    values[new.name] = old if same and old.shown else new
 
 
 def plain(text: object) -> str:
@@ -114,9 +146,9 @@ def fill(template: str, fields: Mapping[str, Any], of: Any = None) -> Markdown:
         except ValueError:
             raise InputError(f"{found[0]}: {spec} is not a format. Write one such as ,.1f or .0%") from None
         values.extend(text.values)
-        return text.source
+        return text.marked
 
-    return Markdown(_PLACEHOLDER.sub(replace, template), tuple(values))
+    return _from_marked(_PLACEHOLDER.sub(replace, template), values)
 
 
 def qualified(name: str, of: Any) -> str:
@@ -134,7 +166,8 @@ def quote(name: str, value: Any, spec: str = "") -> Markdown:
         return value
     if isinstance(value, Real) and not isinstance(value, bool):
         shown = number(value, spec)
-        return Markdown(shown, (Value(name, int(value) if isinstance(value, Integral) else float(value), shown),))
+        kept = Value(name, int(value) if isinstance(value, Integral) else float(value), shown)
+        return _from_marked(f"{_OPEN}{(name or '_').encode().hex()}{_NAMED}{shown}{_CLOSE}", [kept])
     if isinstance(value, Iterable) and not isinstance(value, str):
         items = [quote(f"{name}.{position}", item, spec) for position, item in enumerate(value, 1)]
         return join(items, ", ", " and ") if items else Markdown("none")
@@ -147,10 +180,10 @@ def join(parts: Iterable[Text], separator: str = " ", last: str | None = None) -
     'a, b or c'
     """
     items = [quote("", part) for part in parts]
-    sources = [item.source for item in items if item.source]
+    sources = [item.marked for item in items if item.source]
     if last is not None and len(sources) > 1:
         sources[-2:] = [sources[-2] + last + sources[-1]]
-    return Markdown(separator.join(sources), tuple(value for item in items for value in item.values))
+    return _from_marked(separator.join(sources), (value for item in items for value in item.values))
 
 
 def spans(years: Iterable[float]) -> str:

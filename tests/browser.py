@@ -4,6 +4,8 @@ import json
 import os
 import shutil
 import subprocess
+import time
+from contextlib import suppress
 
 PROGRAM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 FLAGS = "--headless --no-sandbox --disable-gpu --disable-dev-shm-usage --no-first-run --disable-background-networking"
@@ -11,7 +13,11 @@ FLAGS = "--headless --no-sandbox --disable-gpu --disable-dev-shm-usage --no-firs
 
 class Browser:
     def __init__(self, profile):
-        own = [f"--user-data-dir={profile}", "--remote-debugging-pipe", "--host-resolver-rules=MAP * ~NOTFOUND"]
+        own = [
+            f"--user-data-dir={profile}",
+            "--remote-debugging-pipe",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        ]
         command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 >/dev/null 2>&1 </dev/null', "sh", PROGRAM, *FLAGS.split(), *own]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self.unread, self.events, self.calls, self.session = b"", [], 0, {}
@@ -19,7 +25,6 @@ class Browser:
         self.session = self.call("Target.attachToTarget", **target, flatten=True)
         for domain in ("Page", "Runtime", "Log", "Network"):
             self.call(f"{domain}.enable")
-        self.call("Network.emulateNetworkConditions", offline=True, latency=0, downloadThroughput=0, uploadThroughput=0)
 
     def close(self):
         self.process.terminate()
@@ -50,9 +55,18 @@ class Browser:
         return answer["result"]
 
     def open(self, page, width):
+        """A file, offline, or the address of a server of the test's own."""
+        served = isinstance(page, str)
+        self.call(
+            "Network.emulateNetworkConditions",
+            offline=not served,
+            latency=0,
+            downloadThroughput=-1,
+            uploadThroughput=-1,
+        )
         self.call("Emulation.setDeviceMetricsOverride", width=width, height=900, deviceScaleFactor=1, mobile=False)
         self.events.clear()
-        self.call("Page.navigate", url=page.resolve().as_uri())
+        self.call("Page.navigate", url=page if served else page.resolve().as_uri())
         self.wait_for(lambda event: event.get("method") == "Page.loadEventFired")
         self.evaluate("document.fonts.ready.then(() => true)")
 
@@ -60,6 +74,16 @@ class Browser:
         answer = self.call("Runtime.evaluate", expression=script, returnByValue=True, awaitPromise=True)
         assert "exceptionDetails" not in answer, answer
         return answer["result"].get("value")
+
+    def until(self, script, seconds=120):
+        """Wait for a script to give something true, however often the page reloads meanwhile."""
+        end = time.monotonic() + seconds
+        while time.monotonic() < end:
+            with suppress(AssertionError):
+                if found := self.evaluate(script):
+                    return found
+            time.sleep(0.02)
+        raise TimeoutError(script)
 
     def complaints(self):
         """What the console says, and every request that failed or left the machine."""

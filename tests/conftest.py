@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 # Before NumPy loads: the workers share the cores, and more threads would only wait for each other.
@@ -7,6 +8,7 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL
 import pytest
 from hypothesis import settings
 
+from browser import PROGRAM, Browser
 from helpers import ROOT
 
 settings.register_profile("quick", max_examples=25, derandomize=True, deadline=None, database=None)
@@ -18,6 +20,8 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    for item in (item for item in items if item.get_closest_marker("quarto") and not shutil.which("quarto")):
+        item.add_marker(pytest.mark.skip("Quarto is not on the PATH"))
     if not (config.getoption("--slow") or os.environ.get("CI")):
         config.hook.pytest_deselected(items=[item for item in items if "slow" in item.keywords])
         items[:] = [item for item in items if "slow" not in item.keywords]
@@ -40,3 +44,12 @@ def real():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("the real surveys are absent; set FISHPAPERS_REAL_DATA to their folder")
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    if PROGRAM is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+    running = Browser(tmp_path_factory.mktemp("profile"))
+    yield running
+    running.close()

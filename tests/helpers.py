@@ -1,15 +1,21 @@
 """What the tests share."""
 
+import html
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
 from textwrap import dedent
 
+import docx
 import pandas as pd
+import pytest
+from PIL import Image
 from pypdf import PdfReader
 
 import analysis
+from analysis.publish.progress import Progress
 
 ROOT = Path(__file__).resolve().parents[1]
 MAPPINGS = ROOT / "tests" / "mappings"
@@ -74,3 +80,37 @@ def pdf_text(folder):
 
 def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+quarto = pytest.mark.quarto
+both_engines = pytest.mark.parametrize("engine", ["builtin", pytest.param("quarto", marks=quarto)])
+
+
+def html_text(folder):
+    (page,) = folder.glob("*.html")
+    body = page.read_text(encoding="utf-8").partition("<body")[2].partition(">")[2]
+    body = re.sub(r"(?s)<(details|script).*?</\1>", "", body)
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", body)).split())
+
+
+def word_text(folder):
+    (file,) = folder.glob("*.docx")
+    paragraphs = docx.Document(file).element.xpath("//w:p")
+    return " ".join(" ".join("".join(p.xpath(".//w:t/text() | .//m:t/text()")) for p in paragraphs).split())
+
+
+class Notes(Progress):
+    """What a build says."""
+
+    def __init__(self):
+        self.said = []
+
+    def note(self, text):
+        self.said.append(text)
+
+    warn = note
+
+
+def write_png(path, colour="navy"):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    Image.new("RGB", (300, 120), colour).save(path)

@@ -6,7 +6,7 @@ import pytest
 
 import analysis
 from analysis.cli import app
-from helpers import ROOT, build, table, write_data
+from helpers import ROOT, SMALL_SURVEY, build, pdf_text, table, write_data
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -19,6 +19,16 @@ def test_the_newcomers_survey_gives_the_stated_answer(tmp_path):
     tables = dict(re.findall(r"(?ms)^`(\w+)\.csv`.*?```csv\n(.*?)```", page("own-data.md")))
     found = table(build("cruise-report", tmp_path, (), data=write_data(tmp_path / "data", **tables)), "tbl-biomass")
     assert f"{found.biomass_t[0]:.0f} t with a standard error of {found.se_t[0]:.1f} t" in page("own-data.md")
+
+
+def test_the_example_qmd_builds(tmp_path):
+    (tmp_path / "catches.qmd").write_text(
+        re.search(r"(?s)````markdown\n(.*?)````", page("writing.md"))[1], encoding="utf-8"
+    )
+    write_data(tmp_path / "data", **SMALL_SURVEY)
+    folder = build(tmp_path / "catches.qmd", tmp_path / "output")
+    assert table(folder, "tbl-large").catch_kg.tolist() == [60]
+    assert "Table 1 lists 1 catches" in pdf_text(folder)
 
 
 def test_the_example_notebook_builds(tmp_path):

@@ -1,29 +1,14 @@
-"""What the papermill engine asks of the kernel between cells."""
+"""What the build asks of the kernel between cells."""
 
-import math
-import re
 from typing import Any
 
 from analysis.authoring.paper import Paper
 from analysis.errors import BuildError
 from analysis.markup import quote
+from analysis.publish import prose
 from analysis.publish.watch import Watch
 
 _WATCH = Watch()
-_INLINE = re.compile(r"`\{python\}\s+([^`]+?)(?::([,+]*(?:\.\d+)?[df%e]?|\ds|[\w ]+\|[\w ]+))?\s*`")
-
-
-def fill_cell(source: str, when: str, namespace: dict[str, Any]) -> None:
-    """Fill a Markdown cell's `{python} expression` and `{python} expression:format`, or drop the cell."""
-    paper = _paper()
-
-    def replace(found: re.Match[str]) -> str:
-        expression = " ".join(found[1].split())
-        name = re.sub(r"[^\w.]+", "_", expression).strip("_")
-        return paper._use(quote(name, eval(expression, namespace), found[2] or ""))
-
-    wanted = not when or eval(when, namespace)
-    paper._emit("filled", {"markdown": _INLINE.sub(replace, source) if wanted else ""})
 
 
 def watch_files() -> None:
@@ -31,16 +16,37 @@ def watch_files() -> None:
     Paper._emit("watching", {})
 
 
+def make_paper(namespace: dict[str, Any]) -> None:
+    """For a paper that does not make its own."""
+    namespace["paper"] = Paper()
+    Paper._emit("made", {})
+
+
+def answer(expressions: list[str], namespace: dict[str, Any]) -> None:
+    """What each expression of a Markdown cell gives, and any values that it names on the way."""
+    answers = []
+    for expression in expressions:
+        result = prose.encode(eval(expression, namespace))
+        answers.append({"result": result, "values": _new_values()})
+        if paper := Paper._current:  # so that a later test of the conclusions can name them
+            for value in quote(prose.name_of(expression), prose.decode(result)).values:
+                paper._values.setdefault(value.name, value)
+    Paper._emit("answers", {"answers": answers})
+
+
+def new_values() -> None:
+    Paper._emit("values", {"values": _new_values()})
+
+
+def _new_values() -> list[Any]:
+    if (paper := Paper._current) is None:
+        return []
+    kept, paper._unreported = paper._unreported, []
+    return prose.encode_values(kept)
+
+
 def summarise() -> None:
-    values = {
-        name: {"value": kept.value if math.isfinite(kept.value) else None, "shown": kept.shown}
-        for name, kept in sorted(_paper()._values.items())
-    }
-    about = {"opened": _WATCH.files(), "failed_tasks": _paper()._failed_tasks, "noise": _paper()._noise}
-    Paper._emit("summary", {"values": values} | about)
-
-
-def _paper() -> Paper:
-    if Paper._current is None:
-        raise BuildError("The notebook has not made its paper yet. Put `paper = Paper()` in an earlier cell.")
-    return Paper._current
+    if (paper := Paper._current) is None:
+        raise BuildError("The notebook has not made its paper. Put `paper = Paper()` in an early cell.")
+    about = {"opened": _WATCH.files(), "failed_tasks": paper._failed_tasks, "noise": paper._noise}
+    Paper._emit("summary", about | {"dataset": paper._about_data()})

@@ -1,5 +1,6 @@
 """The one object through which a notebook gets its data and declares its prose and exhibits."""
 
+import os
 import re
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, TypeVar
@@ -8,10 +9,10 @@ import pandas as pd
 from IPython import get_ipython
 
 from analysis.authoring import appendices
+from analysis.authoring.cells import ShownExhibits
 from analysis.authoring.data_appendix import data_appendix
 from analysis.authoring.writer import Writer
 from analysis.display.style import use_house_style
-from analysis.inputs.loading import load
 from analysis.markup import Markdown, Text, md
 from analysis.publish.cache import Cache
 from analysis.publish.context import Context
@@ -26,17 +27,19 @@ class Paper(Writer):
     _current: ClassVar["Paper | None"] = None
 
     def __init__(self) -> None:
-        context = Context.find()
-        use_house_style(context.fonts)
-        if context.parameters and (shell := get_ipython()):
-            shell.user_ns.update(context.parameters)
-            print(f"Set from the edition: {', '.join(context.parameters)}")
-        super().__init__(context, load(context.data, context.mapping, context.tables))
+        shell: Any = get_ipython()
+        context = Context.find(shell.history_manager.input_hist_raw, shell.user_ns) if shell else Context.find()
+        use_house_style(context.fonts, maths=context.qmd)
+        super().__init__(context)
         self._failed_tasks: list[str] = []
         Paper._current = self
-        about = self.data.mapping.model_dump(include={"title", "source", "simulated", "printed"})
-        read = {"files": self.data.files, "tables": list(self.data.tables), "doubts": list(map(str, self.data.doubts))}
-        self._emit("dataset", about | read)
+        if shell:
+            shell.user_ns.update(context.parameters)
+            if not (context.qmd and "QUARTO_DOCUMENT_PATH" in os.environ and not context.strict):
+                ShownExhibits.install(shell, self)  # unless Quarto is running the file, and captions them itself
+                print(context.notice, end="\n" * bool(context.notice))
+        if context.tables or not context.qmd:
+            self._data = self.data
 
     def species(self, code: str, *, full: bool = False) -> Markdown:
         """A species' common name, else its scientific name in italics, else its code. `full` gives both."""

@@ -1,9 +1,9 @@
 """Prose, exhibits and named values, written out as records for the renderer."""
 
-import html
-import math
 import re
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from numbers import Integral
 from textwrap import dedent
 from typing import Any
@@ -12,13 +12,18 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from analysis.display.export import to_csv, to_svg
+from analysis.display.csv import to_csv
+from analysis.display.export import to_svg
+from analysis.display.notebook_table import table_html
+from analysis.display.page import CM_PER_INCH, TEXT_WIDTH_CM
 from analysis.display.panels import Panels
-from analysis.display.style import CM_PER_INCH, TEXT_WIDTH_CM
 from analysis.display.tables import Column, table_spec
-from analysis.errors import BuildError
+from analysis.errors import InputError
 from analysis.inputs.dataset import Dataset
-from analysis.markup import Markdown, Text, Value, md, plain, qualified
+from analysis.inputs.folder import Folder
+from analysis.inputs.loading import load
+from analysis.inputs.mapping import Mapping as DataMapping
+from analysis.markup import Markdown, Text, Value, keep, md, plain, qualified, unmarked
 from analysis.publish.context import RECORD, Context
 
 Drawing = Figure | Panels
@@ -27,18 +32,34 @@ Drawing = Figure | Panels
 class Writer:
     """The part of `Paper` that puts things on the page."""
 
-    def __init__(self, context: Context, data: Dataset) -> None:
-        self.data = data
+    def __init__(self, context: Context) -> None:
         self._context = context
+        self._data: Dataset | None = None
         self._values: dict[str, Value] = {}
+        self._unreported: list[Value] = []
         self._noise: dict[str, float] = {}
         self._files: set[str] = set()
+        self._placed: list[Figure] = []
+        self._marks: dict[str, Any] = {}  # what each exhibit's record says besides
+
+    @property
+    def data(self) -> Dataset:
+        """The edition's checked tables. A `.qmd` that declares none reads them only if it asks."""
+        if self._data is None:
+            if self._context.data is None:
+                raise InputError("This paper has no data folder. Put one called data beside it, or add --data DIR.")
+            self._data = load(self._context.data, self._context.mapping, self._context.tables)
+        return self._data
+
+    @data.setter
+    def data(self, data: Dataset) -> None:
+        self._data = data
 
     def say(self, text: Text, /, *, of: Any = None, **fields: Any) -> None:
         """Add Markdown to the paper, with `{name}` and `{name:format}` filled in as `md` does it."""
         filled = text if isinstance(text, Markdown) else md(dedent(text).strip(), of=of, **fields)
         source = self._use(filled)
-        self._emit("text", {"markdown": source}, {"text/markdown": source})
+        self._emit("text", {"markdown": source}, {"text/markdown": unmarked(source)})
 
     def warn(self, text: Text) -> None:
         """Tell whoever builds the paper, on the terminal."""
@@ -77,10 +98,8 @@ class Writer:
         if frame.empty:
             raise ValueError(f"{label} has no rows; use paper.absent to say why")
         spec = table_spec(frame, columns, stub=stub, by=by) | {"note": self._use(note)}
-        shown = frame.map(lambda cell: plain(cell) if isinstance(cell, Markdown) else cell).head(60)
-        preview = f"<p>{html.escape(plain(caption))}</p>{shown.to_html(index=False)}"
         exhibit = self._exhibit("tbl", label, caption, frame if data is None else data, equations)
-        self._emit("table", exhibit | spec, {"text/html": preview})
+        self._emit("table", exhibit | spec, {"text/html": table_html(spec, exhibit["caption"])})
 
     def figure(
         self,
@@ -109,6 +128,10 @@ class Writer:
             for position, (note, part) in enumerate(parts.items(), 1)
             for page, figure in enumerate(part.pages() if isinstance(part, Panels) else [part])
         ]
+        for figure in (part for part in parts.values() if isinstance(part, Figure)):
+            self._placed.append(figure)
+            if pyplot := sys.modules.get("matplotlib.pyplot"):
+                pyplot.close(figure)  # or it would be shown again when the cell ends
         exhibit = self._exhibit("fig", label, caption, data, equations)
         self._emit("figure", exhibit | {"pages": pages, "alt": alt}, {"image/svg+xml": pages[0]["svg"]})
         for later in pages[1:]:
@@ -120,19 +143,48 @@ class Writer:
         lacking = f"the data have no {' or '.join(tables)} table"
         caption = f"{self._use(what)} is not shown: {self._use(because) or lacking}."
         self._claim_file(label, "tbl|fig")
-        self._emit("absent", {"label": label, "caption": caption}, {"text/markdown": caption})
+        self._emit("absent", {"label": label, "caption": caption}, {"text/markdown": unmarked(caption)})
 
     def csv(self, name: str, frame: pd.DataFrame) -> None:
         """Write `tables/NAME.csv`, with no place in the paper."""
         self._claim_file(name, r"\w+")
-        self._emit("csv", {"label": name, "csv": to_csv(frame, simulated=self.data.mapping.simulated)})
+        self._emit("csv", {"label": name, "csv": to_csv(frame, simulated=self._mapping.simulated)})
+
+    @property
+    def _mapping(self) -> DataMapping:
+        context = self._context
+        if self._data is not None:
+            return self._data.mapping
+        return Folder.open(context.data, context.mapping).mapping if context.data else DataMapping()
+
+    def _about_data(self) -> dict[str, Any]:
+        files, tables, doubts = (self._data.files, self._data.tables, self._data.doubts) if self._data else ([], {}, [])
+        return self._mapping.model_dump(include={"title", "source", "simulated", "printed"}) | {
+            "files": files,
+            "tables": list(tables),
+            "doubts": [str(doubt) for doubt in doubts],
+            "serious": list(dict.fromkeys(d.headline for d in doubts if d.serious)),
+        }
+
+    @contextmanager
+    def _from_options(self) -> Iterator[None]:
+        """For an exhibit whose caption is among its cell's options."""
+        self._marks = {"from_options": True}
+        try:
+            yield
+        finally:
+            self._marks = {}
+
+    def _unnumbered(self, frame: pd.DataFrame, caption: str) -> None:
+        spec = table_spec(frame, None, stub=1, by=None) | {"label": "", "caption": caption, "note": ""} | self._marks
+        self._emit("table", spec, {"text/html": table_html(spec, caption)})
 
     def _exhibit(
         self, kind: str, label: str, caption: Text, data: pd.DataFrame, equations: Sequence[str]
     ) -> dict[str, Any]:
         self._claim_file(label, kind)
-        csv = to_csv(data, simulated=self.data.mapping.simulated)
-        return {"label": label, "caption": self._use(caption), "csv": csv, "equations": list(equations)}
+        csv = to_csv(data, simulated=self._mapping.simulated)
+        return {"label": label, "caption": self._use(caption), "csv": csv, "equations": list(equations)} | self._marks
 
     def _claim_file(self, label: str, prefix: str) -> None:
         if not re.fullmatch(rf"(?:{prefix})(?:-[A-Za-z0-9_]+)*", label, re.ASCII):
@@ -147,17 +199,11 @@ class Writer:
             return dedent(text).strip()
         for value in text.values:
             self._keep(value)
-        return text.source
+        return text.marked
 
     def _keep(self, new: Value) -> None:
-        old = self._values.get(new.name, new)
-        same = old.value == new.value or (math.isnan(old.value) and math.isnan(new.value))
-        if self._context.strict and not same:
-            raise BuildError(
-                f"The name {new.name} is given to both {old.value:g} and {new.value:g}. "
-                "Rename one, or tell them apart with `of=`."
-            )
-        self._values[new.name] = old if same and old.shown else new
+        keep(self._values, new, strict=self._context.strict)
+        self._unreported.append(new)
 
     @staticmethod
     def _emit(kind: str, record: dict[str, Any], preview: dict[str, str] | None = None) -> None:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from analysis.display.page import TEXT_WIDTH_CM
 from analysis.display.panels import Panels, say_empty
-from analysis.display.style import COLOURS, TEXT_WIDTH_CM
+from analysis.display.style import COLOURS
 
 LEFT_OUT: dict[str, Any] = {"ms": 3, "mew": 0.5, "color": COLOURS[2], "zorder": 1.9}  # beneath the hauls that count
 MOST_POINTS = 20_000  # more than this are drawn as an image, to keep the file small

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from analysis.display.style import CM_PER_INCH, FIGURE_HEIGHT_CM, TEXT_WIDTH_CM
+from analysis.display.page import CM_PER_INCH, FIGURE_HEIGHT_CM, TEXT_WIDTH_CM
 from analysis.markup import Markdown, Text, number, plain
 
 Share = Literal["none", "all", "row", "column"]

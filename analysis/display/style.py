@@ -9,9 +9,8 @@ import matplotlib as mpl
 from matplotlib import font_manager
 from matplotlib.rcsetup import cycler
 
-TEXT_WIDTH_CM = 16.5
-FIGURE_HEIGHT_CM = 20.5  # the most that leaves room for a caption, on A4 and on Letter
-CM_PER_INCH = 2.54
+from analysis.display.page import CM_PER_INCH, TEXT_WIDTH_CM
+
 SMALLEST_TYPE_PT = 7
 
 # Okabe and Ito's colours, safe for colour-blind readers. Markers and dashes carry the same distinction in grey.
@@ -46,7 +45,7 @@ def looks(keys: Iterable[Hashable]) -> dict[Any, Look]:
     }
 
 
-def use_house_style(extra_fonts: Sequence[Path] = ()) -> None:
+def use_house_style(extra_fonts: Sequence[Path] = (), *, maths: bool = False) -> None:
     """Replace the user's own matplotlib settings, so that a paper looks the same on every machine."""
     for font in extra_fonts:
         font_manager.fontManager.addfont(font)
@@ -56,7 +55,7 @@ def use_house_style(extra_fonts: Sequence[Path] = ()) -> None:
         "font.family": ["STIXGeneral", "DejaVu Sans", *families],
         "font.size": 9,
         "mathtext.fontset": "stix",
-        "text.parse_math": False,  # a vessel called $x$ stays as typed
+        "text.parse_math": maths,  # without, a vessel called $x$ stays as typed
         "axes.prop_cycle": cycler(color=COLOURS),
         "axes.spines.top": False,
         "axes.spines.right": False,

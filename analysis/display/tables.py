@@ -54,7 +54,7 @@ def _align(frame: pd.DataFrame, column: Column) -> str:
 
 def _cell(value: Any, spec: str = "") -> dict[str, Any]:
     if isinstance(value, Markdown):
-        return {"text": value.plain, "md": value.source}
+        return {"text": value.plain, "md": value.marked}
     if isinstance(value, bool):
         return {"text": "yes" if value else "no"}
     if pd.isna(value):

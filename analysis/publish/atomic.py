@@ -11,8 +11,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from analysis.errors import InputError
-from analysis.publish.hashing import folder_hashes
+from analysis.errors import BuildError, InputError, some
+from analysis.publish.hashing import file_hash, folder_hashes
 
 
 @contextmanager
@@ -24,6 +24,7 @@ def staged(
     Only a folder of ours, known by its `marker` file, is ever replaced, and what a user added or edited in it is kept.
     Writers of one target take turns.
     """
+    target = target.resolve() if target.is_symlink() else target  # a link is written through, and stays
     target.parent.mkdir(parents=True, exist_ok=True)
     draft, aside = (target.with_name(f".{target.name}.{suffix}") for suffix in ("draft", "previous"))
     with FileLock(target.with_name(f".{target.name}.lock")):
@@ -40,7 +41,7 @@ def staged(
             if not target.exists():
                 draft.rename(target)
             elif not _exchange(draft, target):
-                target.rename(aside)
+                _set_aside(target, aside)
                 draft.rename(target)
         finally:
             if aside.exists() and not target.exists():
@@ -49,20 +50,50 @@ def staged(
                 shutil.rmtree(leftover, ignore_errors=True)
 
 
+def _set_aside(folder: Path, aside: Path) -> None:
+    """Windows will not move a folder while a program has one of its files open."""
+    try:
+        folder.rename(aside)
+    except PermissionError:
+        held = [path for path in sorted(folder.rglob("*")) if path.is_file() and _is_held(path)]
+        which = some(held) if held else f"A file in {folder}, such as its PDF,"
+        raise BuildError(f"{which} is open in another program. Close it, and run the command again.") from None
+
+
+def _is_held(path: Path) -> bool:
+    try:
+        path.rename(path)
+    except PermissionError:
+        return True
+    return False
+
+
 def _keep_users_files(old: Path, new: Path, marker: str, note: Callable[[str], None]) -> None:
+    """Keep all that the old marker does not account for. If that is damaged, all that the new folder does not have."""
+    if not old.exists():
+        return
     try:
         ours = dict(json.loads((old / marker).read_bytes())["files"])
     except (OSError, ValueError, LookupError, TypeError):
-        return
-    for name, digest in folder_hashes(old).items():
-        if name != marker and ours.get(name) != digest:
-            kept = new / name
-            while kept.exists() or kept.relative_to(new).as_posix() in ours:
-                kept = kept.with_stem(f"{kept.stem}.edited")
-            kept.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(old / name, kept)
-            if kept != new / name:
-                note(f"{name} had been edited; that copy is kept as {kept.name}")
+        ours = {}
+        if (old / marker).exists():
+            note(f"{old / marker} is damaged, so every file there that differs from the new output is kept")
+    fresh = folder_hashes(new)
+    for path in sorted(
+        old.rglob("*"), key=lambda path: path.relative_to(old).as_posix() in fresh
+    ):  # their own names first
+        name = path.relative_to(old).as_posix()
+        if name == marker or (path.is_dir() and not path.is_symlink()):
+            continue
+        if path.is_file() and file_hash(path) in (ours.get(name), fresh.get(name)):
+            continue
+        kept = new / name
+        while kept.exists() or kept.relative_to(new).as_posix() in ours:
+            kept = kept.with_stem(f"{kept.stem}.edited")
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, kept, follow_symlinks=False)
+        if kept != new / name:
+            note(f"{name} had been edited; that copy is kept as {kept.name}")
 
 
 def refuse_inside_release(target: Path) -> None:
@@ -99,7 +130,7 @@ def replace_file(path: Path, text: str) -> None:
 def _flush(folder: Path) -> None:
     """A full disk may show itself only now, which is still before anything is replaced."""
     for path in folder.rglob("*"):
-        if path.is_file():
+        if path.is_file() and not path.is_symlink():
             with path.open("rb+") as file:
                 os.fsync(file.fileno())
 

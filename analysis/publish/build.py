@@ -12,10 +12,11 @@ from analysis.publish import hashing
 from analysis.publish.atomic import refuse_foreign, staged, write_files
 from analysis.publish.bundle import remember
 from analysis.publish.cache import Cache
-from analysis.publish.compute import Options, Results, as_json, compute, fingerprint, is_reusable
+from analysis.publish.compute import Options, Results, as_json, compute, fingerprint
 from analysis.publish.edition import Edition
 from analysis.publish.progress import Progress
 from analysis.publish.renderers import Renderer, check_formats
+from analysis.publish.runs import is_reusable
 from analysis.publish.side_pages import write_index
 
 
@@ -39,7 +40,7 @@ def render(
     folder = Path(out) / edition.name
     refuse_foreign(folder)
     for source in (edition.data, edition.folder, edition.notebook.path):
-        if source.resolve().is_relative_to(folder.resolve()):
+        if source and source.resolve().is_relative_to(folder.resolve()):
             raise InputError(f"The output would replace {folder}, which holds its own inputs. Choose another --out.")
     files, warnings = _build(edition, Options(jobs, scheduler, cache), renderer, formats, progress)
     for warning in warnings:
@@ -56,23 +57,34 @@ def render(
 def _build(
     edition: Edition, options: Options, renderer: Renderer, formats: list[str], progress: Progress
 ) -> tuple[dict[str, bytes], list[str]]:
-    hashes, bibliography = fingerprint(edition), edition.notebook.bibliography
-    look = [hashing.style_hash(), bibliography and hashing.file_hash(bibliography), renderer, formats]
+    hashes, words = fingerprint(edition), [*edition.own_files().values(), *edition.bibliographies()]
+    look = [hashing.style_hash(), [hashing.file_hash(path) for path in words], renderer, formats]
     key = hashing.data_hash(["build", edition.name, edition.settings.model_dump(), edition.given, hashes, look])
     if options.cache and (stored := Cache().get(key)):
-        progress.note("nothing has changed; reused the whole build from the cache")
         with zipfile.ZipFile(io.BytesIO(stored)) as archive:
             files = {name: archive.read(name) for name in archive.namelist()}
-        return files, json.loads(files.pop(".warnings"))
+        if _reads_the_same(edition, json.loads(files["manifest.json"])):
+            progress.note("nothing has changed; reused the whole build from the cache")
+            return files, json.loads(files.pop(".warnings"))
     results = compute(edition, options, progress, hashes)
     files = present(results, edition, renderer, formats, progress)
-    if options.cache and is_reusable(edition, results.manifest["other_inputs"], results.manifest["failed_tasks"]):
+    if options.cache and is_reusable(
+        edition.notebook, results.manifest["other_inputs"], results.manifest["failed_tasks"]
+    ):
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
             for name, content in (files | {".warnings": as_json(results.warnings)}).items():
                 archive.writestr(name, content)
         Cache().put(key, packed.getvalue())
     return files, results.warnings
+
+
+def _reads_the_same(edition: Edition, manifest: Mapping[str, Any]) -> bool:
+    """Whether the files that only the build could name are as they were."""
+    beside_notebook = manifest["other_inputs"] | manifest["images"]["notebook"]
+    return hashing.unchanged(edition.notebook.folder, beside_notebook) and hashing.unchanged(
+        edition.folder, manifest["images"]["edition"]
+    )
 
 
 def present(
@@ -83,11 +95,7 @@ def present(
 
     progress.step(f"rendering {', '.join(formats)}")
     manifest = results.manifest
-    front = manifest["document"] | {"notice": "Simulated data" if manifest["simulated"] else ""}
-    front["number"] = front["number"] or (Path(manifest["paper"]).stem if edition.name == "edition" else edition.name)
-    if "version" in manifest:
-        front["version"] = f"version {manifest['version']}"
-    pages = render_pages(results.flat(), edition, front, renderer, formats) if formats else {}
+    pages = render_pages(results, edition, renderer, formats) if formats else {}
     files = results.files() | {f"{edition.name}.{suffix}": content for suffix, content in pages.items()}
     manifest = manifest | {
         "renderer": {"name": renderer.name, "version": renderer.version, "style": hashing.style_hash()},

@@ -14,9 +14,8 @@ from typing import Any
 import yaml
 
 from analysis.errors import InputError
-from analysis.inputs.folder import Folder
 from analysis.publish.cache import Cache
-from analysis.publish.edition import Edition
+from analysis.publish.edition import Edition, file_within
 from analysis.publish.hashing import content_hash, data_hash
 
 MAX_REMEMBERED_BYTES = 500_000_000
@@ -50,28 +49,34 @@ class Bundle:
         def carry(path: Path, role: str) -> str:
             return add(place(path, role), path.read_bytes())
 
-        folder, notebook, style = Folder.open(edition.data, edition.mapping), edition.notebook, edition.settings.style
-        whole = edition.data.is_dir() or edition.data.suffix.lower() in (".yml", ".yaml")
-        root = place(folder.root, "data")
+        folder, notebook, style = edition.data_folder(), edition.notebook, edition.settings.style
+        given = edition.data or edition.folder / "data"
+        whole = edition.data is None or given.is_dir() or given.suffix.lower() in (".yml", ".yaml")
+        root = place(folder.root, "data") if edition.data else "data"
         data = {}
         for name in manifest["inputs"]:
             if name not in folder.files or not is_inside(name):
                 raise InputError(f"The mapping names {name}, outside the data folder. Move it in, so it can be stored.")
             data[name] = add(f"{root}/{name}", folder.files[name].read_bytes())
-        moved: dict[str, Any] = {"data": root if whole else f"{root}/{edition.data.name}", "mapping": None}
+        if edition.data and not data and not folder.mapping_file:
+            add(f"{root}/unread", b"The paper read no file of its data folder.\n")
+        moved: dict[str, Any] = {"data": root if whole else f"{root}/{given.name}", "mapping": None}
         if found := folder.mapping_file:
             beside = found.parent == folder.root
             name = add(f"{root}/{found.name}" if beside else place(found, "mapping"), found.read_bytes())
-            moved["mapping"] = None if beside and not edition.mapping and edition.data.suffix != found.suffix else name
+            moved["mapping"] = None if beside and not edition.mapping and given.suffix != found.suffix else name
         text = add(
             f"outside/shipped/{notebook.path.name}" if notebook.shipped else place(notebook.path, "notebook"),
             notebook.content(),
         )
         moved["paper"] = notebook.name if notebook.shipped else text
-        for name in [*manifest["other_inputs"], *(["references.bib"] if notebook.bibliography else [])]:
+        for name in [*manifest["other_inputs"], *manifest["images"]["notebook"], *notebook.bibliographies]:
             if not is_inside(name):
                 raise InputError(f"The notebook reads {Path(name).name} from outside its folder. Move it in.")
             add(f"{PurePosixPath(text).parent}/{name}", (notebook.path.parent / name).read_bytes())
+        for name in [*edition.own_files(), *manifest["images"]["edition"]]:
+            path = file_within(edition.folder, name, "The edition")
+            add(path.relative_to(edition.folder).as_posix(), path.read_bytes())
         assets = {name: carry(path, f"file-{n}") for n, (name, path) in enumerate(edition.assets().items(), 1)}
         look = {key: assets.get(getattr(style, key)) for key in ("logo", "citation_style", "word_template")}
         moved["style"] = style.model_copy(update=look | {"fonts": [assets[font] for font in style.fonts]})
@@ -102,7 +107,7 @@ def remember(edition: Edition, manifest: bytes) -> None:
     """Keep an output's bundle in the cache. One that cannot be kept costs only the detail of a later diff."""
     with contextlib.suppress(InputError, OSError):
         about, cache = json.loads(manifest), Cache()
-        found = Folder.open(edition.data, edition.mapping).files
+        found = edition.data_folder().files
         if sum(found[name].stat().st_size for name in about["inputs"] if name in found) > MAX_REMEMBERED_BYTES:
             return
         bundle = Bundle.of(edition, about)

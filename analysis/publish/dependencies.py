@@ -36,13 +36,13 @@ def reached_from(modules: Iterable[str]) -> set[Path]:
     waiting = list(modules)
     while waiting:
         module = waiting.pop()
-        if (path := _file(module)) and path not in found:
+        if (path := module_file(module)) and path not in found:
             found.add(path)
             waiting += [module.rpartition(".")[0], *_imports(path)]
     return found
 
 
-def _file(module: str) -> Path | None:
+def module_file(module: str) -> Path | None:
     package, *parts = module.split(".")
     if package != "analysis" or not parts:
         return None

@@ -1,15 +1,19 @@
 """An edition: a small file that applies a paper to data."""
 
+import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
-from analysis.errors import InputError
+from analysis.errors import InputError, did_you_mean
+from analysis.inputs.folder import Folder
 from analysis.inputs.mapping import Texts
 from analysis.publish.notebooks import Notebook, papers
+from analysis.publish.qmd import listed
 from analysis.settings import Settings, read_settings
 
 FORMAT = 1
@@ -19,6 +23,7 @@ class Document(Settings):
     number: str = Field("", max_length=80)
     title: str = Field("", max_length=400)
     authors: Texts = Field(default_factory=list)
+    affiliations: Texts = Field(default_factory=list)
     date: str = Field("", max_length=80)
 
 
@@ -43,6 +48,18 @@ class Claim(Settings):
     test: str = Field(min_length=1, max_length=2000)
 
 
+class Caption(Settings):
+    caption: str = Field(min_length=1)
+
+
+def _omit_or_caption(change: Any) -> Any:
+    if change != "omit" and not (
+        isinstance(change, Caption) or (isinstance(change, dict) and [*change] == ["caption"])
+    ):
+        raise ValueError("It should be omit, or {caption: …}. Put a caption that has a comma in quotes")
+    return change
+
+
 class EditionFile(Settings):
     format: int = Field(FORMAT, ge=1)
     paper: str
@@ -54,6 +71,12 @@ class EditionFile(Settings):
     parameters: dict[str, Any] = Field(default_factory=dict)
     summary: str = ""
     discussion: str = ""
+    recommendation: str = ""
+    text: str | None = None
+    bibliography: Texts = Field(default_factory=list)
+    exhibits: dict[str, Annotated[Literal["omit"] | Caption, BeforeValidator(_omit_or_caption)]] = Field(
+        default_factory=dict
+    )
     claims: list[Claim] = Field(default_factory=list)
     confidential: Texts | None = None  # data files that a release leaves out; by default, as the last one did
 
@@ -73,7 +96,7 @@ class Edition:
     folder: Path
     settings: EditionFile
     notebook: Notebook
-    data: Path
+    data: Path | None  # a .qmd may have none
     mapping: Path | None
     source: Path | None = None  # the edition's file, if it has one
     overrides: Mapping[str, Any] = field(default_factory=dict)
@@ -98,6 +121,11 @@ class Edition:
             if data is not None:
                 name = notebook.name if notebook.shipped else path.stem
                 edition = cls(name, Path.cwd(), EditionFile(paper=str(target)), notebook, Path(data), None)
+            elif notebook.is_qmd or notebook.declared.data:
+                settings = EditionFile(paper=notebook.name, data=notebook.declared.data)
+                edition = cls(
+                    path.stem, notebook.folder, settings, notebook, _data(notebook.folder, settings, notebook), None
+                )
             elif notebook.shipped:
                 edition = cls._from_file(notebook.path.with_name("edition.yml"), notebook.name)
             else:
@@ -114,7 +142,7 @@ class Edition:
         folder = path.absolute().parent
         mapping = _from(folder, settings.mapping) if settings.mapping else None
         notebook = Notebook.find(settings.paper, folder)
-        return cls(name, folder, settings, notebook, _from(folder, settings.data), mapping, path.absolute())
+        return cls(name, folder, settings, notebook, _data(folder, settings, notebook), mapping, path.absolute())
 
     @property
     def given(self) -> dict[str, Any]:
@@ -123,7 +151,45 @@ class Edition:
 
     def without_words(self) -> "Edition":
         """For a run of which only the numbers are wanted."""
-        return replace(self, settings=self.settings.model_copy(update={"summary": "", "discussion": "", "claims": []}))
+        words = ("summary", "discussion", "recommendation", "text", "exhibits", "claims")
+        blank = {name: getattr(EditionFile(paper=""), name) for name in words}
+        return replace(self, settings=self.settings.model_copy(update=blank))
+
+    def data_folder(self) -> Folder:
+        return Folder.open(self.data, self.mapping) if self.data else Folder.without_files(self.mapping)
+
+    def document(self) -> dict[str, Any]:
+        """The title block: the edition's, else what the paper itself says."""
+        front = self.notebook.front
+        people = [person if isinstance(person, dict) else {"name": person} for person in listed(front.get("author"))]
+        places = [
+            place for person in people for key in ("affiliation", "affiliations") for place in listed(person.get(key))
+        ]
+        if str(front.get("date")) in ("today", "now", "last-modified"):
+            raise InputError(
+                f"{self.notebook.name}: with date: {front['date']}, no two builds would agree. Write a date."
+            )
+        papers_own = {
+            "title": self.notebook.declared.title,
+            "authors": [_name(person) for person in people],
+            "affiliations": list(dict.fromkeys(map(_name, places))),
+            "date": str(front.get("date") or ""),
+        }
+        return {key: value or papers_own.get(key, value) for key, value in self.settings.document.model_dump().items()}
+
+    def own_files(self) -> dict[str, Path]:
+        """Its text and its bibliographies, by their names in its folder."""
+        names = [self.settings.text, *self.settings.bibliography]
+        return {name: file_within(self.folder, name, "The edition") for name in names if name}
+
+    def bibliographies(self) -> list[Path]:
+        """The paper's and the edition's. Of two entries with one key, the later is used."""
+        notebook = self.notebook
+        paths = [file_within(notebook.folder, name, notebook.name) for name in notebook.bibliographies]
+        paths += [file_within(self.folder, name, "The edition") for name in self.settings.bibliography]
+        for path in (path for path in paths if path.suffix.lower() not in (".bib", ".bibtex")):
+            raise InputError(f"The bibliography {path.name} must be a BibTeX file. Export it as .bib.")
+        return list(dict.fromkeys(paths))
 
     def file(self, name: str) -> Path:
         """A file that the edition names."""
@@ -137,6 +203,41 @@ class Edition:
         style = self.settings.style
         names = [self.settings.printed, style.logo, style.citation_style, style.word_template, *style.fonts]
         return {name: self.file(name) for name in names if name}
+
+
+def file_within(folder: Path, name: str, who: str) -> Path:
+    """A file that a text names, which must be in its folder, also after following links."""
+    path = Path(os.path.normpath(folder / name.replace("\\", "/")))
+    if (
+        "\0" in name
+        or not path.is_relative_to(os.path.normpath(folder))
+        or not path.resolve().is_relative_to(folder.resolve())
+    ):
+        raise InputError(f"{who} names {name}, which is outside its folder. Copy the file in.")
+    if not path.is_file():
+        near = did_you_mean(name, [other.name for other in folder.iterdir()])
+        raise InputError(f"{who} names {name}, which does not exist. Paths start from its folder.{near}")
+    return folder / path.relative_to(os.path.normpath(folder))
+
+
+def editions_in(folder: Path) -> list[Path]:
+    """The YAML files of a folder that name a paper."""
+    files = sorted(path for path in folder.iterdir() if path.suffix.lower() in (".yml", ".yaml") and path.is_file())
+    return [path for path in files if re.search(rb"(?m)^[^\w\s#]*paper\W?\s*:", path.read_bytes().replace(b"\0", b""))]
+
+
+def _data(folder: Path, settings: EditionFile, notebook: Notebook) -> Path | None:
+    if "data" not in settings.model_fields_set and notebook.declared.data:
+        return _from(notebook.folder, notebook.declared.data)
+    needed = "data" in settings.model_fields_set or notebook.declared.tables or not notebook.is_qmd
+    return _from(folder, settings.data) if needed or _from(folder, settings.data).is_dir() else None
+
+
+def _name(entry: Any) -> str:
+    """Of an author or an affiliation, in any of the ways in which Quarto takes one."""
+    if not isinstance(entry, dict):
+        return str(entry)
+    return _name(entry["name"]) if "name" in entry else " ".join(str(part) for part in entry.values())
 
 
 def _from(folder: Path, name: str) -> Path:

@@ -6,6 +6,7 @@ import io
 import logging
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 
 from fontTools import subset
@@ -37,8 +38,12 @@ def check_glyphs(text: str, files: Iterable[Path]) -> None:
 
 def font_faces(text: str) -> str:
     """CSS that embeds the house fonts, cut down to the characters of `text` and of the Latin alphabets."""
+    return _faces(frozenset({*map(ord, set(html.unescape(text))), *range(0x20, 0x7F), *map(ord, "\u00a0–—‘’“”…·−×")}))
+
+
+@lru_cache(maxsize=4)
+def _faces(used: frozenset[int]) -> str:
     logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
-    used = {*map(ord, html.unescape(text)), *range(0x20, 0x7F), *map(ord, "\u00a0–—‘’“”…·−×")}
     rules = []
     for role, file in fonts().items():
         if role == "fallback":

@@ -4,14 +4,14 @@ import hashlib
 import json
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from analysis.shipped import PACKAGE, ROOT, STYLE
+from analysis.shipped import PACKAGE, STYLE
 
 
 def file_hash(path: Path) -> str:
@@ -52,7 +52,7 @@ def code_hash() -> str:
 
 
 def style_hash() -> str:
-    return sources_hash(ROOT, [ROOT / "_quarto.yml", *(path for path in STYLE.rglob("*") if path.is_file())])
+    return sources_hash(STYLE, (path for path in STYLE.rglob("*") if path.is_file()))
 
 
 def environment_hash() -> str:
@@ -70,3 +70,8 @@ def package_versions() -> dict[str, str]:
         with suppress(metadata.PackageNotFoundError):  # some platforms have no JAX
             versions[name] = metadata.version(name)
     return {"python": ".".join(map(str, sys.version_info[:3]))} | versions
+
+
+def unchanged(folder: Path, hashes: Mapping[str, str]) -> bool:
+    """Whether these files of a folder still have these hashes."""
+    return all((folder / name).is_file() and file_hash(folder / name) == digest for name, digest in hashes.items())

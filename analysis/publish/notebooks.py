@@ -1,6 +1,5 @@
 """A paper's notebook, and what it declares: its title, its tables and its parameters."""
 
-import ast
 import json
 import re
 from collections.abc import Mapping
@@ -9,55 +8,34 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import ValidationError
 
+from analysis.encoding import decode
 from analysis.errors import BuildError, InputError, did_you_mean, some
-from analysis.settings import Settings, explain, parse_yaml
+from analysis.publish.declarations import Declared, Parameter, parameters_of
+from analysis.publish.prose import condition, expressions
+from analysis.publish.qmd import CellOptions, listed, read_qmd
+from analysis.settings import explain
 from analysis.shipped import REPORTS
 
 _PURE = {"analysis", "numpy", "pandas", "scipy", "statsmodels", "matplotlib", "pydantic", "typing", "typing_extensions"}
-_PURE |= {"math", "itertools", "functools", "collections", "dataclasses", "re"}
+_PURE |= {"math", "itertools", "functools", "collections", "dataclasses", "re", "IPython", "tabulate"}
 _READS = re.compile(
     r"\bread_\w+|\b(open|load\w*|\w*fromfile|genfromtxt|memmap|HDFStore|ExcelFile|exec|now|today)\(|__import__"
 )
-_STRICT = ConfigDict(extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
-
-
-class Declared(Settings):
-    """The `fishpapers` block of a notebook's metadata."""
-
-    title: str = "Untitled paper"
-    summary: str = ""
-    tables: list[str] = Field(default_factory=list)  # needed
-    optional_tables: list[str] = Field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class Parameter:
-    name: str
-    type: str
-    default: Any
-    help: str
-    adapter: TypeAdapter
-
-    def validate(self, value: Any) -> Any:
-        """The value, typed by the declaration, as plain data. Text is taken as typed on a command line."""
-        readings = [value]
-        if isinstance(value, str):
-            if value.strip() in ("", "null", "~"):
-                readings = [None, [], value]
-            elif value.lstrip().startswith(("[", "{")):
-                readings = [parse_yaml(value, f"Parameter {self.name}"), value]
-            else:
-                readings = [value, [item.strip() for item in value.split(",")]]
-        errors = []
-        for reading in readings:
-            try:
-                return self.adapter.dump_python(self.adapter.validate_python(reading), mode="json")
-            except ValidationError as error:
-                errors.append(error)
-        shape = all(fault["type"] in ("list_type", "tuple_type") for fault in errors[0].errors())
-        raise InputError(explain(errors[-1] if shape else errors[0], f"Parameter {self.name}"))
+_NAMED_FILE = re.compile(r"""\bread_(?:csv|table|excel)\(\s*(["'])[^"':]+\1\s*[,)]""")  # is seen, and its hash kept
+_SUFFIXES = (".py", ".ipynb", ".qmd")
+_FRONT_MATTER = {"title", "author", "date", "abstract", "bibliography", "fishpapers"}
+_FRONT_MATTER |= {
+    "format",
+    "jupyter",
+    "engine",
+    "execute",
+    "editor",
+    "toc",
+    "number-sections",
+}  # the house style's affair
+KERNEL = {"name": "python3", "language": "python", "display_name": "Python 3"}
 
 
 def papers() -> list[str]:
@@ -74,7 +52,7 @@ class Notebook:
         """A shipped paper by its name, or a notebook by its path from `folder`."""
         if paper in papers():
             return cls(REPORTS / paper / "paper.py")
-        if not paper.endswith((".py", ".ipynb")):
+        if not paper.endswith(_SUFFIXES):
             raise InputError(
                 f"There is no paper {paper}.{did_you_mean(paper, papers())} The papers are {some(papers())}."
             )
@@ -91,14 +69,35 @@ class Notebook:
         return self.path.parent.name if self.shipped else self.path.name
 
     @property
-    def bibliography(self) -> Path | None:
-        path = self.path.with_name("references.bib")
-        return path if path.is_file() else None
+    def folder(self) -> Path:
+        return self.path.parent
+
+    @property
+    def is_qmd(self) -> bool:
+        return self.path.suffix == ".qmd"
+
+    @property
+    def front(self) -> dict[str, Any]:
+        """A `.qmd`'s front matter."""
+        return dict(self.node.metadata) if self.is_qmd else {}
+
+    @property
+    def warnings(self) -> list[str]:
+        unused = [name for name in self.front if name not in _FRONT_MATTER]
+        return [f"{self.name}: the front matter's {some(unused)} is not used. An edition sets the style."] * bool(
+            unused
+        )
+
+    @property
+    def bibliographies(self) -> list[str]:
+        """By their names in its folder."""
+        beside = ["references.bib"] * (self.folder / "references.bib").is_file()
+        return [str(name) for name in listed(self.front.get("bibliography"))] or beside
 
     @property
     def self_contained(self) -> bool:
         """Whether its code plainly has no way to read anything but the edition's data. Only then is a run reused."""
-        code = "\n".join(cell.source for cell in self.node.cells)
+        code = "\n".join(_code_in(cell) for cell in self.node.cells)
         imported = re.findall(r"(?m)(?:^|[;:])\s*(?:from\s+(\w+)\S*\s+import|import\s+([^#;\n]+))", code)
         modules = {
             one or part.split()[0].split(".")[0]
@@ -107,7 +106,7 @@ class Notebook:
             if one or part.strip()
         }
         magic = any(re.search(r"(?m)(^|=)\s*[!%]", c.source) for c in self.node.cells if c.cell_type == "code")
-        return self.shipped or (modules <= _PURE and not magic and not _READS.search(code))
+        return self.shipped or (modules <= _PURE and not magic and not _READS.search(_NAMED_FILE.sub("", code)))
 
     def content(self) -> bytes:
         """The file, without any outputs that Jupyter saved in it."""
@@ -124,35 +123,42 @@ class Notebook:
 
     @cached_property
     def node(self) -> Any:
-        import jupytext
-
-        try:
-            text = self.path.read_text(encoding="utf-8-sig")
-            return jupytext.reads(text, "ipynb" if self.path.suffix == ".ipynb" else "py:percent")
-        except Exception as error:
-            raise InputError(f"{self.name} cannot be read as a notebook: {error}") from None
+        text = decode(self.path.read_bytes(), self.name, remedy="Save it as UTF-8.").decode()
+        text = re.sub(r"\r\n?", "\n", text)
+        node = read_qmd(text, self.name) if self.is_qmd else _read_notebook(text, self.path.suffix, self.name)
+        for number, cell in enumerate(node.cells, 1):
+            if cell.cell_type == "code":
+                tags = CellOptions.of(cell.source, f"{self.name}, the options of cell {number}").texts("tags")
+                cell.metadata.update({"tags": [*cell.metadata.get("tags", []), *tags]} if tags else {})
+        return node
 
     @cached_property
     def declared(self) -> Declared:
+        title = {"title": self.front["title"]} if "title" in self.front else {}
         try:
-            return Declared.model_validate(dict(self.node.metadata.get("fishpapers", {})))
+            return Declared.model_validate(title | dict(self.node.metadata.get("fishpapers") or {}))
         except ValidationError as error:
             raise InputError(explain(error, f"{self.name}, metadata", Declared.model_fields)) from None
+        except (TypeError, ValueError):
+            raise InputError(f"{self.name}: `fishpapers:` must be followed by `name: value` lines.") from None
+
+    @property
+    def parameters_cell(self) -> str:
+        """A `.qmd` need not have one."""
+        tagged = [cell.source for cell in self.node.cells if "parameters" in cell.metadata.get("tags", [])]
+        if len(tagged) > 1 or not (tagged or self.is_qmd):
+            how = "#| tags: [parameters]" if self.is_qmd else '# %% tags=["parameters"]'
+            raise InputError(
+                f"{self.name} has {len(tagged) or 'no'} cells tagged `parameters`, so an edition's parameters "
+                f"could not take effect. Tag exactly one: `{how}`."
+            )
+        return "".join(tagged)
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        """Each `name: type = default` of the cell tagged `parameters`, described by the comment above it."""
-        tagged = [cell.source for cell in self.node.cells if "parameters" in cell.metadata.get("tags", [])]
-        if len(tagged) != 1:
-            raise InputError(
-                f"{self.name} has {len(tagged) or 'no'} cells tagged `parameters`, so an edition's parameters "
-                'could not take effect. Tag exactly one: `# %% tags=["parameters"]`.'
-            )
-        namespace: dict[str, Any] = {}
+        source = self.parameters_cell
         try:
-            exec(compile(tagged[0], self.name, "exec"), namespace)
-            statements = ast.parse(tagged[0]).body
-            return {found.name: found for node in statements if (found := _parameter(node, tagged[0], namespace))}
+            return parameters_of(source, self.name)
         except Exception as error:
             raise BuildError(f"{self.name}, parameters cell: {type(error).__name__}: {error}") from None
 
@@ -161,7 +167,7 @@ class Notebook:
         values, faults = {}, []
         for name in given:
             if name not in self.parameters:
-                remedy = did_you_mean(name, self.parameters) or f" It has {some(self.parameters, 40)}."
+                remedy = did_you_mean(name, self.parameters) or f" It has {some(self.parameters, 40) or 'none'}."
                 faults.append(f"{self.name} has no parameter {name}.{remedy}")
         for name, parameter in self.parameters.items():
             try:
@@ -173,18 +179,29 @@ class Notebook:
         return values
 
 
-def _parameter(node: ast.stmt, source: str, namespace: dict[str, Any]) -> Parameter | None:
-    match node:
-        case ast.AnnAssign(ast.Name(name), annotation, value) if value:
-            written = ast.unparse(annotation)
-            kind = eval(written, namespace)
-        case ast.Assign([ast.Name(name)]):
-            kind = Any if namespace[name] is None else type(namespace[name])
-            written = kind.__name__
-        case _:
-            return None
-    above = re.search(r"(?:^#.*\n)*\Z", "".join(source.splitlines(True)[: node.lineno - 1]), re.MULTILINE)
-    comment = " ".join(line.lstrip("# ") for line in above[0].splitlines()) if above else ""
-    adapter: TypeAdapter = TypeAdapter(kind, config=None if hasattr(kind, "__total__") else _STRICT)
-    default = adapter.dump_python(adapter.validate_python(namespace[name]), mode="json")
-    return Parameter(name, re.sub(r"Annotated\[(.*), Field\(.*\)\]", r"\1", written), default, comment, adapter)
+def _code_in(cell: Any) -> str:
+    return cell.source if cell.cell_type == "code" else "\n".join([condition(cell), *expressions(cell.source)])
+
+
+def _read_notebook(text: str, suffix: str, name: str) -> Any:
+    import jupytext
+
+    try:
+        if suffix == ".ipynb":
+            return jupytext.reads(text, "ipynb")
+        node = jupytext.reads(text, "py:percent")
+    except Exception as error:
+        raise InputError(f"{name} cannot be read as a notebook: {error}") from None
+    # jupytext takes a comment such as "# echo sounder" for a shell command. Only magics lose their # here.
+    written = set(text.split("\n"))
+    for cell in (cell for cell in node.cells if cell.cell_type == "code"):
+        cell.source = "\n".join(_as_written(line, written) for line in cell.source.split("\n"))
+    return node
+
+
+def _as_written(line: str, written: set[str]) -> str:
+    comments = [re.sub(r"^\s*", rf"\g<0>{mark}", line) for mark in ("# ", "#")]
+    is_magic = re.match(r"\s*(\w+\s*=\s*)?[%!]", line)
+    return (
+        line if is_magic or line in written or not line.strip() else next((c for c in comments if c in written), line)
+    )

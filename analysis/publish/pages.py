@@ -8,31 +8,34 @@ import shutil
 import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from analysis.encoding import decode
 from analysis.errors import InputError
 from analysis.publish.atomic import write_files
+from analysis.publish.compute import Results
 from analysis.publish.edition import Edition
 from analysis.publish.flatten import Flat, check_references
 from analysis.publish.fonts import check_glyphs, font_faces
 from analysis.publish.renderers import SOURCE, Renderer
-from analysis.shipped import ROOT, STYLE, fonts
+from analysis.publish.trace import with_trace
+from analysis.shipped import STYLE, fonts
 
 _TYPES = {".csv": "text/csv;charset=utf-8", ".svg": "image/svg+xml"}
 
 
-def render_pages(
-    flat: Flat, edition: Edition, front: dict[str, Any], renderer: Renderer, formats: Sequence[str]
-) -> dict[str, bytes]:
-    """The finished document in each format. `front` is what the title block and the page header say."""
-    bibliographies = [path for path in (STYLE / "references.bib", edition.notebook.bibliography) if path]
-    references = [path.read_text(encoding="utf-8") for path in bibliographies]
+def render_pages(results: Results, edition: Edition, renderer: Renderer, formats: Sequence[str]) -> dict[str, bytes]:
+    """The finished document in each format."""
+    flat, front = results.flat(), _front(results.manifest, edition)
+    bibliographies = [STYLE / "references.bib", *edition.bibliographies()]
+    references = [decode(path.read_bytes(), path.name, remedy="Save it as UTF-8.").decode() for path in bibliographies]
     check_references(flat, references)
     all_fonts = [*fonts().values(), *(edition.file(name) for name in edition.settings.style.fonts)]
     if "pdf" in formats:
-        printed = [block for block in flat.blocks if ".cell-source" not in block.partition("\n")[0]]
-        check_glyphs("".join([flat.abstract, *printed, json.dumps(front, ensure_ascii=False)]), all_fonts)
+        printed = replace(flat, blocks=[block for block in flat.blocks if block.kind != "code"])
+        check_glyphs(printed.qmd + json.dumps(front, ensure_ascii=False), all_fonts)
     with tempfile.TemporaryDirectory(prefix="fishpapers-") as scratch:
         work = Path(scratch)
         _prepare(work, flat, edition, front, references, all_fonts)
@@ -45,11 +48,24 @@ def render_pages(
                 word.prepare(work, edition.file(template) if template else None, edition.settings.style.paper_size)
                 return word.finish(renderer.render(work, suffix), front | {"header": edition.settings.style.header})
             made = renderer.render(work, suffix)
-            return _self_contained(made.read_text(encoding="utf-8"), work) if suffix == "html" else made.read_bytes()
+            if suffix == "html":
+                return _self_contained(with_trace(made.read_text(encoding="utf-8"), results), work)
+            return made.read_bytes()
 
         # Two runs of Quarto cannot share a project folder.
         with ThreadPoolExecutor(1 if renderer.name == "quarto" else 3) as pool:
             return dict(zip(formats, pool.map(make, formats), strict=True))
+
+
+def _front(manifest: dict[str, Any], edition: Edition) -> dict[str, Any]:
+    """What the title block and the page header say."""
+    notices = ["Draft"] * ("version" not in manifest) + ["Simulated data"] * manifest["simulated"]
+    front = manifest["document"] | {"notice": " · ".join(notices)}
+    front["date"] = front["date"] or manifest.get("released", "Not dated")
+    front["number"] = front["number"] or (Path(manifest["paper"]).stem if edition.name == "edition" else edition.name)
+    if "version" in manifest:
+        front["version"] = f"version {manifest['version']}"
+    return front
 
 
 def _prepare(
@@ -57,7 +73,7 @@ def _prepare(
 ) -> None:
     style = edition.settings.style
     shutil.copytree(STYLE, work / "reports" / "_style", copy_function=shutil.copyfile)
-    files = {"_quarto.yml": (ROOT / "_quarto.yml").read_bytes(), SOURCE: flat.qmd.encode(), **flat.files}
+    files = {"_quarto.yml": (STYLE / "formats.yml").read_bytes(), SOURCE: flat.qmd.encode(), **flat.files}
     files["references.bib"] = "\n".join(references).encode()
     files |= {f"_fonts/{number}{path.suffix}": path.read_bytes() for number, path in enumerate(all_fonts)}
     front = front | {"paper_size": style.paper_size, "header": style.header}

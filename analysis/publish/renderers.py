@@ -1,6 +1,6 @@
 """The flat `.qmd` to PDF, HTML and Word: by Quarto, or by pandoc and Typst, the programs that Quarto drives.
 
-Both read `_quarto.yml`, and the same filter and templates.
+Both read the house style's `formats.yml`, as the `_quarto.yml` of their folder, and the same filter and templates.
 """
 
 import os
@@ -47,13 +47,30 @@ class Renderer:
 
     def render(self, work: Path, suffix: str) -> Path:
         """Render `paper.qmd` in its prepared folder."""
-        if self.name == "quarto":
-            _call([shutil.which("quarto") or "quarto", "render", SOURCE, "--to", FORMATS[suffix]], work, "Quarto")
-        else:
+        if self.name != "quarto":
             _pandoc(work, FORMATS[suffix], "paper.typ" if suffix == "pdf" else f"paper.{suffix}")
-            if suffix == "pdf":
-                _typst(work)
+        if suffix == "pdf":
+            try:
+                self._pdf(work, accessible=True)
+            except (
+                BuildError
+            ) as error:  # an author's own Typst, or a script with no font, can fall short of the standard
+                if "PDF/UA" not in str(error):
+                    raise
+                self._pdf(work, accessible=False)
+        elif self.name == "quarto":
+            _quarto(work, FORMATS[suffix])
         return work / f"paper.{suffix}"
+
+    def _pdf(self, work: Path, *, accessible: bool) -> None:
+        if self.name == "quarto":
+            _quarto(work, "typst", *["--metadata", "pdf-standard:ua-1"] * accessible)
+        else:
+            _typst(work, accessible=accessible)
+
+
+def _quarto(work: Path, to: str, *options: str) -> None:
+    _call([shutil.which("quarto") or "quarto", "render", SOURCE, "--to", to, *options], work, "Quarto")
 
 
 def check_formats(formats: str | Sequence[str]) -> list[str]:
@@ -80,7 +97,7 @@ def _pandoc(work: Path, to: str, output: str) -> None:
     _call(command, work, "pandoc")
 
 
-def _typst(work: Path) -> None:
+def _typst(work: Path, *, accessible: bool) -> None:
     import typst
 
     try:
@@ -91,13 +108,16 @@ def _typst(work: Path) -> None:
             font_paths=[work / "_fonts"],
             ignore_system_fonts=True,
             timestamp=EPOCH,
+            pdf_standards=["ua-1"] if accessible else [],
         )
     except typst.TypstError as error:
         raise BuildError(f"Typst could not set the paper: {error.diagnostic or error}") from None
 
 
 def _call(command: list[str], folder: Path, name: str) -> str:
-    environment = os.environ | {"SOURCE_DATE_EPOCH": str(EPOCH), "NO_COLOR": "1"}
+    # Quarto may itself have started this build, for another project.
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("QUARTO_PROJECT_")}
+    environment = inherited | {"SOURCE_DATE_EPOCH": str(EPOCH), "NO_COLOR": "1"}
     done = subprocess.run(
         command, cwd=folder, env=environment, capture_output=True, encoding="utf-8", errors="replace", check=False
     )

@@ -4,16 +4,19 @@ import gzip
 import json
 import os
 import textwrap
+from datetime import date
 from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.inputs.folder import Folder, stem
 from analysis.publish.atomic import write_files
 from analysis.publish.edition import FORMAT, Edition
-from analysis.publish.notebooks import Notebook, papers
-from analysis.shipped import REPORTS
+from analysis.publish.notebooks import KERNEL, Notebook, papers
+from analysis.shipped import REPORTS, ROOT
 
 BLANK = REPORTS / "_blank" / "notebook.py"
+QUARTO_FILES = ("_quarto.yml", "_fishpapers.lua", "index.qmd")
+_IGNORED = b"/output/\n/.quarto/\n**/*.quarto_ipynb\n"
 
 _EDITION = """\
 format: {format}
@@ -23,6 +26,8 @@ document:
   number: ""  # the working group's document number
   title: {title}
   authors: []
+  affiliations: []
+  date: {date}
 
 # style:
 #   header: Demersal working group
@@ -35,6 +40,11 @@ document:
 # summary: |
 #   Biomass was {{NAME:,.0f}} t. It rose again.
 # discussion: ""
+# recommendation: ""  # in a box on the first page
+# text: text.qmd  # passages to add or replace; `fishpapers list` shows the labels
+# bibliography: references.bib
+# exhibits:
+#   LABEL: omit
 # claims:
 #   - text: It rose again.
 #     test: "{{NAME}} > {{EARLIER_NAME}}"
@@ -77,6 +87,7 @@ def init(
         Folder.open(Path(data))
     files["edition.yml"] = _EDITION.format(
         format=FORMAT,
+        date=f"{date.today():%B %Y}",
         paper="paper.ipynb" if notebook else paper,
         data="data" if data is None else json.dumps(_path_from(folder, Path(data)), ensure_ascii=False),
         title=json.dumps(source.declared.title, ensure_ascii=False),
@@ -87,8 +98,16 @@ def init(
             raise InputError(f"{folder / name} exists, and nothing was written. Choose another folder.")
     if data is None and any((folder / "data").glob("*")):
         raise InputError(f"{folder / 'data'} holds files already. To use them, add --data {folder / 'data'}.")
-    write_files(folder, files)
+    write_files(folder, files | _quarto_project(folder))
     return folder / "edition.yml"
+
+
+def _quarto_project(folder: Path) -> dict[str, bytes]:
+    """What lets `quarto render` build the folder, unless it is a Quarto project already."""
+    files = {name: (ROOT / name).read_bytes() for name in QUARTO_FILES}
+    if any((folder / name).exists() for name in (*files, "_quarto.yaml")):
+        return {}
+    return files | ({} if (folder / ".gitignore").exists() else {".gitignore": _IGNORED})
 
 
 def _path_from(folder: Path, path: Path) -> str:
@@ -110,20 +129,21 @@ def _text(source: Notebook) -> dict[str, bytes]:
     import nbformat
 
     node = nbformat.from_dict(source.node)
-    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
-    node.metadata = nbformat.from_dict({"fishpapers": node.metadata["fishpapers"], "kernelspec": kernel})
+    node.metadata = nbformat.from_dict({"fishpapers": node.metadata["fishpapers"], "kernelspec": KERNEL})
     for number, cell in enumerate(node.cells, 1):
         cell.id = f"cell-{number}"
         cell.metadata.pop("lines_to_next_cell", None)
+        if "parameters" in cell.metadata.get("tags", []):  # this also tells the copy from the shipped paper
+            cell.source = f"# These are defaults. edition.yml, beside this notebook, overrides them.\n\n{cell.source}"
     files = {"paper.ipynb": nbformat.writes(node).encode()}
-    return files | ({"references.bib": source.bibliography.read_bytes()} if source.bibliography else {})
+    return files | {name: (source.folder / name).read_bytes() for name in source.bibliographies}
 
 
 def _example(source: Notebook) -> dict[str, bytes]:
     from analysis.inputs.checks.unread import example_hash
 
     edition = Edition.open(source.name if source.shipped else "cruise-report")
-    example, tables = Folder.open(edition.data), {"species", *source.declared.tables, *source.declared.optional_tables}
+    example, tables = edition.data_folder(), {"species", *source.declared.tables, *source.declared.optional_tables}
     files = {
         name.removesuffix(".gz"): gzip.decompress(path.read_bytes()) if name.endswith(".gz") else path.read_bytes()
         for name, path in example.files.items()

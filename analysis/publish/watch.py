@@ -34,7 +34,10 @@ class Watch:
         import matplotlib
 
         folders = [sys.prefix, sys.base_prefix, PACKAGE, REPORTS, Cache().folder, matplotlib.get_cachedir(), *_SYSTEM]
-        folders += [os.environ["IPYTHONDIR"], *(entry for entry in sys.path if entry.endswith("-packages"))]
+        folders += [
+            os.environ.get("IPYTHONDIR", sys.prefix),
+            *(entry for entry in sys.path if entry.endswith("-packages")),
+        ]
         ours = [Path(str(folder)).resolve() for folder in folders]
         imported = {
             vars(module).get("__file__") for module in list(sys.modules.values()) if hasattr(module, "__dict__")

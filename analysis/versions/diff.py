@@ -62,7 +62,7 @@ def between(old: Output, new: Output) -> Diff:
     was, now = ({claim["text"]: claim["test"] for claim in build.manifest["claims"]} for build in (old, new))
     if list(was.values()) != list(now.values()):
         notes[:0] = [f"The test of “{text}”: {a} → {b}" for text, a, b in causes.unlike(was, now)]
-    drawings = [name for name in {**new.files, **old.files} if name.endswith(".svg")]
+    drawings = [name for name in {**new.files, **old.files} if name.endswith((".svg", ".png", ".jpg", ".jpeg"))]
     figures = [name for name in drawings if _drawn(old, name) != _drawn(new, name)]
     stated = {heading: lines for heading, lines in why.items() if lines}
     return Diff(found.moved(TOLERANCE), stated, (old, new), notes, figures, _passages(old.paragraphs, new.paragraphs))

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.display.export import to_csv
+from analysis.display.csv import to_csv
 from analysis.display.tables import Column, table_spec
 from analysis.markup import Markdown, escape, number
 from analysis.publish.compute import Results
@@ -109,6 +109,7 @@ def _title(manifest: dict[str, Any]) -> str:
 def add_changes(results: Results, diff: Changes) -> None:
     """End a revision with an appendix on what changed since the version before."""
     before = diff._builds[0].manifest["version"]
+    results.trace["before"] = {"version": before, "values": diff._builds[0].values}
     lines = [line for lines in diff.causes.values() for line in lines]
     groups = _groups(diff)
     seen = diff.numbers[(diff.numbers["where"] == TEXT) | diff.numbers["where"].str.startswith("tbl-")]

@@ -48,7 +48,9 @@ class Output:
             raise InputError(f"{folder} is not an output or a release. Name a folder with a manifest.json.") from None
         if newer:
             raise InputError(f"{folder} has format {manifest['format']}, newer than this fishpapers. Upgrade it.")
-        compared = [name for name in names if name.endswith((".csv", ".svg", ".json", ".ipynb"))]
+        compared = [
+            name for name in names if name.endswith((".csv", ".svg", ".png", ".jpg", ".jpeg", ".json", ".ipynb"))
+        ]
         files = {name: (folder / name).read_bytes() for name in compared if (folder / name).is_file()}
         altered = [name for name in compared if content_hash(files.get(name, b"")) != manifest["files"][name]]
         released = (folder / seal.NAME).exists()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -41,7 +42,7 @@ def release(
     `confidential` names data files, by patterns such as `logbooks.*`, of which only the hashes are kept.
     """
     path = Path(edition) / "edition.yml" if Path(edition).is_dir() else Path(edition)
-    if path.suffix.lower() not in (".yml", ".yaml"):
+    if path.suffix.lower() not in (".yml", ".yaml", ".qmd"):
         raise InputError(f"{edition} is not an edition file. `fishpapers init` makes one.")
     opened, progress = Edition.open(path), progress or Progress()
     formats, renderer = check_formats(to), Renderer.choose(engine)
@@ -68,6 +69,8 @@ def release(
         last = max((int(p.name[1:]) for p in series.iterdir() if re.fullmatch(r"v[1-9]\d*", p.name)), default=0)
         issued = series / ".issued"  # so that a deleted version's number is not given again
         version = manifest["version"] = 1 + max([last, *map(int, re.findall(r"\d+", _text(issued)))])
+        today = date.today()
+        manifest["released"] = f"{today.day} {today:%B %Y}"
         if last:
             before = Output.open(series / f"v{last}")
             if opened.settings.confidential is None:

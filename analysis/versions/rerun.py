@@ -33,7 +33,10 @@ def rerun(build: Output, parameters: Mapping[str, Any], options: Options, progre
             stored = Notebook(file.parent / "outside" / "shipped" / "paper.py")
             edition = edition if stored.content() == edition.notebook.content() else replace(edition, notebook=stored)
         # Every parameter is given, so that a later default cannot stand in.
-        results = compute(replace(edition, overrides=dict(parameters)).without_words(), options, progress)
+        edition = replace(edition, overrides=dict(parameters))
+        # The edition's text may have tables, but under other parameters it may quote what is no longer there.
+        as_built = parameters == build.manifest["parameters"] and edition.settings.text
+        results = compute(edition if as_built else edition.without_words(), options, progress)
     if strangers := results.manifest["inputs"].items() - build.manifest["inputs"].items():
         raise BuildError(f"The rerun read {some(sorted(dict(strangers)))}, which {build.name} did not record.")
     return Output.of("the rerun", results)

@@ -64,7 +64,9 @@ def damage(folder: Path) -> list[str]:
 
 def differences(folder: Path, expected: dict[str, str], listing: str) -> list[str]:
     found = folder_hashes(folder)
-    wrong = [name for name, digest in expected.items() if found.get(name) != digest]
+    # A copy may lose its dotfiles, and this one only keeps Git from changing the others.
+    needed = {name: digest for name, digest in expected.items() if name in found or name != ".gitattributes"}
+    wrong = [name for name, digest in needed.items() if found.get(name) != digest]
     added = [name for name in found if name not in {*expected, listing} and not _LITTER.search(name)]
     faults = [f"{name} {'has been altered' if name in found else 'is missing'}." for name in wrong]
     return faults + [f"{name} has been added." for name in added]

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.display.export import to_csv
+from analysis.display.csv import to_csv
 from analysis.errors import BuildError, InputError
 from analysis.inputs.loading import load
 from analysis.markup import number
@@ -100,7 +100,7 @@ def _runs(edition: Edition, over: dict[str, Any], *, each_cruise: bool) -> list[
     if each_cruise:
         if "cruises" not in edition.notebook.parameters or "cruises" in over:
             raise InputError("--each-cruise needs a paper with the parameter cruises, and no --over for it.")
-        dataset = load(edition.data, edition.mapping, ["hauls"])
+        dataset = load(edition.data or edition.folder / "data", edition.mapping, ["hauls"])
         chosen = edition.notebook.resolve(edition.given)["cruises"]
         over["cruises"] = [[cruise] for cruise in dataset.pick("hauls", "cruise", chosen, "cruises")]
     count = math.prod(map(len, over.values())) if over else 0

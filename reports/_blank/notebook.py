@@ -3,6 +3,7 @@
 #   fishpapers:
 #     title: Untitled paper
 #     tables: [hauls, catches]
+#   kernelspec: {display_name: Python 3, language: python, name: python3}
 # ---
 
 # %% tags=["parameters"]

@@ -136,7 +136,8 @@ end
 function writer.document(blocks, front)
   local top = pandoc.Blocks({})
   if front.logo then top:insert(paragraph("Captioned Figure", { pandoc.Image("Logo", front.logo, "", { height = "1.6cm" }) })) end
-  for _, line in ipairs({ { "Title", front.title }, { "Author", shared.byline(front) }, { "Date", front.date } }) do
+  for _, line in ipairs({ { "Title", front.title }, { "Author", shared.byline(front) },
+    { "Date", table.concat(front.affiliations, "; ") }, { "Date", front.date } }) do
     if line[2] ~= "" then top:insert(paragraph(line[1], line[2])) end
   end
   return (top .. blocks):walk({

@@ -14,13 +14,15 @@ local function within(open, inlines, close)
   return pandoc.Plain(pandoc.Inlines({ raw(open) }) .. inlines .. pandoc.Inlines({ raw(close) }))
 end
 
+local function id(exhibit) return exhibit.label ~= "" and ' id="' .. exhibit.label .. '"' or "" end
+
 local function download(file, text)
   return ('<a href="%s" download="%s">%s</a>'):format(file, file:match("[^/]+$"), text)
 end
 
 local function links(exhibit)
-  local inlines = pandoc.Inlines({ raw(download(exhibit.data, "Data (CSV)")) })
-  inlines:insert(raw((' <a href="#code-%s">Code</a>'):format(exhibit.cell)))
+  local inlines = pandoc.Inlines({ raw(exhibit.data and download(exhibit.data, "Data (CSV)") or "") })
+  if exhibit.cell then inlines:insert(raw((' <a href="#code-%s">Code</a>'):format(exhibit.cell))) end
   for _, link in ipairs(exhibit.links) do inlines:extend({ pandoc.Space(), link }) end
   return within('<p class="links">', inlines, "</p>")
 end
@@ -63,7 +65,7 @@ function writer.table(exhibit)
   end
   inlines:insert(raw(table.concat(code) .. "</tbody></table></div>"))
   local blocks = pandoc.Blocks({
-    raw_block('<figure id="' .. exhibit.label .. '">'),
+    raw_block("<figure" .. id(exhibit) .. ">"),
     within("<figcaption>", shared.caption(exhibit.name, exhibit.caption), "</figcaption>"),
     pandoc.Plain(inlines),
   })
@@ -75,8 +77,9 @@ function writer.figure(exhibit)
   local blocks = pandoc.Blocks({})
   for position, page in ipairs(exhibit.pages) do
     blocks:extend({
-      raw_block(('<figure%s><div class="scroll" tabindex="0"><img src="%s" alt="%s"></div>'):format(
-        position == 1 and ' id="' .. exhibit.label .. '"' or "", page.file, escaped((shared.alt(exhibit, position))))),
+      raw_block(('<figure%s><div class="scroll" tabindex="0"><img src="%s"%s alt="%s"></div>'):format(
+        position == 1 and id(exhibit) or "", page.file, page.width < 12 and (' style="width:%.0f%%;min-width:0"'):format(page.width / 0.165) or "",
+         escaped((shared.alt(exhibit, position))))),
       within("<figcaption>", shared.page_caption(exhibit, position), "</figcaption>"),
       raw_block("</figure>"),
     })
@@ -129,7 +132,24 @@ end
 function writer.code(block)
   local cell = block.attributes.cell
   local code = pandoc.CodeBlock(block.text, { class = "python", shortcodes = "false" })
-  return wrap(FOLD, wrap('<div id="code-' .. cell .. '">', pandoc.Blocks({ code }), "</div>"), FOLD_END)
+  return wrap(FOLD, wrap('<div id="code-' .. cell .. '">', pandoc.Blocks({ code }), "<!-- leads " .. cell .. " --></div>"), FOLD_END)
+end
+
+writer.values = shared.marks.replaced(
+  function(name) return raw('<span class="value" tabindex="0" data-name="' .. escaped(name) .. '">') end,
+  function() return raw("</span>") end
+)
+
+-- Quarto and pandoc would each set footnotes in their own way, outside the page's column.
+local function with_footnotes(blocks)
+  local notes, count = pandoc.Blocks({}), 0
+  blocks = blocks:walk({ Note = function(note)
+    count = count + 1
+    local back = raw((' <a href="#call-%d" aria-label="Back to the text">↑</a>'):format(count))
+    notes:insert(within(('<li id="note-%d">'):format(count), pandoc.utils.blocks_to_inlines(note.content) .. { back }, "</li>"))
+    return raw(('<sup><a id="call-%d" href="#note-%d">%d</a></sup>'):format(count, count, count))
+  end })
+  return count > 0 and blocks .. wrap('<ol class="notes">', notes, "</ol>") or blocks
 end
 
 function writer.document(blocks, front, contents)
@@ -137,14 +157,15 @@ function writer.document(blocks, front, contents)
     '<div class="masthead"><span>', escaped(front.header), ' <strong>', escaped(front.notice), "</strong></span><span>",
     escaped(shared.number(front)), '</span></div>\n<div class="page"><header>',
     front.logo and '<img src="' .. front.logo .. '" alt="Logo">' or "",
-    "<h1>", escaped(front.title), "</h1><p>", escaped(shared.byline(front)), "</p><p>", escaped(front.date),
+    "<h1>", escaped(front.title), "</h1><p>", escaped(shared.byline(front)), "</p><p>",
+    escaped(table.concat(front.affiliations, "; ")), "</p><p>", escaped(front.date),
     '</p></header>\n<nav aria-label="Contents"><h2>Contents</h2>',
   })) })
   for _, header in ipairs(contents) do
-    local text = header.content:walk({ Cite = function() return {} end, Link = function(link) return link.content end })
+    local text = header.content:walk({ Cite = function() return {} end, Note = function() return {} end, Link = function(link) return link.content end })
     top:insert(within(('<a class="level-%d" href="#%s">'):format(header.level, escaped(header.identifier)), text, "</a>"))
   end
-  local body = join_folds(blocks):walk({
+  local body = with_footnotes(join_folds(blocks)):walk({
     -- Chromium draws the tilde of MathML as a speck beside its letter.
     Math = function(math)
       math.text = math.text:gsub("\\widetilde%f[%A]", "\\tilde"):gsub("\\tilde%f[%A]", "\\overset{\\sim}")
@@ -155,7 +176,7 @@ function writer.document(blocks, front, contents)
       return within(('<%s id="%s">'):format(tag, escaped(header.identifier)), header.content, "</" .. tag .. ">")
     end,
   })
-  return top .. wrap("</nav><main>", body, "</main></div>")
+  return top .. wrap("</nav><main>", body, "<!-- trace --></main></div>")
 end
 
 function writer.meta(meta, front)

@@ -40,7 +40,9 @@ end
 
 local function number_everything(blocks)
   local counts, sections, appendix, letter, contents = {}, { 0, 0, 0 }, 0, "", {}
+  local depth = 0
   local function count(label)
+    if label == "" then return end
     local kind = label:match("^%a+")
     counts[kind] = (counts[kind] or 0) + 1
     targets[label] = { noun = NOUNS[kind], number = letter .. counts[kind] }
@@ -48,7 +50,12 @@ local function number_everything(blocks)
   local numbered = blocks:walk({
     traverse = "topdown",
     Header = function(header)
-      if header.level > 3 then return nil end
+      header.level = math.min(header.level, depth + 1) -- a skipped level would be numbered 0, and misread aloud
+      depth = header.level
+      if header.level > 3 then
+        targets[header.identifier] = { noun = "Section", number = pandoc.utils.stringify(header) }
+        return header, false
+      end
       local level, prefix = header.level, nil
       if level == 1 and header.classes:includes("appendix") then
         appendix = appendix + 1
@@ -104,9 +111,13 @@ end
 
 local function draw_exhibit(block)
   local exhibit = pandoc.json.decode(block.text, false)
-  exhibit.name = targets[exhibit.label].noun .. " " .. targets[exhibit.label].number
+  local target = targets[exhibit.label]
+  exhibit.name = exhibit.label ~= "" and target.noun .. " " .. target.number or ""
   exhibit.links = pandoc.List(exhibit.equations or {}):map(function(label) return reference(label) end)
-  return writer[exhibit.kind](exhibit)
+  shared.in_own_exhibit = exhibit.own
+  local drawn = writer[exhibit.kind](exhibit)
+  shared.in_own_exhibit = false
+  return drawn
 end
 
 local function add_references_section(blocks)
@@ -136,16 +147,47 @@ local function cite_publications(blocks, front, contents)
     return blocks:filter(function(block) return block.identifier ~= "references" and block.identifier ~= "refs" end)
   end
   return pandoc.utils.citeproc(pandoc.Pandoc(blocks, meta)).blocks:walk({
-    Cite = function(cite) return cite.content end,
+    Cite = function(cite) return cite.content:walk(shared.own.filter) end,
     Div = function(div)
-      if div.identifier == "refs" then return writer.bibliography(div.content) end
+      if div.identifier ~= "refs" then return nil end
+      for _, entry in ipairs(div.content) do
+        if not entry.identifier:match("^[%w_:.%-\128-\255]+$") then
+          error("The key of " .. entry.identifier .. " may have only letters, digits and _ : . -", 0)
+        end
+        entry.content = entry.content:walk(shared.own.filter)
+      end
+      return writer.bibliography(div.content)
     end,
   })
 end
 
+local function read_own_text(block)
+  if block.classes:includes("own-text") then return shared.own.read(pandoc.json.decode(block.text, false).text) end
+end
+
+-- A heading inside a callout is its title, and no section.
+local function flatten_titles(div)
+  if div.classes:find_if(function(class) return class:match("^callout") end) then
+    return div:walk({ Header = function(header) return pandoc.Para(pandoc.Strong(header.content)) end })
+  end
+end
+
+-- Every image that a paper may show has been copied beside its figures.
+local function check_image(image)
+  if not (image.src:match("^figures/[%w_.%-]+$") or image.src:match("^logo%.%a+$")) then
+    error("The image " .. image.src .. " cannot be shown. Write it as ![Caption.](file.png).", 0)
+  end
+  if #image.caption == 0 then image.caption = pandoc.Inlines("An image") end
+  return image
+end
+
 function Pandoc(document)
   local front = pandoc.json.decode(shared.read("front.json"), false)
-  local blocks = document.blocks:walk({ Para = lift_equations })
+  local blocks = document.blocks:walk({ CodeBlock = read_own_text }):walk({ Div = flatten_titles }):walk({
+    Para = lift_equations,
+    Div = function(div) if div.identifier == "refs" then return {} end end, -- we place the references ourselves
+  })
+  blocks = blocks:filter(function(block) return block.identifier ~= "sec-references" end)
   add_references_section(blocks)
   local contents
   blocks, contents = number_everything(blocks)
@@ -162,11 +204,15 @@ function Pandoc(document)
       end
       if div.classes:includes("paper-abstract") then return writer.abstract(div.content) end
       if div.classes:find_if(function(class) return class:match("^callout") end) then
-        return writer.callout(div.content)
+        local title = div.attributes.title and { pandoc.Para(pandoc.Strong(div.attributes.title)) } or {}
+        return writer.callout(pandoc.Blocks(title) .. div.content)
       end
     end,
   })
   blocks = cite_publications(blocks:walk({ Cite = resolve }), front, contents)
-  blocks = writer.document(blocks, front, contents):walk({ Str = shared.defuse })
+  blocks = blocks:walk(shared.marks.in_code):walk({ Image = check_image, Inlines = shared.keep_direction })
+  if writer.values then blocks = blocks:walk(writer.values) end
+  blocks = writer.document(blocks:walk(shared.marks.removed), front, contents)
+  blocks = blocks:walk(shared.marks.removed):walk({ Str = shared.defuse })
   return pandoc.Pandoc(blocks, writer.meta(document.meta, front))
 end

@@ -5,7 +5,9 @@
 #let divider() = horizontalrule
 #let alert = rgb("#a4341a")
 
-#let paper(title: "", authors: "", date: "", number: "", group: "", notice: "", logo: "", size: "a4", body) = {
+#let paper(
+  title: "", authors: "", affiliations: "", date: "", number: "", group: "", notice: "", logo: "", size: "a4", body,
+) = {
   set document(title: title, author: if authors == "" { () } else { authors }, date: none)
   set text(font: ("STIXGeneral", "STIX Two Math", "DejaVu Sans"), size: 10.5pt, lang: "en", region: "GB")
   let page-width = if size == "a4" { 21cm } else { 8.5in }
@@ -40,6 +42,7 @@
     show std.title: set text(size: 17pt, weight: "bold", hyphenate: false)
     block(above: 1.2em, below: 1.3em, std.title(title))
     if authors != "" { block(text(size: 11.5pt, authors)) }
+    if affiliations != "" { block(text(size: 9.5pt, emph(affiliations))) }
     if date != "" { block(date) }
   })
   body
@@ -51,6 +54,25 @@
   body
 })
 
+// Only a long paper has one. It cannot make the paper shorter, so the choice is stable.
+#let contents() = context if counter(page).final().first() >= 10 {
+  set text(size: 9.3pt)
+  set par(justify: false, leading: 0.45em)
+  let entries = query(heading.where(level: 1).or(heading.where(level: 2)))
+  let deepest = if entries.len() > 30 { 1 } else { 2 }
+  let whole = outline(title: none, depth: deepest, indent: 1em)
+  let height = measure(block(width: 7.9cm, whole)).height / 2 + 1.5em
+  block(above: 1.2em, below: 0.4em, breakable: false, width: 100%, {
+    block(below: 0.7em, strong[Contents])
+    block(height: height, columns(2, gutter: 0.7cm, whole))
+  })
+}
+
+#let spoken(words, body) = {
+  set math.equation(alt: words)
+  body
+}
+#let lead-in(body) = block(sticky: true, width: 100%, body)
 #let callout(body) = block(width: 100%, inset: 8pt, fill: luma(246), stroke: (left: 2pt + alert), body)
 #let broken-claim(body) = highlight(fill: rgb("#ffe1d6"), body)
 #let landscape(body) = page(flipped: true, body)
@@ -73,13 +95,16 @@
   [#place#("(" + number + ")")],
 ))
 
-// A figure does not float: in papers with so many, floats end up pages behind their text.
-#let paper-figure(target, picture, caption) = block(breakable: false, width: 100%, above: 1.4em, below: 1.5em, {
-  target
-  align(center, picture)
-  v(-0.3em)
-  caption-text(caption)
-})
+// A figure floats to the nearest head or foot of a page with room for it, but never above the title.
+#let paper-figure(target, picture, caption, floats: true) = {
+  let body = block(breakable: false, width: 100%, above: 1.4em, below: 1.5em, {
+    target
+    align(center, picture)
+    v(-0.3em)
+    caption-text(caption)
+  })
+  if floats { context place(if here().page() == 1 { bottom } else { auto }, float: true, clearance: 1.8em, body) } else { body }
+}
 
 #let row-heading(span, body) = table.header(level: 2, table.cell(
   colspan: span, align: left, inset: (top: 0.65em), strong(body),
@@ -97,13 +122,18 @@
     colspan: span, align: center + bottom, inset: (bottom: 0pt),
     if named { block(width: 100%, inset: (bottom: 0.3em), stroke: (bottom: 0.3pt), body) },
   ))
-  let body = {
+  // The heads are repeated on each page, and on all but the first they say so.
+  let continued(start) = context if here().page() > start.page() and name != "" {
+    place(top + left, dy: -1.2em, box(width: 10cm, align(left, text(size: 9.3pt)[*#name, continued.*])))
+  }
+  let body(start) = {
     block(sticky: true, below: 0.7em, caption-text(caption))
     set text(size: size, hyphenate: false)
     set par(justify: false, leading: 0.45em)
     align(center, table(
       columns: widths, align: (column, row) => aligns.at(column), stroke: none, inset: inset,
       table.header(
+        table.cell(colspan: widths.len(), inset: 0pt, continued(start)),
         table.hline(stroke: 0.8pt),
         ..spanning,
         ..heads.enumerate().map(((n, head)) => table.cell(align: aligns.at(n) + bottom, inset: (y: 0.45em), head)),
@@ -117,9 +147,9 @@
   // A short table stays on one page. A long one runs on, with its heads repeated. A note raises the limit, since a
   // break could leave it alone on the next page.
   context {
-    let limit = if note == none { 9cm } else { 14cm }
-    let short = measure(block(width: calc.max(widths.sum(), 16.5cm), body)).height < limit
-    block(breakable: not short, width: 100%, above: 1.4em, below: 1.5em, body)
+    let limit = if note == none { 7.5cm } else { 14cm }
+    let short = measure(block(width: calc.max(widths.sum(), 16.5cm), body(here()))).height < limit
+    block(breakable: not short, width: 100%, above: 1.4em, below: 1.5em, body(here()))
   }
 }
 

@@ -26,6 +26,10 @@ local function compose(pieces)
   return pandoc.Plain(inlines)
 end
 
+local function anchor(exhibit, position)
+  return position == 1 and exhibit.label ~= "" and "#anchor<" .. exhibit.label .. ">" or ""
+end
+
 local function add_cell(pieces, cell, before, after)
   local pad = cell.pad and ("#h(%.3fem)"):format(cell.pad) or ""
   local content = cell.md and shared.cell(cell) or "#" .. quoted(cell.text) .. ";"
@@ -59,8 +63,7 @@ function writer.table(exhibit)
   for position, block in ipairs(exhibit.blocks) do
     local caption = position == 1 and shared.caption(exhibit.name, exhibit.caption)
       or shared.caption(exhibit.name .. ", further columns")
-    local anchor = position == 1 and "#anchor<" .. exhibit.label .. ">" or ""
-    pieces:extend({ "#paper-table(caption: [" .. anchor, caption, "], name: " .. quoted(exhibit.name) })
+    pieces:extend({ "#paper-table(caption: [" .. anchor(exhibit, position), caption, "], name: " .. quoted(exhibit.name) })
     if position == #exhibit.blocks and exhibit.note ~= "" then
       pieces:extend({ ", note: [", shared.markdown(exhibit.note), "]" })
     end
@@ -77,8 +80,7 @@ function writer.figure(exhibit)
   for position, page in ipairs(exhibit.pages) do
     local image = ("image(%s, width: %scm, alt: %s)"):format(
       quoted(page.file), page.width, quoted((shared.alt(exhibit, position))))
-    local anchor = position == 1 and "#anchor<" .. exhibit.label .. ">" or ""
-    blocks:insert(compose({ "#paper-figure([" .. anchor .. "], " .. image .. ")[",
+    blocks:insert(compose({ "#paper-figure(floats: " .. tostring(exhibit.label ~= "") .. ", [" .. anchor(exhibit, position) .. "], " .. image .. ")[",
       shared.page_caption(exhibit, position), "]" }))
   end
   return blocks
@@ -108,17 +110,47 @@ function writer.bibliography(entries)
   end))
 end
 
+local function starts_with(block, code)
+  local first = block and block.t == "Plain" and block.content[1]
+  return first and first.t == "RawInline" and first.text:sub(1, #code) == code
+end
+
+-- An equation stays on the page of the words that lead to it.
+local function keep_lead_ins(blocks)
+  local kept = pandoc.Blocks({})
+  for position, block in ipairs(blocks) do
+    local leads = block.t == "Para" and starts_with(blocks[position + 1], "#paper-equation(")
+    kept:extend(leads and wrap("lead-in", pandoc.Blocks({ block })) or { block })
+  end
+  return kept
+end
+
+-- The list of contents follows what stands under the title.
+local function with_contents(blocks)
+  local marked, listed = pandoc.Blocks({}), false
+  for _, block in ipairs(blocks) do
+    if block.t == "Header" and not listed then
+      marked:insert(raw_block("#contents()"))
+      listed = true
+    end
+    marked:insert(block)
+  end
+  return marked
+end
+
 function writer.document(blocks, front)
   local settings = {}
   for _, pair in ipairs({
     { "title", front.title }, { "authors", shared.byline(front) }, { "date", front.date },
+    { "affiliations", table.concat(front.affiliations, "; ") },
     { "number", shared.number(front) }, { "group", front.header }, { "notice", front.notice },
     { "logo", front.logo or "" }, { "size", front.paper_size == "letter" and "us-letter" or "a4" },
   }) do
     table.insert(settings, pair[1] .. ": " .. quoted(pair[2]))
   end
   blocks:insert(1, raw_block("#show: paper.with(" .. table.concat(settings, ", ") .. ")"))
-  return blocks:walk({
+  return with_contents(keep_lead_ins(blocks)):walk({
+    Math = function(math) return { raw("#spoken(" .. quoted(shared.spoken(math.text)) .. ")["), math, raw("];") } end,
     -- Punctuation may be markup to Typst, so it is passed as a string.
     Str = function(str)
       if str.text:match("%p") and not str.text:match("^%a+[,.]$") then return raw("#" .. quoted(str.text) .. ";") end

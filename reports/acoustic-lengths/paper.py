@@ -5,6 +5,7 @@
 #     summary: Ways to weight an acoustic survey's trawls, compared by lengths, ages and biomass
 #     tables: [hauls, catches, lengths]
 #     optional_tables: [intervals, stratum_biomass, backscatter, strata, assignments, target_strength, specimens, age_key, predicted_ages]
+#   kernelspec: {display_name: Python 3, language: python, name: python3}
 # ---
 
 # %% tags=["parameters"]

@@ -5,6 +5,7 @@
 #     summary: Biomass, and numbers at length and at age, from any stratified trawl survey
 #     tables: [strata, hauls, catches]
 #     optional_tables: [lengths, specimens, age_key]
+#   kernelspec: {display_name: Python 3, language: python, name: python3}
 # ---
 
 # %% tags=["parameters"]

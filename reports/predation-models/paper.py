@@ -5,6 +5,7 @@
 #     summary: Age-structured assessments of species that eat each other, with predation off and on
 #     tables: [biology, landings]
 #     optional_tables: [cpue, survey_indices, survey_lengths, commercial_lengths, survey_ages, diet, prey_counts, rations]
+#   kernelspec: {display_name: Python 3, language: python, name: python3}
 # ---
 
 # %% tags=["parameters"]
@@ -126,7 +127,7 @@ titles = list(dict.fromkeys(s.title for s in ran))
 # reconstructions.** They keep to the published outline, and every equation in @sec-equations is ours. No number
 # computed here is MARAM's or OLRAC's.
 #
-# # Models and data
+# # Models and data {#sec-methods}
 #
 # The models are configurations of one program. @tbl-structure gives their assumptions, @tbl-baseline what is left of
 # them when predation is off, and @tbl-data the series that each read. `{python} join(omissions)`

@@ -5,6 +5,7 @@
 #     summary: A formula from survey data that divides logbook catches between two species, tested against observers
 #     tables: [hauls, lengths]
 #     optional_tables: [strata, catches, logbooks]
+#   kernelspec: {display_name: Python 3, language: python, name: python3}
 # ---
 
 # %% tags=["parameters"]

@@ -4,6 +4,7 @@
 #     title: Calibrating one vessel's survey index to another's
 #     summary: One vessel's survey index in another's terms, for a year that the usual vessel missed
 #     optional_tables: [indices, stations, strata, hauls, catches]
+#   kernelspec: {display_name: Python 3, language: python, name: python3}
 # ---
 
 # %% tags=["parameters"]

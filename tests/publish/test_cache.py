@@ -8,18 +8,9 @@ import sys
 import pytest
 
 from analysis.publish import cache
-from analysis.publish.progress import Progress
-from helpers import COMMAND, ROOT, build, cli, contents, pdf_text, values, write_edition
+from helpers import COMMAND, ROOT, Notes, build, cli, contents, pdf_text, values, write_edition
 
 CELLS = 'paper.say("Caught {kg:g} kg.", kg=factor * paper.data["catches"].catch_kg.sum())'
-
-
-class Notes(Progress):
-    def __init__(self):
-        self.said = []
-
-    def note(self, text):
-        self.said.append(text)
 
 
 @pytest.fixture
@@ -67,7 +58,6 @@ def test_a_change_to_the_package_or_the_house_style_is_seen(edition, tmp_path):
     copy = tmp_path / "copy"
     for name in ("analysis", "reports"):
         shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "_quarto.yml", copy)
 
     def text():
         environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
@@ -77,7 +67,7 @@ def test_a_change_to_the_package_or_the_house_style_is_seen(edition, tmp_path):
     assert "Caught 90 kg. 1 / 1" in text()
     edit(copy / "reports/_style/paper.typ", '"1 / 1"', '"1 ~ 1"')
     assert "1 ~ 1" in text()
-    edit(copy / "analysis/markup.py", "Markdown(shown, (", "Markdown('few', (")
+    edit(copy / "analysis/markup.py", "shown = number(value, spec)", "shown = 'few'")
     assert "Caught few kg" in text()
 
 
@@ -133,7 +123,6 @@ print(_cache_keys(fit, {0: {"jitter": None}})[0], code_hash(), style_hash())
 def test_a_fit_is_keyed_on_the_code_behind_it_and_no_hash_on_line_ends(tmp_path):
     for name in ("analysis", "reports/_style"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "_quarto.yml", tmp_path)
 
     def after_a_comment_in(*files):
         for file in files:
@@ -141,7 +130,7 @@ def test_a_fit_is_keyed_on_the_code_behind_it_and_no_hash_on_line_ends(tmp_path)
         return subprocess.check_output([sys.executable, "-B", "-c", FINGERPRINTS], cwd=tmp_path).split()
 
     first = after_a_comment_in()
-    for path in [*tmp_path.rglob("*.py"), *tmp_path.rglob("*.lua"), tmp_path / "_quarto.yml"]:
+    for path in [*tmp_path.rglob("*.py"), *tmp_path.rglob("*.lua")]:
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     assert after_a_comment_in() == first
     redrawn = after_a_comment_in("analysis/exhibits/assessment/figures.py", "analysis/markup.py")

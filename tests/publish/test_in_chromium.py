@@ -1,26 +1,19 @@
 """The HTML in a real browser, offline."""
 
-import os
+import re
+import subprocess
 from pathlib import Path
+from urllib.error import HTTPError
 from urllib.parse import urlparse
-from urllib.request import url2pathname
+from urllib.request import ProxyHandler, Request, build_opener, url2pathname
 
+import psutil
 import pytest
 
 import analysis
-from browser import PROGRAM, Browser
-from helpers import build
+from helpers import COMMAND, SMALL_SURVEY, build, write_data, write_edition
 
 WIDTHS = {"phone": 360, "desktop": 1400}
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    if PROGRAM is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
-    running = Browser(tmp_path_factory.mktemp("profile"))
-    yield running
-    running.close()
 
 
 @pytest.fixture(scope="module")
@@ -74,3 +67,74 @@ def test_each_exhibit_links_to_its_data_and_its_code(browser, site, tmp_path):
     assert "paper.table(" in browser.evaluate("document.querySelector('details[open]').innerText")
     equations = browser.evaluate("[...document.querySelectorAll('.links a[href^=\"#eq-\"]')].map(a => a.textContent)")
     assert {text.split()[0] for text in equations} == {"Equation"}
+
+
+def test_a_number_shows_its_name_its_full_value_its_cell_and_what_it_was(browser, tmp_path):
+    cells = """
+        third = paper.data["catches"].catch_kg.sum() / 7
+
+        # %%
+        paper.say("Of 13 hauls, one had {kg:.0f} kg.", kg=third)
+
+        # %% [markdown]
+        # That is `{python} third:.1f` kg, or $x = `{python} third:.1f`$.
+    """
+    edition = write_edition(tmp_path, cells, edition="summary: It was {kg:.2f} kg.")
+    analysis.release(edition, to=())
+    write_data(tmp_path / "data", catches=SMALL_SURVEY["catches"].replace("60", "61.5"))
+    browser.open(analysis.release(edition, to="html", engine="builtin") / "own.html", WIDTHS["phone"])
+    marked = browser.evaluate("[...document.querySelectorAll('.value')].map(v => v.textContent)")
+    assert marked == ["13.07", "13", "13.1"]
+    x, y = browser.evaluate("(box => [box.x + 3, box.y + 5])(document.querySelector('.value').getBoundingClientRect())")
+    browser.call("Input.dispatchMouseEvent", type="mouseMoved", x=x, y=y)
+    tip = "document.querySelector('[role=tooltip]:not([hidden])')"
+    assert browser.until(f"{tip}?.innerText").split("\n") == [
+        "kg",
+        repr(91.5 / 7),
+        f"In version 1: {90 / 7!r}",
+        "Made by cell 4",
+    ]
+    browser.call("Emulation.setFocusEmulationEnabled", enabled=True)
+    browser.evaluate("document.querySelector('[data-name=third]').focus()")
+    assert "Made by cell 3" in browser.evaluate(f"{tip}.innerText")
+    assert browser.evaluate(f"{tip}.getBoundingClientRect().right") <= WIDTHS["phone"]
+    browser.evaluate(f"{tip}.querySelector('a').click()")
+    assert "sum() / 7" in browser.evaluate("document.querySelector(':target').innerText")
+    assert browser.complaints() == []
+
+
+def test_an_exhibits_code_leads_on_to_the_function_that_did_the_work(browser, site):
+    browser.open(site["paper"], WIDTHS["desktop"])
+    browser.evaluate("document.querySelector('#tbl-calibrated a[href^=\"#code\"]').click()")
+    follow = """(async (wanted) => {  // every link from here on, nearest first
+        const waiting = [document.querySelector(':target')];
+        for (const place of waiting) for (const link of place.querySelectorAll('.leads a')) {
+            const next = document.getElementById(link.hash.slice(1));
+            if (next.id.endsWith(wanted)) { link.click(); return next.innerText; }
+            if (!waiting.includes(next)) waiting.push(next);
+        }
+    })"""
+    assert "def fit(" in browser.evaluate(f"{follow}('vessels.calibration.fit')")
+
+
+def test_the_preview_follows_each_save_and_shows_each_error(browser, tmp_path):
+    edition = write_edition(tmp_path, 'paper.values(kg=paper.data["catches"].catch_kg.sum())', edition="text: text.qmd")
+    text, shown = tmp_path / "text.qmd", "document.body.innerText"
+    text.write_text("# Catch\n\nIt was {kg:.0f} kg.")
+    with subprocess.Popen([*COMMAND, "preview", edition, "--no-browser"], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
+            listening = psutil.Process(server.pid).net_connections()
+            assert {socket.laddr.ip for socket in listening if socket.status == "LISTEN"} == {"127.0.0.1"}
+            browser.open(address, WIDTHS["desktop"])
+            browser.until(f"{shown}.includes('It was 90 kg')")
+            text.write_text("# Catch\n\nIt came to {kgs} kg.")
+            browser.until(f"{shown}.includes('Did you mean kg') && {shown}.includes('It was 90 kg')")
+            text.write_text("# Catch\n\nIt came to {kg:.0f} kg.")
+            browser.until(f"{shown}.includes('It came to 90 kg') && !{shown}.includes('Did you mean')")
+            write_data(tmp_path / "data", catches=SMALL_SURVEY["catches"].replace("60", "70"))
+            browser.until(f"{shown}.includes('It came to 100 kg')")
+            with pytest.raises(HTTPError, match="403"):
+                build_opener(ProxyHandler({})).open(Request(address, headers={"Host": "other.example:80"}))
+        finally:
+            server.terminate()

@@ -2,13 +2,12 @@
 
 import html
 import re
-import shutil
 
-import docx
 import pytest
 from pypdf import PdfReader
 
-from helpers import build, pdf_pages, pdf_text, table, write_edition
+import analysis
+from helpers import both_engines, build, html_text, pdf_pages, pdf_text, quarto, table, word_text, write_edition
 
 AWKWARD = ["<b>#1 $x$ @a", "=1+1", "- Algoa", "/ a: *b* _c_", "{{< env HOME >}}", r"\n `q` [x](y)"]
 SHOW_NAMES = f"""
@@ -20,21 +19,6 @@ SHOW_NAMES = f"""
     paper.figure("fig-names", Panels(names, x=names[0], y="y"), "Names.", data=frame)
 """
 ACCENT = re.compile("[\u0300-\u036f]")
-quarto = pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not on the PATH")
-both_engines = pytest.mark.parametrize("engine", ["builtin", pytest.param("quarto", marks=quarto)])
-
-
-def html_text(folder):
-    (page,) = folder.glob("*.html")
-    body = page.read_text(encoding="utf-8").partition("<body")[2].partition(">")[2]
-    body = re.sub(r"(?s)<(details|script).*?</\1>", "", body)
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", body)).split())
-
-
-def word_text(folder):
-    (file,) = folder.glob("*.docx")
-    paragraphs = docx.Document(file).element.xpath("//w:p")
-    return " ".join(" ".join("".join(p.xpath(".//w:t/text() | .//m:t/text()")) for p in paragraphs).split())
 
 
 def letters_and_accents(page):
@@ -85,7 +69,7 @@ def test_a_large_table_is_whole_and_inside_the_margins(tmp_path):
 
 
 @quarto
-@pytest.mark.parametrize("paper", ["vessel-calibration", "cruise-report"])
+@pytest.mark.parametrize("paper", analysis.papers())
 def test_quarto_and_the_built_in_renderer_give_the_same_words_and_numbers(tmp_path, paper):
     ours, theirs = (build(paper, tmp_path / name, to="pdf,html,docx", engine=name) for name in ("builtin", "quarto"))
     assert word_text(ours) == word_text(theirs)

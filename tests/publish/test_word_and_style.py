@@ -92,7 +92,7 @@ def test_a_group_sets_its_own_look(tmp_path):
     document = docx.Document(folder / "own.docx")
     assert [line.text.split() for line in document.sections[-1].header.paragraphs] == [
         ["Letterhead"],
-        ["Hake", "group", "WG/07"],
+        ["Hake", "group", "Draft", "WG/07"],
     ]
     page = document.sections[-1]
     assert (document.styles["Normal"].font.name, round(page.left_margin.cm)) == ("Arial", 5)

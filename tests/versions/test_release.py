@@ -183,7 +183,7 @@ for step in itertools.count():
         sys.addaudithook(interrupt)
         try:
             with staged(root / str(step) / "own") as draft:
-                write_files(draft, {"manifest.json": b"fishpapers new", "tables/a.csv": b"new"})
+                write_files(draft, {"manifest.json": sys.argv[3].encode(), "tables/a.csv": b"new"})
         finally:
             os._exit(int(next(events) > step))
     if os.waitpid(child, 0)[1] == 0:
@@ -194,11 +194,19 @@ for step in itertools.count():
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the swap may take two steps, which the next build ends")
 @pytest.mark.parametrize("how", ["kill", "full disk"])
 def test_an_interruption_at_every_step_of_writing_leaves_the_old_or_the_new(tmp_path, how):
-    old, new = ({"manifest.json": b"fishpapers " + age, "tables/a.csv": age} for age in (b"old", b"new"))
+    old, new = (
+        {
+            "manifest.json": json.dumps(
+                {"generator": "fishpapers", "files": {"tables/a.csv": content_hash(age)}}
+            ).encode(),
+            "tables/a.csv": age,
+        }
+        for age in (b"old", b"new")
+    )
     (tmp_path / "start" / "own" / "tables").mkdir(parents=True)
     for name, content in old.items():
         (tmp_path / "start" / "own" / name).write_bytes(content)
-    subprocess.run([sys.executable, "-c", STEPS, tmp_path, how], check=True)
+    subprocess.run([sys.executable, "-c", STEPS, tmp_path, how, new["manifest.json"]], check=True)
     found = [contents(step / "own") for step in tmp_path.glob("[0-9]*")]
     assert len(found) > 10
     assert (found.count(old) + found.count(new), old in found, new in found) == (len(found), True, True)
