@@ -45,5 +45,5 @@ with tempfile.TemporaryDirectory() as scratch:
             server.terminate()
     middle = statistics.median(times)
     print(
-        f"cold {cold:.1f} s; save to page {middle:.2f} s ({min(times):.2f} to {max(times):.2f}); {cold / middle:.0f} times"
+        f"cold {cold:.1f} s; refresh {middle:.2f} s ({min(times):.2f} to {max(times):.2f}); {cold / middle:.0f} times"
     )

@@ -45,7 +45,8 @@ def test_the_example_notebook_builds(tmp_path):
 
 @pytest.mark.parametrize("file", PAGES, ids=lambda file: file.stem)
 def test_links_lead_somewhere(file):
-    for target, section in re.findall(r"\]\((?!http)([^)#\s]+)(?:#([^)]+))?\)", file.read_text(encoding="utf-8")):
+    prose = re.sub(r"(?s)(`+).*?\1", "", file.read_text(encoding="utf-8"))
+    for target, section in re.findall(r"\]\((?!http)([^)#\s]+)(?:#([^)]+))?\)", prose):
         assert (file.parent / target).exists(), target
         if section:
             headings = re.findall(r"(?m)^#+ (.*)", (file.parent / target).read_text(encoding="utf-8"))

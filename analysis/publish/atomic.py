@@ -74,7 +74,7 @@ def _keep_users_files(old: Path, new: Path, marker: str, note: Callable[[str], N
         return
     try:
         ours = dict(json.loads((old / marker).read_bytes())["files"])
-    except (OSError, ValueError, LookupError, TypeError):
+    except (FileNotFoundError, ValueError, LookupError, TypeError):
         ours = {}
         if (old / marker).exists():
             note(f"{old / marker} is damaged, so every file there that differs from the new output is kept")
