@@ -163,6 +163,10 @@ def check(data: Annotated[Path, typer.Argument(metavar="DIR")], mapping: Mapping
         say(f"{'Doubt' if problem.doubt else 'Error'}: {problem}")
     for row in dataset.account.itertuples():
         say(f"{row.table}: {row.kept:,} of {row.read:,} rows of {row.file}")
+    for table, heads in dataset.unused.items():
+        say(f"Columns of {table} that are not used: {', '.join(heads)}")
+    for sentence in dataset.rescaled:
+        say(sentence)
     if dataset.unread:
         say(f"Not read: {', '.join(dataset.unread)}")
     errors = sum(not problem.doubt for problem in problems)

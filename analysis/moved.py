@@ -64,7 +64,7 @@ MOVED: dict[str, list[str]] = {
     "display.species_split": ["exhibits.species_split.panels"],
     "inputs.columns": ["inputs.reading.columns"],
     "inputs.dataset": ["inputs.loading"],
-    "inputs.grid": ["inputs.reading.grid"],
+    "inputs.grid": ["inputs.reading.grid", "inputs.reading.heads"],
     "inputs.numbers": ["inputs.reading.numbers"],
     "inputs.relations": ["inputs.checks.relations"],
     "inputs.slips": ["inputs.checks.slips"],

@@ -31,6 +31,10 @@ _KINDS: list[dict[str, Fraction | int]] = [
 ]
 
 
+def is_unit(text: str) -> bool:
+    return any(text in kind for kind in _KINDS)
+
+
 def unit_of(name: str) -> str:
     return max((unit for kind in _KINDS for unit in kind if name.endswith(f"_{unit}")), key=len, default="")
 

@@ -19,7 +19,7 @@ def data_appendix(paper: Writer) -> None:
         md("**The data are simulated**, and describe no real stock.") if about.simulated else "",
         md("The inputs are numbers as printed in the source, not raw data.") if about.printed else "",
         md("The mapping supplies values that the files lack: {constants}.", constants=constants) if constants else "",
-        *(md("{statement}", statement=statement) for statement in statements(data)),
+        *(md("{statement}", statement=statement) for statement in (*data.rescaled, *statements(data))),
         md("@tbl-files accounts for every row read."),
         "" if data.doubts else "The checks of the data raised no doubts.",
     ]

@@ -1,7 +1,7 @@
 """A data folder, read and checked."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -24,6 +24,8 @@ class Dataset:
     account: pd.DataFrame  # table, file, read, not_picked, orphans, kept: what became of the rows
     files: list[str]  # those that were read, by their names in the folder
     unread: list[str]
+    unused: dict[str, list[str]] = field(default_factory=dict)  # by table, the heads that serve only validity rules
+    rescaled: list[str] = field(default_factory=list)  # a sentence for each of the mapping's `units:`
 
     def __contains__(self, table: str) -> bool:
         return table in self.tables

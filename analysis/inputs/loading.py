@@ -13,15 +13,24 @@ from analysis.inputs.checks import trawl as trawl_checks
 from analysis.inputs.checks.review import review
 from analysis.inputs.dataset import Dataset, absent_table, stop_on_errors
 from analysis.inputs.folder import Folder
-from analysis.inputs.formats import read_formats
+from analysis.inputs.formats import formats_of, read_formats
 from analysis.inputs.mapping import Mapping
 from analysis.inputs.problems import Problem, Problems
 from analysis.inputs.reading.assembly import Assembler
-from analysis.inputs.reading.frames import Frames, frame_grids, with_marks
-from analysis.inputs.reading.sources import read_grids
+from analysis.inputs.reading.files import Files
+from analysis.inputs.reading.frames import Frames, frame_pieces, with_marks
+from analysis.inputs.reading.rescaling import rescale
+from analysis.inputs.reading.sources import SHARED, Sources
 from analysis.inputs.schema import Tables
 from analysis.inputs.tables import schemas
 from analysis.shipped import ROOT
+
+
+class Found(dict[str, pd.DataFrame | None]):
+    """The tables that the data have. None stands for one that could not be read."""
+
+    def __init__(self) -> None:
+        self.empty: set[str] = set()  # those with heads and no rows
 
 
 def load(
@@ -72,6 +81,31 @@ def _read(
     else:
         raise InputError('Give the path of a data folder, or DataFrames by table, as in {"hauls": hauls}.')
     problems = Problems()
+    files, wanted = Files(folder, problems), _wanted(only)
+    formats = formats_of(files)
+    sources = Sources(files, problems, has_format=bool(formats))
+    try:
+        found = _own_tables(sources, frames, wanted, problems)
+        found |= read_formats(formats, files, [name for name in wanted if name not in found], problems)
+    except MemoryError:
+        raise InputError(
+            f"{title} does not fit in memory. Export only the species and years that are needed."
+        ) from None
+    tables = {name: table for name in wanted if (table := found.get(name)) is not None}
+    passed_over = unread.account_for_files(sources, wanted, found, problems)
+    _report_absent(title, found, wanted, only, passed_over, folder.mapping, problems)
+    account, rescaled = _relate(tables, set(found), folder.mapping, problems)
+    unused = {name: heads for name, table in tables.items() if (heads := table.attrs.pop("unused", None))}
+    # A table that a paper wrote from simulated data says so itself, wherever it is copied to.
+    marked = any("data_origin" in table and table.data_origin.eq("simulated").any() for table in tables.values())
+    about = unread.after_editing_the_example(folder, problems)
+    about = about.model_copy(update={"simulated": about.simulated or marked})
+    dataset = Dataset(tables, about, problems.doubts, account, files.stored(), passed_over, unused, rescaled)
+    return dataset, problems
+
+
+def _wanted(only: Collection[str] | None) -> list[str]:
+    """The tables asked for, with those that they need, parents first."""
     asked = {"species", *(schemas() if only is None else only)}
     for name in sorted(asked - schemas().keys()):
         raise InputError(
@@ -80,45 +114,62 @@ def _read(
     while parents := {parent[0] for name in asked if (parent := schemas()[name].parent)} - asked:
         asked |= parents
     asked |= {"vessel_factors"} if "hauls" in asked else set()
-    wanted = [name for name in schemas() if name in asked]
-    tables: Tables = {}
-    present, empty, files = set(), set(), set[str]()
-    grids = read_grids(folder, wanted, problems, files) if frames is None else frame_grids(frames, wanted, problems)
-    assembler = Assembler(folder.mapping, problems)
-    for name, grid in grids:
-        present.add(name)
-        table = assembler.table(name, [grid] if grid else [])
+    return [name for name in schemas() if name in asked]
+
+
+def _own_tables(sources: Sources, frames: Frames | None, wanted: list[str], problems: Problems) -> Found:
+    """Those that are not in an exchange format."""
+    for name in (name for name in sources.mapping.tables if name not in schemas()):
+        remedy = did_you_mean(name, schemas()).strip() or f"The tables are {some(schemas(), 40)}."
+        problems.add("dataset.yml", f"{name} is not a table.", remedy)
+    given = None if frames is None else frame_pieces(frames)
+    assembler, found = Assembler(sources.mapping, problems), Found()
+    for name in wanted:
+        try:
+            table = assembler.table(name, sources.pieces(name) if given is None else given.get(name, []))
+        except InputError as error:
+            problems.add_error(error)
+            assembler.failed.add(name)
+            table = None
         if table is not None and len(table):
-            tables[name] = table if frames is None else with_marks(table, frames[name])
-        elif table is not None and not problems.errors:
-            present.remove(name)
-            empty.add(name)
+            found[name] = table if frames is None else with_marks(table, frames[name])
+        elif name in assembler.failed or (table is not None and problems.errors):
+            found[name] = None
+        elif table is not None:
             problems.add(table.attrs["file"], "there are no rows.", "The table is taken as absent.", doubt=True)
-    foreign = read_formats(folder, [name for name in wanted if name not in present], problems, files)
-    present |= foreign.keys()
-    tables = {name: table for name in wanted if (table := (tables | foreign).get(name)) is not None}
-    for name in (name for name in wanted if name in folder.mapping.tables and name not in present | empty):
+            found.empty.add(name)
+    return found
+
+
+def _report_absent(
+    title: str,
+    found: Found,
+    wanted: list[str],
+    only: Collection[str] | None,
+    passed_over: list[str],
+    mapping: Mapping,
+    problems: Problems,
+) -> None:
+    for name in (name for name in wanted if name in mapping.tables and name not in found.keys() | found.empty):
         problems.add("dataset.yml", f"{name} is mapped, but not found.", "Give its `file:` or `sheet:`.")
-    unread.doubt_namesakes(folder, files, present, problems)
-    if empty and not present and not problems.errors:
+    if problems.errors:
+        return
+    remedy = unread.nothing_to_read(passed_over, some(only or ["hauls", "catches"], 5))
+    if found.empty and not found:
         problems.add(title, "every table is empty.", "Add rows below the heads.")
-    if not present and not problems.errors:
-        names = some(only or ["hauls", "catches"], 5)
-        remedy = f"Name files after their tables (such as {names}), or map them in dataset.yml."
+    elif not found:
         problems.add(title, "there is no table to read.", remedy)
-    account = _relate(tables, present, folder.mapping, problems)
-    # A table that a paper wrote from simulated data says so itself, wherever it is copied to.
-    marked = any("data_origin" in table and table.data_origin.eq("simulated").any() for table in tables.values())
-    about = unread.after_editing_the_example(folder, problems)
-    about = about.model_copy(update={"simulated": about.simulated or marked})
-    return Dataset(tables, about, problems.doubts, account, sorted(files), unread.passed_over(folder, files)), problems
+    elif passed_over and only is None and set(found) <= set(SHARED):
+        problems.add(title, f"there is no table to read but {some(found)}.", remedy)
 
 
-def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Problems) -> pd.DataFrame:
+def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Problems) -> tuple[pd.DataFrame, list[str]]:
     relations.unify_spellings(tables)
     relations.qualify_strata(tables)
+    relations.release_invalid_hauls(tables)
     if "hauls" in tables:
         relations.complete_times(tables["hauls"])
+    rescaled = rescale(tables, mapping, problems)
     account = []
     for name, table in tables.items():
         schema, about, orphans = schemas()[name], table.attrs, 0
@@ -135,4 +186,4 @@ def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Probl
         skipped = about["not_picked"]
         account.append((name, about["file"], len(table) + skipped, skipped, orphans, len(tables[name])))
     review(tables, mapping, problems)
-    return pd.DataFrame(account, columns=["table", "file", "read", "not_picked", "orphans", "kept"])
+    return pd.DataFrame(account, columns=["table", "file", "read", "not_picked", "orphans", "kept"]), rescaled

@@ -1,8 +1,8 @@
 """`dataset.yml`: how someone else's files map on to our tables."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from analysis.inputs.survey_settings import SurveySettings
 from analysis.settings import Settings
@@ -37,12 +37,53 @@ class Reading(Settings):
     encoding: Annotated[str, AfterValidator(_known_codec)] | None = None
     decimal: Literal["point", "comma"] | None = None
     dates: Literal["day-first", "month-first"] | None = None
+    positions: Literal["degrees", "ddmm.mm", "dd.mmm"] | None = None
     missing: Texts = Field(default_factory=list)
 
 
-class TableMapping(Reading):
+def _paired(value: Any) -> Any:
+    heads = _listed(value)
+    return {head: head for head in heads} if all(isinstance(head, str) for head in heads) else value
+
+
+class Join(Settings):
+    """Another file or sheet, whose columns are added to the rows that agree with it."""
+
     file: str | None = None
     sheet: str | None = None
+    by: Annotated[dict[str, str], BeforeValidator(_paired), Field(min_length=1)]  # this table's head: the other's
+
+
+class Wide(Settings):
+    heads: str  # our column that the heads are values of, such as species
+    cells: str  # and the one that the cells are, such as catch_kg
+    columns: Texts = Field(default_factory=list)
+    blank: Literal["none", "unknown"] | None = None
+
+
+class Rescaling(Settings):
+    """What a column means in some of its rows."""
+
+    column: Texts
+    where: dict[str, Texts] = Field(default_factory=dict)
+    unit: str | None = None
+    times: float | None = Field(None, ge=1e-12, le=1e12)
+    missing: Annotated[list[float], BeforeValidator(_listed)] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _says_one_thing(self) -> Self:
+        if (self.unit is None) == (self.times is None) and (self.unit or not self.missing):
+            raise ValueError("It should have either unit or times, or else missing")
+        return self
+
+
+class TableMapping(Reading):
+    file: Texts = Field(default_factory=list)  # names or patterns
+    sheet: Texts = Field(default_factory=list)
+    head_rows: int | None = Field(None, ge=1, le=2)
+    join: Annotated[list[Join], BeforeValidator(_listed)] = Field(default_factory=list)
+    wide: Wide | None = None
+    units: Annotated[list[Rescaling], BeforeValidator(_listed)] = Field(default_factory=list)
     columns: dict[str, Head] = Field(default_factory=dict)  # our name: theirs
     constants: dict[str, str] = Field(default_factory=dict)
     codes: dict[str, dict[str, str | None]] = Field(default_factory=dict)
@@ -71,9 +112,15 @@ class Mapping(Reading, SurveySettings):
     orphans: Literal["refuse", "exclude"] = "refuse"
     species: dict[str, Annotated[Names, BeforeValidator(_names)]] = Field(default_factory=dict)
     tables: dict[str, TableMapping] = Field(default_factory=dict)
+    stox_processes: Texts = Field(default_factory=list)  # whose tables to use, where several have made one
+    ignore: Texts = Field(default_factory=list)  # files, folders and sheets that hold nothing for the paper
+
+    def named_files(self) -> list[str]:
+        joined = [join.file for table in self.tables.values() for join in table.join if join.file]
+        return [*(name for table in self.tables.values() for name in table.file), *joined]
 
     def of(self, table: str) -> TableMapping:
         """A table's mapping, with the folder's settings filled in."""
         own = self.tables.get(table, TableMapping())
-        shared = {key: getattr(own, key) or getattr(self, key) for key in ("encoding", "decimal", "dates")}
+        shared = {key: getattr(own, key) or getattr(self, key) for key in ("encoding", "decimal", "dates", "positions")}
         return own.model_copy(update=shared | {"missing": [*self.missing, *own.missing]})

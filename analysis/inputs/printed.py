@@ -7,6 +7,7 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
+from analysis.inputs.reading.files import File
 from analysis.inputs.reading.grid import read_grid
 from analysis.inputs.reading.table import read_table
 from analysis.inputs.schema import Column, Table, identifier
@@ -20,7 +21,7 @@ _PRINTED = Table(
 
 def read_printed_numbers(path: Path) -> pd.DataFrame:
     problems = Problems()
-    grid = read_grid(path, path.name, [column.name for column in _PRINTED.columns], problems)
+    grid = read_grid(File(path, path.name), [column.name for column in _PRINTED.columns], problems)
     table = read_table(grid, _PRINTED, TableMapping(), problems)
     if table is not None:
         table["value"] = pd.to_numeric(table.printed, errors="coerce")

@@ -28,11 +28,17 @@ class Column:
     codes: Mapping[str, str] = field(default_factory=dict)  # accepted spellings, in lower case, to values
     aliases: tuple[str, ...] = ()  # what other people call it: suggested, never assumed
     decisive: bool = False  # overlooking it would change the results, so a near miss is an error
+    when_blank: str = ""  # what a blank identifier stands for
     instead: tuple[str, ...] = ()  # a required column may be absent where one of these is there
 
     @property
     def may_be_blank(self) -> bool:
         return not self.required if self.blank is None else self.blank
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether it adds up over rows."""
+        return self.name in ("catch_kg", "sample_kg", "catch_count", "count", "prey_g", "area_nmi2")
 
     @property
     def is_position(self) -> bool:

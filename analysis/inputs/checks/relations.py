@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from analysis.errors import place
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.times import has_date
 from analysis.inputs.schema import UNKNOWN, Table, Tables
@@ -34,6 +35,13 @@ def qualify_strata(tables: Tables) -> None:
             table["stratum"] = (table.coast + " " + table.stratum).fillna(table.stratum)
 
 
+def release_invalid_hauls(tables: Tables) -> None:
+    """A haul that its format marks invalid need not be in a known stratum."""
+    hauls = tables.get("hauls")
+    if hauls is not None and "strata" in tables and {"_invalid", "stratum"} <= set(hauls):
+        hauls["stratum"] = hauls.stratum.where(hauls["_invalid"].isna() | hauls.stratum.isin(tables["strata"].stratum))
+
+
 def complete_times(hauls: pd.DataFrame) -> None:
     """Join clock times to the date column, and fill in the duration and the year that they imply."""
     if "date" in hauls:
@@ -60,9 +68,13 @@ def check_key(table: pd.DataFrame, schema: Table, problems: Problems) -> None:
         table.assign(first=first),
         repeats,
         key[-1],
-        lambda row: f"{_named(row, key)} is already in row {row['first']}.",
+        lambda row: f"{_named(row, key)} is already in {_row(table, row['first'])}.",
         f"Each row is {schema.row}. Remove the repeat, or correct it.",
     )
+
+
+def _row(table: pd.DataFrame, row: int) -> str:
+    return place(table, [row]) if "files" in table.attrs else f"row {row}"
 
 
 def find_orphans(table: pd.DataFrame, parent: pd.DataFrame, by: list[str]) -> pd.Series:

@@ -1,24 +1,35 @@
-"""MEDITS files: TA hauls, TB catches and TC lengths, with the programme's tables of strata if they are there."""
+"""MEDITS files: TA hauls, TB catches and TC lengths, with the programme's tables of strata if they are there.
 
+The heads are the handbook's, or the shorter ones of the European Commission's database.
+"""
+
+import re
 from collections.abc import Collection
+from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError, some
-from analysis.inputs.folder import Folder
+from analysis.inputs.formats import _medits_strata
 from analysis.inputs.formats import _native as native
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.assembly import stacked
+from analysis.inputs.reading.belonging import without
+from analysis.inputs.reading.files import Files
 from analysis.inputs.reading.grid import Grid, adding, read_grid
-from analysis.inputs.schema import Column, Tables, identifier
+from analysis.inputs.reading.heads import tidy
+from analysis.inputs.reading.positions import run_together
+from analysis.inputs.schema import Column, Tables
 from analysis.inputs.tables.trawl import CRUISE, HAUL, LENGTH, SEX, SPECIES
 
+GIVES = ("hauls", "catches", "lengths", "strata")
 # The heads by which each kind of file is known.
 _MARKS = {
     "hauls": ("haul_number", "shooting_depth", "wing_opening"),
-    "catches": ("haul_number", "genus", "total_weight_in"),
-    "lengths": ("haul_number", "genus", "weight_of_the_fraction"),
+    "catches": ("haul_number", "genus", "total_weight_in|ptot"),
+    "lengths": ("haul_number", "genus", "weight_of_the_fraction|pfrac"),
     "areas": ("gsa", "code", "surf"),
     "depths": ("gsa", "code", "min_depth", "max_depth"),
 }
@@ -27,44 +38,72 @@ _TA = {
     "cruise": "cruise",
     "haul": "haul",
     "coast": "coast",
-    "duration_min": "HAUL_DURATION",
+    "duration_min": "HAUL_DURATION HAULING_DURATION",
     "distance_m": "DISTANCE",
     "mouth_width_dm": "WING_OPENING",
     "validity": "VALIDITY",
 }
+_PLACE = ("shooting_depth", "hauling_depth", "shooting_latitude", "shooting_longitude", "shooting_quadrant")
+_PART = "PART_OF_THE_CODEND PARTIT"
+_EDGES_M = (10, 50, 100, 200, 500, 800)
+# Keys, and fields that no estimate depends on, or that follow from those which are used.
+_HARMLESS = f"""
+    TYPE_OF_FILE COUNTRY AREA VESSEL YEAR MONTH DAY HAUL_NUMBER GENUS SPECIES CODEND_CLOSING {_PART} coast
+    SHOOTING_TIME HAULING_TIME HAULING_QUADRANT HAULING_LATITUDE HAULING_LONGITUDE RECORDED_SPECIES COURSE
+    VERTICAL_OPENING BRIDLES_LENGTH WARP_LENGTH WARP_DIAMETER HYDROLOGICAL_STATION BOTTOM_TEMPERATURE_BEGINNING
+    BOTTOM_TEMPERATURE_END BOTTOM_SALINITY_BEGINNING BOTTOM_SALINITY_END MEASURING_SYSTEM MEASURING_SYSTEM_SALINITY
+    FAUNISTIC_CATEGORY CATFAU NAME_OF_THE_REFERENCE_LIST LISTE NB_OF_FEMALES NB_OF_MALES NB_OF_UNDETERMINED NBF NBM NBI
+    NO_OF_INDIVIDUAL_OF_THE_ABOVE_SEX_MEASURED NBSEX MATURITY MATSUB
+"""
 
 
-def read(folder: Folder, wanted: Collection[str], problems: Problems, used: set[str]) -> Tables:
-    starts = native.openings(folder)
-    files = {
-        kind: [n for n, start in starts.items() if all(m in start for m in marks)] for kind, marks in _MARKS.items()
+def _names(files: Files) -> dict[str, list[str]]:
+    starts = native.openings(files)
+    return {
+        kind: native.outermost(files, [name for name in starts if all(re.search(m, starts[name]) for m in marks)])
+        for kind, marks in _MARKS.items()
     }
-    if not files["hauls"] or not {"hauls", "catches", "lengths", "strata"} & set(wanted):
+
+
+def recognises(files: Files) -> bool:
+    return bool(_names(files)["hauls"])
+
+
+def read(files: Files, wanted: Collection[str], problems: Problems) -> Tables:
+    names = _names(files)
+    if not native.is_needed(names["hauls"], GIVES, wanted):
         return {}
-    native.refuse_mappings(folder, {"catches", "lengths"} & set(wanted), "MEDITS")
-    mapping = folder.mapping.of("hauls")
+    native.refuse_mappings(files, {"catches", "lengths"} & set(wanted), "MEDITS")
+    mapping = files.mapping.of("hauls")
     plain = TableMapping(missing=mapping.missing, decimal=mapping.decimal)
 
     def grids(kind: str) -> list[Grid]:
-        used.update(files[kind])
-        return [read_grid(folder.files[n], n, _MARKS[kind], problems, encoding=mapping.encoding) for n in files[kind]]
+        heads = "|".join(_MARKS[kind]).split("|")
+        return [read_grid(files.use(n), heads, problems, encoding=mapping.encoding, head_rows=1) for n in names[kind]]
 
     stations = grids("hauls")
-    fished = pd.concat([_fleet(grid) for grid in stations]).drop_duplicates()
-
-    def keyed(found: list[Grid]) -> list[Grid]:
-        return [_keyed(grid, fished) for grid in found]
-
-    tables = {"hauls": stacked(_hauls(grid, mapping, problems) for grid in keyed(stations))}
+    naming = _Naming.of(stations, pooled="country" in map(tidy, mapping.ignore))
+    stations = [naming.keyed(grid) for grid in stations]
+    hauls = stacked(_hauls(grid, mapping, problems) for grid in stations)
+    tables = {"hauls": hauls}
     for name, reader in (("catches", _catches), ("lengths", _lengths)):
-        if name in wanted and files[name]:
-            tables[name] = stacked(reader(grid, plain, problems) for grid in keyed(grids(name)))
-    if "strata" in wanted and files["areas"] and files["depths"]:
-        if len(both := files["areas"] + files["depths"]) > 2:
-            raise InputError(f"{some(both)} all describe strata. Keep one table of areas and one of depths.")
-        tables["strata"] = _strata(grids("areas")[0], grids("depths")[0], fished, plain, problems)
+        if name not in wanted:
+            files.excuse(names[name])
+        elif names[name]:
+            own = native.of_picked([naming.keyed(grid) for grid in grids(name)], stations, hauls)
+            tables[name] = stacked(reader(_whole_codend(grid, problems), plain, problems) for grid in own)
+    _doubt_hauls(hauls, tables.get("catches"), problems)
+    if "strata" in wanted and names["areas"] and names["depths"]:
+        if len(names["areas"]) > 1 or len(names["depths"]) > 1:
+            both = some(dict.fromkeys(names["areas"] + names["depths"]))
+            raise InputError(f"{both} all describe strata. Keep one table of areas and one of depths.")
+        fished = naming.fished[naming.coast(naming.fished).isin(hauls.get("coast", []))]
+        tables["strata"] = _medits_strata.strata(
+            grids("areas")[0], grids("depths")[0], fished, naming.pooled, plain, problems
+        )
     else:
-        del tables["hauls"]["coast"]
+        hauls.drop(columns="coast", inplace=True, errors="ignore")
+    _floor_depths(hauls, tables.get("strata"))
     return {name: table for name, table in tables.items() if name in wanted}
 
 
@@ -72,72 +111,150 @@ def _fleet(grid: Grid) -> pd.DataFrame:
     return pd.DataFrame({name: native.text(grid, name).str.upper() for name in ("area", "country", "vessel", "year")})
 
 
-def _keyed(grid: Grid, fished: pd.DataFrame) -> Grid:
+@dataclass(frozen=True)
+class _Naming:
     """A cruise is a year, and a haul its number. Each is qualified only where that is not enough."""
-    own, haul = _fleet(grid), native.text(grid, "HAUL_NUMBER")
-    cruise = own.year + " GSA " + own.area if fished.area.nunique() > 1 else own.year
-    if fished.duplicated(["area", "year"]).any():
-        haul = own.country + ":" + own.vessel + ":" + haul
-    columns = {"cruise": cruise, "haul": haul, "coast": own.country + " GSA " + own.area}
-    if native.head(grid, "GENUS"):
-        columns["taxon"] = native.text(grid, "GENUS") + native.text(grid, "SPECIES")
-    return adding(grid, **columns)
+
+    fished: pd.DataFrame  # each area, country, vessel and year
+    repeated: pd.Series  # the numbers that one of those gave to two tows
+    pooled: bool  # countries share their strata
+
+    @classmethod
+    def of(cls, stations: list[Grid], *, pooled: bool) -> "_Naming":
+        numbers = pd.concat([_numbered(grid) for grid in stations])
+        fished = pd.concat([_fleet(grid) for grid in stations], ignore_index=True).drop_duplicates()
+        return cls(fished, numbers[numbers.duplicated()], pooled)
+
+    def coast(self, fleet: pd.DataFrame) -> pd.Series:
+        return _medits_strata.coast(fleet.country, fleet.area, self.pooled)
+
+    def keyed(self, grid: Grid) -> Grid:
+        own, haul = _fleet(grid), native.text(grid, "HAUL_NUMBER")
+        cruise = own.year + " GSA " + own.area if self.fished.area.nunique() > 1 else own.year
+        if (twice := _numbered(grid).isin(self.repeated)).any():
+            day, month = (native.text(grid, name).str.lstrip("0") for name in ("DAY", "MONTH"))
+            haul = haul.mask(twice, haul + " on " + day + "/" + month)
+        if self.fished.duplicated(["area", "year"]).any():
+            haul = own.country + ":" + own.vessel + ":" + haul
+        columns = {"cruise": cruise, "haul": haul, "coast": self.coast(own)}
+        if native.head(grid, "GENUS"):
+            columns["taxon"] = native.text(grid, "GENUS") + native.text(grid, "SPECIES")
+        return adding(grid, **columns)
+
+
+def _numbered(grid: Grid) -> pd.Series:
+    own = _fleet(grid)
+    return own.area + ":" + own.country + ":" + own.vessel + ":" + own.year + ":" + native.text(grid, "HAUL_NUMBER")
 
 
 def _hauls(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
     year, month, day = (native.text(grid, name) for name in ("YEAR", "MONTH", "DAY"))
     timed = adding(grid, date=year + "-" + month + "-" + day, start_time=native.text(grid, "SHOOTING_TIME"))
-    hauls = native.read_hauls(timed, _TA, mapping, problems)
-    names = ("shooting_depth", "hauling_depth", "shooting_latitude", "shooting_longitude", "shooting_quadrant")
+    found, validity = Problems(), native.text(grid, "VALIDITY")
+    hauls = native.read_hauls(timed, _TA, mapping, found)
     plain = TableMapping(missing=mapping.missing, decimal=mapping.decimal)
-    columns = [Column(name, required=True, blank=True, min=0) for name in names]
-    own = native.read_own(grid, columns, {name: name for name in names}, plain, problems)
-    validity = hauls.validity.astype("str").str.upper().fillna("blank")
+    columns = [Column(name.replace("itude", ""), required=True, blank=True, min=0) for name in _PLACE]
+    own = native.read_own(grid, columns, {name.replace("itude", ""): name for name in _PLACE}, plain, found)
+    validity = hauls.get("validity", validity).astype("str").str.upper().fillna("blank")
+    problems.extend(native.apart_from(found, validity.index[validity != "V"]))
     # Quadrants 1, 3, 5 and 7 are north-east, south-east, south-west and north-west.
+    north, east = (
+        own.shooting_quadrant.map(signs) for signs in ({1: 1, 3: -1, 5: -1, 7: 1}, {1: 1, 3: 1, 5: -1, 7: -1})
+    )
+    depths = own[["shooting_depth", "hauling_depth"]]
     derived = {
-        "depth_m": (own.shooting_depth + own.hauling_depth) / 2,
-        "latitude": _degrees(own.shooting_latitude) * own.shooting_quadrant.map({1: 1, 3: -1, 5: -1, 7: 1}),
-        "longitude": _degrees(own.shooting_longitude) * own.shooting_quadrant.map({1: 1, 3: 1, 5: -1, 7: -1}),
+        "depth_m": depths.where(depths > 0).mean(axis=1),
+        "latitude": run_together(own.shooting_lat.to_numpy(), "ddmm.mm") * north,
+        "longitude": run_together(own.shooting_long.to_numpy(), "ddmm.mm") * east,
         "_invalid": ("VALIDITY is " + validity).where(validity != "V"),
     }
+    hauls.attrs["unused"] = native.unaccounted(grid, hauls.attrs["unused"], _HARMLESS, *_PLACE)
     return hauls.assign(**{name: column for name, column in derived.items() if name not in hauls})
 
 
-def _degrees(run_together: pd.Series) -> pd.Series:
-    """From DDMM.mm."""
-    return run_together // 100 + run_together % 100 / 60
+def _floor_depths(hauls: pd.DataFrame, strata: pd.DataFrame | None) -> None:
+    """MEDITS places a haul by the whole metres of its mean depth, so one at 100.5 m is in the stratum down to 100."""
+    edges = _EDGES_M if strata is None else strata.max_depth_m
+    whole = pd.Series(np.floor(hauls.depth_m), hauls.index)
+    hauls["depth_m"] = hauls.depth_m.mask(whole.isin(edges), whole)
+
+
+def _doubt_hauls(hauls: pd.DataFrame, catches: pd.DataFrame | None, problems: Problems) -> None:
+    valid, about = hauls["_invalid"].isna(), hauls.reindex(columns=["country", "recorded_species", "mouth_width_m"])
+    recorded = about.recorded_species.astype("str").where(valid)
+    commonest = recorded.mode().iloc[0] if recorded.notna().any() else None
+    problems.flag(
+        hauls,
+        (recorded == "0") | (recorded.notna() & (recorded != commonest)),
+        "recorded_species",
+        lambda row: (
+            f"RECORDED_SPECIES is {row['recorded_species']}, so an absence may not be a zero, as it is elsewhere."
+        ),
+        "If that touches your species, set a validity rule on recorded_species (3 is all).",
+        doubt=True,
+    )
+    problems.flag(
+        hauls,
+        valid & (about.mouth_width_m < 5),
+        "mouth_width_m",
+        lambda row: f"WING_OPENING is in decimetres, so this net is {row['mouth_width_m']:g} m wide.",
+        "If it was entered in metres, say so under `units:` in dataset.yml.",
+        doubt=True,
+    )
+    if catches is not None:
+        caught = pd.MultiIndex.from_frame(hauls[["cruise", "haul"]]).isin(
+            pd.MultiIndex.from_frame(catches[["cruise", "haul"]])
+        )
+        any_caught = (
+            pd.Series(caught, hauls.index).groupby([hauls.cruise, about.country.astype("str")]).transform("any")
+        )
+        problems.flag(
+            hauls,
+            valid & any_caught.eq(False),
+            "haul",
+            lambda row: f"{row['country']} has hauls in {row['cruise']} and no row in TB, so all count as zeros.",
+            "Add its catches, or leave its hauls out with `where_not:` in dataset.yml.",
+            doubt=True,
+        )
+
+
+def _whole_codend(grid: Grid, problems: Problems) -> Grid:
+    """Part S is the sum of the codend's other parts, so they are not added to it."""
+    if native.head(grid, _PART) is None:
+        return grid
+    whole = native.text(grid, _PART).str.upper() == "S"
+    counted = native.text(grid, _PART).str.upper().isin(["A", "M", "P"])
+    counted &= whole.groupby([native.text(grid, name) for name in _KEYS.values()]).transform("any")
+    what = "this is one part of the codend, whose sum (S) is also given, so it is passed over."
+    problems.flag(grid.cells, counted, "haul", lambda _: what, "Check that the sum includes it.", doubt=True)
+    return without(grid, counted.to_numpy())
 
 
 def _catches(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
-    columns = (
-        CRUISE,
-        HAUL,
-        SPECIES,
-        Column("catch_kg", required=True, blank=True, min=0),
-        Column("catch_count", min=0),
-    )
-    heads = {
-        "catch_g": "TOTAL_WEIGHT_IN_THE_HAUL TOTAL_WEIGHT_IN_HAUL",
-        "catch_count": "TOTAL_NUMBER_IN_THE_HAUL TOTAL_NUMBER_IN_HAUL",
+    amounts = (Column("catch_kg", required=True, blank=True, min=0), Column("catch_count", min=0))
+    heads = _KEYS | {
+        "catch_g": "TOTAL_WEIGHT_IN_THE_HAUL TOTAL_WEIGHT_IN_HAUL PTOT",
+        "catch_count": "TOTAL_NUMBER_IN_THE_HAUL TOTAL_NUMBER_IN_HAUL NBTOT",
     }
-    return native.read_own(grid, columns, _KEYS | heads, mapping, problems)
+    table = native.read_own(grid, (CRUISE, HAUL, SPECIES, *amounts), heads, mapping, problems)
+    table.attrs["unused"] = native.unaccounted(grid, map(str, grid.cells), _HARMLESS, *heads.values())
+    return table
 
 
 def _lengths(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
     """Each row is raised by its fraction's weight over its sample's, and never by less than one."""
-    amounts = [
-        Column("count", required=True, min=0),
-        *(Column(n, required=True, min=0) for n in ("fraction", "sample")),
-    ]
-    heads = {
+    amounts = [Column(name, required=True, min=0) for name in ("count", "fraction", "sample")]
+    heads = _KEYS | {
         "length_mm": "LENGTH_CLASS",
+        "step": "LENGTH_CLASSES_CODE CODLON",
         "sex": "SEX",
-        "count": "NUMBER_OF_INDIVIDUALS_IN_THE_LENGTH_CLASS_AND_MATURITY_STAGE",
-        "fraction": "WEIGHT_OF_THE_FRACTION",
-        "sample": "WEIGHT_OF_THE_SAMPLE_MEASURED",
+        "count": "NUMBER_OF_INDIVIDUALS_IN_THE_LENGTH_CLASS_AND_MATURITY_STAGE NBLON",
+        "fraction": "WEIGHT_OF_THE_FRACTION PFRAC",
+        "sample": "WEIGHT_OF_THE_SAMPLE_MEASURED PECHAN",
     }
     mapping = mapping.model_copy(update={"codes": {"sex": {"ND": "U"}}})
-    fish = native.read_own(grid, (CRUISE, HAUL, SPECIES, LENGTH, SEX, *amounts), _KEYS | heads, mapping, problems)
+    columns = (CRUISE, HAUL, SPECIES, LENGTH, SEX, Column("step", "text"), *amounts)
+    fish = native.read_own(grid, columns, heads, mapping, problems)
     problems.flag(
         fish,
         (fish["sample"] == 0) & (fish.fraction > 0),
@@ -145,34 +262,9 @@ def _lengths(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFr
         lambda row: f"the measured sample weighs 0 g, of a fraction of {row['fraction']:g} g.",
         "Enter the weight of the measured fish.",
     )
+    if (mixed := fish.groupby("species").step.nunique() > 1).any():
+        what = f"species {some(mixed.index[mixed], 5)} were measured in classes of more than one width."
+        problems.add(grid.file, what, "For these, set the paper's class width to the widest.", doubt=True)
+    fish.attrs["unused"] = native.unaccounted(grid, map(str, grid.cells), _HARMLESS, *heads.values())
     factor = (fish.fraction / fish["sample"]).clip(lower=1).fillna(1)
-    return fish.drop(columns=["fraction", "sample"]).assign(raising_factor=factor)
-
-
-def _strata(areas: Grid, depths: Grid, fished: pd.DataFrame, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
-    """A stratum is a band of depth in one country's part of an area."""
-    keys, heads = [identifier(name) for name in ("gsa", "country", "code")], {n: n for n in ("gsa", "country", "code")}
-    size = Column("area_nmi2", required=True, min=0)
-    limits = [Column(name, required=True, min=0) for name in ("min_depth_m", "max_depth_m")]
-    parts = native.read_own(areas, [*keys, size], heads | {"area_km2": "SURF"}, mapping, problems)
-    bands = native.read_own(depths, [*keys, *limits], heads | {c.name: c.stem for c in limits}, mapping, problems)
-    coasts = set(fished.country + " GSA " + fished.area)
-    parts, bands = (table.assign(coast=table.country.str.upper() + " GSA " + table.gsa) for table in (parts, bands))
-    for table in (parts, bands):
-        if lacking := coasts - set(table.coast):
-            raise InputError(f"{table.attrs['file']} has no strata for {some(sorted(lacking))}. Add them.")
-    problems.flag(
-        parts,
-        parts.coast.isin(coasts) & ~(parts.coast + " " + parts.code).isin(bands.coast + " " + bands.code),
-        "code",
-        lambda row: f"code {row['code']} of {row['coast']} is not in {depths.file}.",
-        "Add its depths there.",
-    )
-    summed = parts.groupby(["coast", "code"], as_index=False).area_nmi2.sum()
-    strata = bands.assign(area_nmi2=bands[["coast", "code"]].merge(summed, how="left").area_nmi2.to_numpy())
-    strata = strata[strata.coast.isin(coasts) & (strata.area_nmi2 > 0)]
-    name = strata.min_depth_m.map("{:g}".format) + "-" + strata.max_depth_m.map("{:g} m".format)
-    strata = strata.assign(stratum=name if len(coasts) == 1 else strata.coast + " " + name)
-    strata = strata[["stratum", "area_nmi2", "coast", "min_depth_m", "max_depth_m"]]
-    strata.attrs = bands.attrs | {"not_picked": len(bands) - len(strata)}
-    return strata
+    return fish.drop(columns=["fraction", "sample", "step"]).assign(raising_factor=factor)

@@ -13,7 +13,8 @@ from analysis.inputs.mapping import PLUS, TableMapping
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.columns import find_head
 from analysis.inputs.reading.derived import FILE_NAME, ROW_NUMBER, SHEET_NAME
-from analysis.inputs.reading.grid import Grid, adding, tidy
+from analysis.inputs.reading.grid import Grid, adding
+from analysis.inputs.reading.heads import tidy
 from analysis.inputs.reading.table import read_columns
 from analysis.inputs.schema import UNKNOWN, Table
 
@@ -57,11 +58,11 @@ def attach(grid: Grid, table: Table, mapping: TableMapping, parent: Parent) -> t
         return grid, None
     theirs = parent.keys.assign(picked=parent.picked).dropna(subset=list(own))
     theirs = theirs.sort_values("picked", ascending=False, kind="stable").drop_duplicates(list(names))
-    known = _folded(theirs[list(own)])
+    known = folded(theirs[list(own)])
     if lacking:
         _refuse_ambiguous(grid, table, own, theirs[known.duplicated()], lacking[0], parent.file)
     first = ~known.duplicated()
-    places = known[first].get_indexer(_folded(own))
+    places = known[first].get_indexer(folded(own))
     for name in lacking:
         inherited = np.append(theirs[name][first].fillna(UNKNOWN).to_numpy(object), UNKNOWN)
         grid = adding(grid, **{name: pd.Series(inherited[places], own.index, dtype="str")})
@@ -74,7 +75,7 @@ def without(grid: Grid, rows: np.ndarray | None) -> Grid:
     return replace(grid, cells=grid.cells[~rows], not_picked=grid.not_picked + int(rows.sum()))
 
 
-def _folded(keys: pd.DataFrame) -> pd.MultiIndex:
+def folded(keys: pd.DataFrame) -> pd.MultiIndex:
     return pd.MultiIndex.from_arrays([column.astype("str").str.lower() for _, column in keys.items()])
 
 

@@ -5,14 +5,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from fractions import Fraction
+from functools import lru_cache
 
 from analysis.errors import did_you_mean, some
 from analysis.inputs.mapping import PLUS, TableMapping
 from analysis.inputs.problems import Problems
-from analysis.inputs.reading.grid import Grid, tidy
+from analysis.inputs.reading.grid import Grid
+from analysis.inputs.reading.heads import tidy
 from analysis.inputs.schema import Column, Table
 from analysis.units import unit_of
 
+MISSING = frozenset(
+    {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "<na>", "\\n", ".", "?", "-", "--", "–", "—"}
+)
+_SEXES = ("m", "f", "u", "male", "males", "female", "females", "unsexed", "juvenile", "juveniles")
+_COUNT = re.compile(r"(^|_)(n|no|nb|nr|num|number|freq|frequency|count)(_|$)")
 _YEAR = re.compile(r"year$|^year_of_|(^|_)(yr|yyyy|an|ano|año|anno|année|annee|jahr|jaar|år|aar)$")
 _NOT_COUNTS = ("year", "month", "day", "age", "maturity", "specimen", "stratum", "weight", "depth", "id")
 _RECIPES = {
@@ -36,11 +43,16 @@ def expected_heads(table: Table, mapping: TableMapping) -> set[str]:
 
 
 def find_head(grid: Grid, wanted: str) -> str | None:
-    return next((head for head in grid.cells if _same(str(head), wanted)), None)  # type: ignore[return-value]
+    return next((head for head in grid.cells.columns.tolist() if _same(head, wanted)), None)
 
 
 def _same(head: str, name: str) -> bool:
-    return tidy(head).replace("_", "") == tidy(name).replace("_", "")
+    return _squeezed(head) == _squeezed(name)
+
+
+@lru_cache(maxsize=1 << 14)
+def _squeezed(head: str) -> str:
+    return tidy(head).replace("_", "")
 
 
 def match_columns(grid: Grid, table: Table, mapping: TableMapping, problems: Problems) -> list[Match]:
@@ -77,6 +89,11 @@ def match_columns(grid: Grid, table: Table, mapping: TableMapping, problems: Pro
             what = f"{named[0].head} is a column, and the mapping also gives it as a constant."
             problems.add(grid.file, what, "Remove the constant, or list the column under `ignore:`.")
     unused = [head for head in free if head not in {match.head for match in matches}]
+    if mapping.wide is None and (wide := wide_layout(grid, table, absent, unused)):
+        line = f"`tables: {{{table.name}: {{wide: {{heads: {wide[0]}, cells: {wide[1]}}}}}}}`"
+        what = f"it seems to have a column for each {wide[0].removesuffix('_UNIT')}."
+        problems.add(grid.file, what, f"If so, put {line} in dataset.yml, with the file's unit for UNIT.")
+        absent = [column for column in absent if not any(name.startswith(column.stem) for name in wide)]
     for column in (c for c in absent if not any(match.column.name in c.instead for match in matches)):
         _report_absent(grid.file, table, column, unused, problems, mapped=bool(mapping.columns))
     _check_names(table, [*mapping.columns, *mapping.constants, *mapping.codes], problems)
@@ -122,18 +139,40 @@ def doubt_counts(grid: Grid, table: Table, matches: list[Match], mapping: TableM
     absent = [c for c in table.columns if c.name == "count" and c.decisive and c.default and c not in found]
     taken = {find_head(grid, head) for head in (*mapping.columns.values(), *mapping.ignore)}
     matched = [match.head for match in matches if match.head]
-    for head in (str(head) for head in grid.cells if absent and head not in {*taken, *matched}):
-        if (
-            unit_of(tidy(head))
-            or _nearest(absent[0], [head])
-            or not grid.cells[head].cat.categories.str.fullmatch(r"[\d.,]*").all()
-        ):
+    spare = [str(head) for head in grid.cells if absent and head not in {*taken, *matched}]
+    for head in (head for head in spare if not (unit_of(tidy(head)) or _nearest(absent[0], [head]))):
+        if not holds_amounts(grid, head):
             continue
-        named = re.search(r"(^|_)(n|no|nb|nr|num|number|freq|frequency|count)(_|$)", tidy(head))
-        if named or (tidy(head) not in _NOT_COUNTS and not grid.cells.duplicated(matched).any()):
+        if tidy(head) in _SEXES:
+            sexes = ", ".join(other for other in spare if tidy(other) in _SEXES)
+            line = f"`tables: {{{table.name}: {{wide: {{heads: sex, cells: count, columns: [{sexes}]}}}}}}`"
+        elif _COUNT.search(tidy(head)) or (tidy(head) not in _NOT_COUNTS and not grid.cells.duplicated(matched).any()):
             line = f"`tables: {{{table.name}: {{columns: {{{absent[0].name}: {head}}}}}}}`"
-            remedy = f"If it is, map it in dataset.yml: {line}. If each row is one fish, list it there under `ignore:`."
-            problems.add(grid.file, f"column {head} is not used, but may be the number of fish.", remedy)
+        else:
+            continue
+        remedy = f"If it is, map it in dataset.yml: {line}. If each row is one fish, list it there under `ignore:`."
+        problems.add(grid.file, f"column {head} is not used, but may be the number of fish.", remedy)
+
+
+def holds_amounts(grid: Grid, head: str) -> bool:
+    values = [text for text in grid.cells[head].cat.categories if text.casefold() not in MISSING]
+    return bool(values) and sum(bool(re.fullmatch(r"-?[\d.,]+", text)) for text in values) >= 0.75 * len(values)
+
+
+def wide_layout(grid: Grid, table: Table, absent: list[Column], unused: list[str]) -> tuple[str, str] | None:
+    """If the table seems to have a column for each species, length or age: which, and what the cells then are."""
+    amounts = [head for head in unused if holds_amounts(grid, head)]
+    lacking = {column.name: column for column in absent if not _nearest(column, unused)}
+    cells = next((column for column in absent if column.is_amount), None)
+    classes = [head for head in amounts if re.fullmatch(r"[^\W\d]*[ _]?\d[\d.,–+ -]*(mm|cm)?", head)]
+    if cells is None or len(amounts) < 2:
+        return None
+    named = f"{cells.stem}_UNIT" if cells.unit else cells.name
+    if len(classes) > 1 and (heads := next((name for name in ("length_cm", "age") if name in lacking), None)):
+        return heads.replace("_cm", "_UNIT"), named
+    return (
+        ("species", named) if "species" in lacking and lacking["species"].required and cells.name in lacking else None
+    )
 
 
 def _nearest(column: Column, heads: Iterable[str]) -> str | None:

@@ -9,9 +9,9 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.inputs.mapping import PLUS, TableMapping
 from analysis.inputs.problems import Problems
-from analysis.inputs.reading.columns import find_head
+from analysis.inputs.reading.columns import MISSING, find_head
 from analysis.inputs.reading.grid import Grid, adding
-from analysis.inputs.reading.table import MISSING, read_columns
+from analysis.inputs.reading.table import read_columns
 from analysis.inputs.reading.times import has_date
 from analysis.inputs.schema import Column, Table
 
@@ -41,7 +41,9 @@ def _derive(grid: Grid, column: Column, recipe: str, mapping: TableMapping, prob
     if (dated := _YEAR_OF.fullmatch(recipe)) and (head := find_head(grid, dated[1])):
         return _years(grid, head, mapping, problems, of_cruises=column.name == "cruise")
     if recipe.casefold() == ROW_NUMBER:
-        return grid.cells.index.to_series().astype("str")
+        return ("" if grid.alone else f"{grid.label} {grid.sheet}".strip() + ":") + grid.cells.index.to_series().astype(
+            "str"
+        )
     label = {FILE_NAME: grid.label, SHEET_NAME: grid.sheet}.get(recipe.casefold())
     return pd.Series(label, grid.cells.index) if label else None
 

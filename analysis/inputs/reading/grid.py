@@ -1,16 +1,12 @@
 """A file's cells, as text: the one place where delimited text, workbooks and Parquet are opened."""
 
 import csv
-import gzip
 import io
 import re
-import unicodedata
-import zlib
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -21,12 +17,13 @@ import pyarrow.parquet
 from analysis.encoding import decode
 from analysis.errors import InputError
 from analysis.inputs import limits
-from analysis.inputs.folder import WORKBOOKS
 from analysis.inputs.problems import Problem, Problems
-from analysis.inputs.reading import workbook
+from analysis.inputs.reading.files import File
+from analysis.inputs.reading.heads import HEAD_ROWS, find_heads, score, tidy
+from analysis.inputs.reading.layout import FAILED, letters
+from analysis.inputs.reading.workbook import Sheet
 
 DELIMITERS = ",;\t|"
-HEAD_ROWS = 50  # the heads are looked for this far down
 
 
 @dataclass(frozen=True)
@@ -40,6 +37,9 @@ class Grid:
     sheet: str = ""
     alone: bool = True  # the table has no other file or sheet
     not_picked: int = 0  # rows that have been taken out of it
+    exact: frozenset[str] = frozenset()  # the texts of a workbook's numeric cells
+    merged: dict[str, list[int]] = field(default_factory=dict)  # by head, the rows that share the cell above
+    letters: dict[str, str] = field(default_factory=dict)  # by head, its column in a workbook
 
 
 def adding(grid: Grid, **columns: pd.Series) -> Grid:
@@ -48,79 +48,80 @@ def adding(grid: Grid, **columns: pd.Series) -> Grid:
     return replace(grid, cells=cells)
 
 
-def tidy(head: str) -> str:
-    """A head, or a file's name, in the form in which it is compared.
-
-    >>> tidy(" Area (km²) ")
-    'area_km2'
-    """
-    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", head).casefold()).strip("_")
-
-
 def read_grid(
-    path: Path,
-    name: str,
-    heads: Collection[str],
-    problems: Problems,
-    *,
-    sheet: str | None = None,
-    encoding: str | None = None,
+    file: File, heads: Collection[str], problems: Problems, *, encoding: str | None = None, head_rows: int | None = None
 ) -> Grid:
-    """Read a file. The first row with the most of the expected `heads` is taken as the row of heads."""
-    if path.suffix.lower() in WORKBOOKS:
-        rows = workbook.read_sheet(path, name, sheet, lambda top: any(_score(r, heads)[0] > 1 for r in top[:HEAD_ROWS]))
-        name = f"{name}, sheet {sheet}" if sheet else name
-        start = _head_row(rows[:HEAD_ROWS], heads, name)
-        body = pd.DataFrame(rows[start + 1 :], columns=range(len(rows[start])), dtype="str")
-        return _grid(body, rows[start], start + 2, name, problems, point=False)
-    if path.suffix.lower() == ".parquet":
-        return _parquet(path, name, problems)
-    return parse_text(read_text(path, name, problems, encoding), name, heads, problems)
+    """Read text or Parquet. The first row with the most of the expected `heads` is taken as the row of heads."""
+    if file.name.lower().endswith(".parquet"):
+        return _parquet(file, problems)
+    return parse_text(read_text(file, problems, encoding), file.name, heads, problems, head_rows=head_rows)
 
 
-def read_text(path: Path, name: str, problems: Problems, encoding: str | None = None) -> bytes:
+def sheet_grid(sheet: Sheet, name: str, heads: Collection[str], problems: Problems, head_rows: int | None) -> Grid:
+    found, start = find_heads(sheet.rows[:HEAD_ROWS], heads, name, head_rows)
+    body = pd.DataFrame(sheet.rows[start:], columns=range(len(found)), dtype="str")
+    grid = _grid(body, found, start + 1, name, problems, point=False)
+    names = [head.strip() or f"column {number}" for number, head in enumerate(found, 1)]
+    # A failed formula beside or below the table does not make a row of it.
+    failed = grid.cells.apply(lambda column: column.isin([t for t in column.cat.categories if FAILED.fullmatch(t)]))
+    stray = ((grid.cells == "") | failed).all(axis=1) & (failed.sum(axis=1) < len(grid.cells.columns) / 2)
+    return replace(
+        grid,
+        cells=grid.cells[~stray] if stray.any() else grid.cells,
+        exact=sheet.exact,
+        merged={names[column]: [row + 1 for row in rows] for column, rows in sheet.merged.items()},
+        letters={head: letters(column) for column, head in enumerate(names)},
+    )
+
+
+def _measure(file: File) -> None:
+    """Refuse a text that is past a limit, without holding it."""
+    size = feeds = returns = unbroken = 0
+    with file.open() as stream:
+        while block := stream.read(limits.BLOCK):
+            size, feeds = size + len(block), feeds + block.count(b"\n")
+            returns += 0 if feeds else block.count(b"\r")
+            unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
+            limits.within(size, limits.MAX_BYTES, "bytes unpacked", file.name)
+            limits.within(max(feeds, returns) - HEAD_ROWS, limits.MAX_ROWS, "rows", file.name)
+            limits.within(unbroken, limits.MAX_LINE_BYTES, "bytes in one line", file.name)
+
+
+def read_text(file: File, problems: Problems, encoding: str | None = None) -> bytes:
     """The file as UTF-8 with plain line ends, unpacked if need be."""
-    with path.open("rb") as file:
-        packed = file.read(2) == b"\x1f\x8b"
-    limits.within(path.stat().st_size, limits.MAX_BYTES, "bytes", name)
-    blocks: list[bytes] = []
-    size = lines = 0
-    try:
-        with gzip.open(path) if packed else path.open("rb") as stream:
-            while block := stream.read(1 << 24):
-                size, lines = size + len(block), lines + block.count(b"\n")
-                limits.within(size, limits.MAX_BYTES, "bytes unpacked", name)
-                limits.within(lines - HEAD_ROWS, limits.MAX_ROWS, "rows", name)
-                if not blocks and b"\n" not in block and b"\r" not in block:
-                    limits.within(len(block), 1_000_000, "bytes in one line", name)
-                blocks.append(block)
-    except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise InputError(f"{name} is damaged or cut short. Copy or compress it again.") from None
+    _measure(file)
+    with file.open() as stream:
+        raw, name = stream.read(), file.name
+    if re.match(rb"(\xef\xbb\xbf)?\s{0,99}<(\?xml|!doctype|html)", raw, re.IGNORECASE):
+        raise InputError(f"{name} is XML or a web page, and not a table. Export its tables as CSV.")
     remedy = "Save it as UTF-8, or set `encoding:` in dataset.yml."
 
     def guessed(line: int, text: str) -> None:
         what = f"the file is not UTF-8, and was read as Windows-1252: {text[:70]}"
         problems.append(Problem(name, what, f"If that looks wrong: {remedy}", (line,), doubt=True))
 
-    text = decode(b"".join(blocks), name, remedy=remedy, encoding=encoding, on_guess=guessed)
+    text = decode(raw, name, remedy=remedy, encoding=encoding, on_guess=guessed)
     if b"\r" in text:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         limits.within(text.count(b"\n") - HEAD_ROWS, limits.MAX_ROWS, "rows", name)
     return text
 
 
-def parse_text(text: bytes, name: str, heads: Collection[str], problems: Problems, first_row: int = 1) -> Grid:
+def parse_text(
+    text: bytes, name: str, heads: Collection[str], problems: Problems, first_row: int = 1, head_rows: int | None = None
+) -> Grid:
     top = [line.decode() for line in islice(io.BytesIO(text), HEAD_ROWS)]
+    limits.within(max(map(len, top), default=0), limits.MAX_LINE_BYTES, "bytes in one line", name)
     try:
         readings = {mark: [_cells(line, mark) for line in top] for mark in DELIMITERS}
     except csv.Error as error:
         raise InputError(f"{name} is not a table ({error}). Save it as CSV.") from None
-    delimiter = max(readings, key=lambda mark: max((_score(r, heads) for r in readings[mark]), default=(0, 0)))
-    start = _head_row(readings[delimiter], heads, name)
-    found = readings[delimiter][start]
+    delimiter = max(readings, key=lambda mark: max((score(r, heads) for r in readings[mark]), default=(0, 0)))
+    found, start = find_heads(readings[delimiter], heads, name, head_rows)
     limits.within(len(found), limits.MAX_COLUMNS, "columns", name)
-    body = memoryview(text)[sum(len(line.encode()) for line in top[: start + 1]) :]
-    first_row += start + 1
+    body = memoryview(text)[sum(len(line.encode()) for line in top[:start]) :]
+    limits.within(text.count(b"\n") * len(found) - len(text), 10 * limits.MAX_EMPTY_CELLS, "cells in empty rows", name)
+    first_row += start
     cells = _regular(body, delimiter, len(found)) if text.count(b'"') % 2 == 0 else None
     if cells is None:
         cells = _ragged(bytes(body).decode(), delimiter, found, name, first_row, problems)
@@ -128,18 +129,8 @@ def parse_text(text: bytes, name: str, heads: Collection[str], problems: Problem
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-
-
-def _score(row: Sequence[str], heads: Collection[str]) -> tuple[int, int]:
-    return len({tidy(cell) for cell in row} & set(heads)), sum(bool(cell.strip()) for cell in row)
-
-
-def _head_row(rows: Sequence[Sequence[str]], heads: Collection[str], name: str) -> int:
-    scores = [_score(row, heads) for row in rows]
-    if max(scores, default=(0, 0))[1] == 0:
-        raise InputError(f"{name} is empty. Give it a row of column heads, then the data.")
-    return scores.index(max(scores))
+    """As many as show that there are too many."""
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])[: limits.MAX_COLUMNS + 1]
 
 
 def _regular(body: memoryview, delimiter: str, width: int) -> pd.DataFrame | None:
@@ -194,17 +185,21 @@ def _ragged(body: str, delimiter: str, heads: list[str], name: str, first_row: i
     return pd.DataFrame(rows, columns=range(width), dtype="str")
 
 
-def _parquet(path: Path, name: str, problems: Problems) -> Grid:
+def _parquet(source: File, problems: Problems) -> Grid:
+    name = source.name
     try:
-        file = pyarrow.parquet.ParquetFile(path)
+        file = pyarrow.parquet.ParquetFile(
+            pa.BufferReader(source.read(limits.MAX_BYTES)) if source.member else source.path
+        )
         about = file.metadata
         limits.within(about.num_rows, limits.MAX_ROWS, "rows", name)
         limits.within(about.num_columns, limits.MAX_COLUMNS, "columns", name)
+        limits.within(about.num_rows * about.num_columns, limits.MAX_BYTES // 2, "cells", name)
         size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
         limits.within(size, limits.MAX_BYTES, "bytes unpacked", name)
         table = file.read()
         texts = [column.cast(pa.string()).fill_null("").dictionary_encode() for column in table.columns]
-    except pa.ArrowException as error:
+    except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"{name} cannot be read as Parquet ({error}). Export it again.") from None
     cells = pa.table(texts, names=[str(number) for number in range(len(texts))]).to_pandas()
     return _grid(cells, table.column_names, 1, name, problems, point=True)

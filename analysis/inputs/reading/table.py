@@ -7,18 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.errors import did_you_mean, some
-from analysis.inputs.mapping import TableMapping
+from analysis.errors import by_file, did_you_mean, some
+from analysis.inputs.mapping import PLUS, TableMapping
 from analysis.inputs.problems import Problem, Problems
-from analysis.inputs.reading import numbers, times
-from analysis.inputs.reading.columns import Match, doubt_counts, find_head, match_columns
-from analysis.inputs.reading.grid import Grid, tidy
+from analysis.inputs.reading import numbers, positions, times
+from analysis.inputs.reading.columns import MISSING, Match, doubt_counts, find_head, match_columns
+from analysis.inputs.reading.grid import Grid
+from analysis.inputs.reading.heads import tidy
+from analysis.inputs.reading.layout import FAILED, UNSAVED
+from analysis.inputs.reading.totals import refuse_totals
 from analysis.inputs.schema import Column, Table
-
-TOTALS = ("total", "totals", "grand total", "sum")
-MISSING = frozenset(
-    {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "<na>", "\\n", ".", "?", "-", "--", "–", "—"}
-)
 
 
 def read_table(grid: Grid, table: Table, mapping: TableMapping, problems: Problems) -> pd.DataFrame | None:
@@ -26,7 +24,6 @@ def read_table(grid: Grid, table: Table, mapping: TableMapping, problems: Proble
     matches = match_columns(grid, table, mapping, problems)
     doubt_counts(grid, table, matches, mapping, problems)
     cells = _picked(grid, mapping, problems)
-    _refuse_total(cells, matches, problems)
     reader = _Reader(grid, cells, matches, mapping, problems)
     columns = {match.column.name: reader.read(match) for match in matches}
     if any(column.required and not {column.name, *column.instead} & columns.keys() for column in table.columns):
@@ -45,7 +42,10 @@ def read_table(grid: Grid, table: Table, mapping: TableMapping, problems: Proble
             columns[name] = reader.other(name, head)
     columns |= {k: pd.Series(v, cells.index) for k, v in mapping.constants.items() if k not in ours}
     typed = pd.DataFrame(columns, cells.index)
-    typed.attrs = {"file": grid.file, "not_picked": grid.not_picked + len(grid.cells) - len(cells)}
+    typed.attrs = cells.attrs | {"file": grid.file, "not_picked": grid.not_picked + len(grid.cells) - len(cells)}
+    typed.attrs["spellings"] = {match.column.name: match.spelling for match in matches if match.column.unit}
+    typed.attrs["unused"] = _unused(grid, matches, mapping)
+    refuse_totals(typed, table, {match.column.name: match.head for match in matches if match.head}, problems)
     if "end_time" in typed and "start_time" in typed:
         typed["end_time"] += pd.to_timedelta(reader.zone("start_time") - reader.zone("end_time"), "min")
     return typed
@@ -58,14 +58,12 @@ def read_columns(grid: Grid, columns: Sequence[Column], mapping: TableMapping, p
     return pd.DataFrame({match.column.name: reader.read(match) for match in matches}, grid.cells.index)
 
 
-def _refuse_total(cells: pd.DataFrame, matches: list[Match], problems: Problems) -> None:
-    """A row that sums the others would count everything twice."""
-    for head in (match.head for match in matches if match.head and match.column.kind == "text"):
-        named = cells[head].isin([text for text in cells[head].cat.categories if text.casefold() in TOTALS])
-        if len(cells) > 2 and named.sum() == 1:
-            remedy = "Remove the row, or rename it if it is no total."
-            what = f"{head} is {cells[head][named].iloc[0]}, so this looks like a row of totals."
-            problems.append(Problem(cells.attrs["file"], what, remedy, tuple(cells.index[named].tolist()), head))
+def _unused(grid: Grid, matches: list[Match], mapping: TableMapping) -> list[str]:
+    parts = [part.removeprefix("year of ") for head in mapping.columns.values() for part in (head, *head.split(PLUS))]
+    named = [*parts, *mapping.where, *mapping.where_not, *mapping.ignore]
+    named += [*(head for join in mapping.join for head in join.by), *(h for rule in mapping.units for h in rule.where)]
+    used = {match.head for match in matches} | {find_head(grid, name) for name in named}
+    return [str(head) for head in grid.cells if head not in used]
 
 
 def _picked(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
@@ -82,6 +80,9 @@ def _picked(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFra
                 what = f"no row has {head} = {value}, which `{setting}:` names."
                 lenient = len(wanted) > 1 or setting == "where_not"
                 problems.add(grid.file, what, f"Its values are {some(values)}.", doubt=lenient)
+            if failed := [text for text in cells[head].unique() if grid.letters and FAILED.fullmatch(text)]:
+                what = f"{head}, which `{setting}:` uses, has formulas with no value ({failed[0]})."
+                problems.add(grid.file, what, "Mend them in a spreadsheet, and save the workbook.")
             named = cells[head].isin(values[values.map(plain).isin([plain(value) for value in wanted])])
             cells = cells[named if setting == "where" else ~named]
     return cells
@@ -92,20 +93,26 @@ def plain(text: str) -> str:
     return re.sub(r"^(-?\d+)[.,]0+$", r"\1", text.casefold())
 
 
+def _if_missing(column: Column) -> str:
+    if column.may_be_blank:
+        return "If it marks a missing value, list it under `missing:` in dataset.yml."
+    return "If it marks a missing value, remove the row, or pass it over with `where_not:` in dataset.yml."
+
+
 class _Reader:
     """Reads the columns of one file, under the decimal mark and the date order that the file shows."""
 
     def __init__(
         self, grid: Grid, cells: pd.DataFrame, matches: list[Match], mapping: TableMapping, problems: Problems
     ) -> None:
-        self.cells, self.mapping, self.problems, self.point = cells, mapping, problems, grid.point
+        self.cells, self.mapping, self.problems, self.grid = cells, mapping, problems, grid
         self.heads = {match.column.name: match.head for match in matches}
 
         def values(*kinds: str) -> list[str]:
             heads = [match.head for match in matches if match.head and match.column.kind in kinds]
             return [value for head in heads for value in cells[head].cat.categories.tolist()]
 
-        self.mark = mapping.decimal or numbers.evident_mark(values("number", "whole"))
+        self.mark = mapping.decimal or numbers.evident_mark(v for v in values("number", "whole") if v not in grid.exact)
         self.order = mapping.dates or times.evident_order(values("time"))
         self.declared = {code.casefold() for code in mapping.missing}
         self.declared_numbers = {numbers.parse_number(code, "point") for code in mapping.missing}
@@ -117,15 +124,69 @@ class _Reader:
             source = _Distinct(self, f"the constant {match.spelling}", constant, np.zeros(len(self.cells), int))
         else:
             source = self._distinct(match.head, match.spelling, column.name)
-        if not column.may_be_blank:
+        if column.kind == "text" and not column.codes:
+            source.blank &= ~self._codes_like_blanks(source, column, match.spelling)
+        if not (column.may_be_blank or column.when_blank):
             source.flag(source.blank, "is blank", "Enter a value, or remove the row.", show=False)
+        source.blank |= self._failed(source)
         if column.kind == "text":
             return source.spread(self._text(source, column))
         if column.kind == "time":
-            return source.spread(self._time(source))
+            return source.spread(self._time(source, column))
         found = self._number(source, column, constant=match.head is None)
+        found = self._position(source, found, column) if column.is_position else found
         found = found * match.factor.numerator / match.factor.denominator
-        return source.spread(self._in_range(source, found, column))
+        return self._unshared(source.spread(self._in_range(source, found, column)), source.head, column)
+
+    def _codes_like_blanks(self, source: "_Distinct", column: Column, spelling: str) -> np.ndarray:
+        """NAN is a species' code. So is any other that the mapping's `codes:` gives."""
+        codes = {code for code in self.mapping.codes.get(spelling, {}).values() if code}
+        if (not column.may_be_blank or column.name in ("species", "vessel")) and "nan" not in self.declared:
+            codes.add("NAN")
+        return source.texts.isin(codes)
+
+    def _failed(self, source: "_Distinct") -> np.ndarray:
+        """Report the cells of a workbook whose formulas give no number."""
+        failed = source.where(lambda text: bool(self.grid.letters and FAILED.fullmatch(text))) & ~source.blank
+        for text in source.texts[failed]:
+            rows = self.cells.index[(source.texts == text)[source.codes]].tolist()
+            fault, remedy = f"gives {text}", "Mend it, or clear the cell."
+            if text == UNSAVED:
+                fault, remedy = "has no stored value", "Open the workbook in a spreadsheet, and save it."
+            for file, found in by_file(self.cells, rows).items():
+                cell = f"{self.grid.letters.get(source.head, 'in row ')}{found[0]}"
+                what = f"the formula of {source.head}, in cell {cell}, {fault}."
+                self.problems.append(Problem(file, what, remedy, tuple(found), source.head))
+        return failed
+
+    def _unshared(self, values: pd.Series, head: str, column: Column) -> pd.Series:
+        """An amount in a merged cell is that of its rows together, so it stands in the first alone."""
+        if not (column.is_amount and self.grid.merged.get(head)):
+            return values
+        shared = values.index.isin(self.grid.merged[head]) & values.notna()
+        self.problems.flag(
+            self.cells,
+            shared,
+            head,
+            lambda _: f"{head} is merged with the cell above. It is counted there, and is unknown here.",
+            "Give each row its own amount, or 0 if the row above includes it.",
+            doubt=column.may_be_blank,
+        )
+        return values.mask(shared)
+
+    def _position(self, source: "_Distinct", found: np.ndarray, column: Column) -> np.ndarray:
+        style, plain = self.mapping.positions, ~np.isnan(found)
+        if style in ("ddmm.mm", "dd.mmm"):
+            found = positions.run_together(found, style)
+        elif style is None and positions.look_like_minutes(found):
+            what = f"no {source.head} has decimals of .6 or more, so they may be minutes."
+            remedy = "Set `positions: dd.mmm` in dataset.yml if they are, and `positions: degrees` if not."
+            self.problems.add(self.grid.file, what, remedy, doubt=True)
+        for place in np.flatnonzero(~plain & ~source.blank):
+            found[place] = positions.parse_position(source.texts[place], column.name)
+        remedy = "Write signed decimal degrees, such as -32.125, or degrees and minutes, such as 32°7.5'S."
+        source.flag(np.isnan(found) & ~source.blank, f"is not a {column.name.rpartition('_')[2]}", remedy)
+        return found
 
     def other(self, name: str, head: str) -> pd.Series:
         """A column that is none of ours, kept as text for validity rules, with its numbers in one spelling."""
@@ -133,7 +194,8 @@ class _Reader:
         texts = source.texts
         if self.mark == "comma":
             texts = texts.str.replace(r"^([+-]?\d+),(\d+)$", r"\1.\2", regex=True)
-        return source.spread(texts.where(~source.blank).astype("category"))
+        blank = source.blank | source.where(lambda text: bool(self.grid.letters and FAILED.fullmatch(text)))
+        return source.spread(texts.where(~blank).astype("category"))
 
     def zone(self, name: str) -> np.ndarray:
         if (head := self.heads[name]) is None:
@@ -167,36 +229,48 @@ class _Reader:
         mangled = [bool(re.fullmatch(r"\d([.,]\d+)?E\+\d+", text)) for text in source.texts]
         remedy = "A spreadsheet has rounded it. Format the column as text, and enter it again."
         source.flag(np.array(mangled, bool), "is an identifier in scientific notation", remedy)
-        return texts.where(~source.blank)
+        return texts.where(~source.blank, column.when_blank or None)
 
     def _number(self, source: "_Distinct", column: Column, *, constant: bool) -> np.ndarray:
         mark = "point" if constant else self.mark or "point"
         found = numbers.parse_numbers(source.texts, mark)
+        if mark == "comma" and (exact := source.texts.isin(self.grid.exact)).any():
+            found[exact] = numbers.parse_numbers(source.texts[exact], "point")
         if self.mark is None and not constant:
-            unsure = source.where(lambda text: numbers.ambiguous(text) and not (self.point and "." in text))
-            remedy = "Set `decimal: point` or `decimal: comma` in dataset.yml."
-            source.flag(unsure, "could hold a decimal mark or a thousands separator", remedy)
-        remedy = (
-            f"Write a number with a decimal {mark} and no unit. If this marks a missing value, "
-            "list it under `missing:` in dataset.yml."
-        )
-        source.flag(np.isnan(found) & ~source.blank, "is not a number", remedy)
+            self._report_ambiguous(source)
+        if not column.is_position:
+            remedy = f"Write a number with a decimal {mark} and no unit. {_if_missing(column)}"
+            source.flag(np.isnan(found) & ~source.blank, "is not a number", remedy)
         found[source.blank] = np.nan
         if column.kind == "whole":
             source.flag(found % 1 > 0, "is not a whole number", "Correct it.")
         return found
 
+    def _report_ambiguous(self, source: "_Distinct") -> None:
+        """A workbook's numeric cells say nothing of the mark that a person typed into a text cell."""
+        unsure = source.where(lambda text: numbers.ambiguous(text) and not (self.grid.point and "." in text))
+        unsure &= ~source.blank
+        likely = source.where(lambda text: "." in text) & any("." in text for text in self.grid.exact)
+        fault = "could hold a decimal mark or a thousands separator"
+        remedy = "Set `decimal: point` or `decimal: comma` in dataset.yml."
+        source.flag(unsure & ~likely, fault, remedy)
+        source.flag(unsure & likely, fault, f"It is read as a decimal point. {remedy}", doubt=True)
+
     def _in_range(self, source: "_Distinct", found: np.ndarray, column: Column) -> np.ndarray:
         low = 0 if column.positive else -np.inf if column.min is None else column.min
         high = 1e15 if column.max is None else column.max
-        remedy = "Correct it. If it marks a missing value, list it under `missing:` in dataset.yml."
+        remedy = f"Correct it. {_if_missing(column)}"
+        if column.is_position:
+            remedy += " If degrees and minutes are run together, set `positions: ddmm.mm` there."
         under = found <= low if column.positive else found < low
         source.flag(under, f"must be {'above' if column.positive else 'at least'} {low:g}", remedy)
         source.flag(found > high, f"must be at most {high:g} {column.unit}".strip(), remedy)
         return np.where(under | (found > high), np.nan, found)
 
-    def _time(self, source: "_Distinct") -> pd.Index:
+    def _time(self, source: "_Distinct", column: Column) -> pd.Index:
         found = [times.parse_time(text, self.order or "day-first") for text in source.texts]
+        if times.are_serial(source.texts[~source.blank], is_date=column.name == "date"):
+            found = [time or times.from_serial(text) for time, text in zip(found, source.texts, strict=True)]
         if self.order is None:
             unsure = source.where(
                 lambda text: times.parse_time(text, "day-first") != times.parse_time(text, "month-first")
@@ -222,7 +296,7 @@ class _Distinct:
     def spread(self, values: Any) -> pd.Series:
         return pd.Series(values.take(self.codes), self.reader.cells.index)
 
-    def flag(self, faulty: np.ndarray, fault: str, remedy: str, *, show: bool = True) -> None:
+    def flag(self, faulty: np.ndarray, fault: str, remedy: str, *, show: bool = True, doubt: bool = False) -> None:
         if faulty.any():
             rows = self.spread(self.texts).to_frame("value")
             rows.attrs = self.reader.cells.attrs
@@ -231,4 +305,4 @@ class _Distinct:
                 value = f" is {row['value'][:40]}, which" if show else ""
                 return f"{self.head}{value} {fault}."
 
-            self.reader.problems.flag(rows, faulty[self.codes], self.head, what, remedy)
+            self.reader.problems.flag(rows, faulty[self.codes], self.head, what, remedy, doubt=doubt)

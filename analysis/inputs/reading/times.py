@@ -15,6 +15,7 @@ _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|[\s,]+(?:at )?)(\d{1,2})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]\.?m\.?)?"
     r"\s*(?:z|utc|gmt|([+-]\d\d):?(\d\d)?)?$"
 )
+_SERIAL = re.compile(r"[1-5]\d{4}([.,]\d+)?|0[.,]\d+")
 _NUMERIC = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})|(\d{4})(\d\d)(\d\d)")
 
@@ -64,10 +65,29 @@ def _day(text: str, order: Order) -> datetime:
         if day > 31:
             day, year = year, day
     if year < 100:
-        year += 1900 if year >= 69 else 2000  # as POSIX has it
+        year += 2000 if 2000 + year <= datetime.now().year + 1 else 1900  # a survey is not in the future
     if not 1800 <= year <= 2200:
         raise ValueError(text)
     return datetime(year, month, day)
+
+
+def are_serial(texts: Iterable[str], *, is_date: bool) -> bool:
+    """Whether a column holds a spreadsheet's counts of days. Among clock times, 94500 and 0.45 might not be."""
+    found = [text.replace(",", ".") for text in texts if re.fullmatch(r"\d+([.,]\d+)?", text)]
+    clocks = [text for text in found if not _SERIAL.fullmatch(text) and text != "0"]
+    return is_date or (not clocks and any(re.search(r"\.\d{3}|^\d{5}\.", text) for text in found))
+
+
+def from_serial(text: str) -> datetime | None:
+    """Days since 30 December 1899, or the part of a day.
+
+    >>> str(from_serial("41022.75"))
+    '2012-04-23 18:00:00'
+    """
+    if not _SERIAL.fullmatch(text):
+        return None
+    days = float(text.replace(",", "."))
+    return (NO_DATE if days < 1 else datetime(1899, 12, 30)) + timedelta(seconds=round(days * 86_400))
 
 
 def evident_order(texts: Iterable[str]) -> Order | None:

@@ -1,5 +1,7 @@
 """Stomach contents, and a fleet's logbooks."""
 
+from dataclasses import replace
+
 from analysis.inputs.problems import Problems
 from analysis.inputs.schema import Column, Table, Tables, identifier
 from analysis.inputs.tables.trawl import COAST, CRUISE, HAUL
@@ -33,7 +35,7 @@ TABLES = (
             CRUISE,
             HAUL,
             identifier("specimen", "fish_id", "predator_id"),
-            identifier("prey", "prey_species", "prey_name", "item"),
+            replace(identifier("prey", "prey_species", "prey_name", "item"), when_blank="unidentified"),
             Column("prey_g", required=True, blank=True, min=0, aliases=("prey_weight", "weight")),
             Column("prey_length_cm", min=0, max=3000),
         ),

@@ -1,0 +1,128 @@
+"""HH records."""
+
+import pandas as pd
+
+from analysis.inputs.formats import _native as native
+from analysis.inputs.formats.datras.records import KEY, MISSING, RECORD
+from analysis.inputs.mapping import TableMapping
+from analysis.inputs.problems import Problems
+from analysis.inputs.reading.assembly import stacked
+from analysis.inputs.reading.grid import Grid, adding
+
+_HEADS = {
+    "cruise": "cruise",
+    "haul": "haul",
+    "start_time": "shot_at",
+    "vessel": "Ship Platform",
+    "stratum": "Stratum DepthStratum",
+    "depth_m": "Depth BottomDepth",
+    "duration_min": "HaulDur HaulDuration",
+    "distance_m": "Distance",
+    "speed_kn": "GroundSpeed SpeedGround",
+    "mouth_width_m": "WingSpread",
+    "latitude": "ShootLat ShootLatitude",
+    "longitude": "ShootLong ShootLongitude",
+    "haul_val": "HaulVal HaulValidity",
+    "data_type": "DataType",
+    "stat_rec": "StatRec StatisticalRectangle",
+    "standard_species": "StdSpecRecCode StandardSpeciesCode",
+    "bycatch_species": "BycSpecRecCode BySpecRecCode BycatchSpeciesCode",
+}
+_WHEN = ("Year", "Month", "Day", "TimeShot StartTime")
+_GEAR_EXCEPTION = "GearEx GearExp GearExceptions"
+# The water, the weather, and parts of the gear whose effect is in the wing spread.
+_HARMLESS = """
+    Survey Quarter DoorType HaulLat HaulLatitude HaulLong HaulLongitude HydroStNo HydrographicStationID Warplngt
+    WarpLength Warpdia WarpDiameter WarpDen WarpDensity DoorSurface DoorWgt DoorWeight Buoyancy KiteDim KiteArea
+    WgtGroundRope GroundRopeWeight TowDir TowDirection SurCurDir SurfaceCurrentDirection SurCurSpeed SurfaceCurrentSpeed
+    BotCurDir BottomCurrentDirection BotCurSpeed BottomCurrentSpeed WindDir WindDirection WindSpeed SwellDir
+    SwellDirection SwellHeight SurTemp SurfaceTemperature BotTemp BottomTemperature SurSal SurfaceSalinity BotSal
+    BottomSalinity ThermoCline ThClineDepth ThermoClineDepth SecchiDepth Turbidity TidePhase TideSpeed MinTrawlDepth
+    MaxTrawlDepth DateofCalculation EDOM EDMO column_1
+"""
+
+
+def read(grids: list[Grid], mapping: TableMapping, problems: Problems) -> pd.DataFrame:
+    hauls = stacked(_hauls(grid, mapping, problems) for grid in grids)
+    _report_codes(hauls, problems)
+    return hauls
+
+
+def _hauls(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
+    for needed in ("haul_val", "data_type", "duration_min"):
+        native.text(grid, _HEADS[needed])
+    year, month, day, clock = (native.text(grid, names) for names in _WHEN)
+    start = year + "-" + month + "-" + day + " " + clock.str.zfill(4).str.replace(r":?(\d\d)$", r":\1", regex=True)
+    unknown = month.str.match(MISSING) | day.str.match(MISSING) | clock.str.match(MISSING)
+    grid, found = adding(grid, shot_at=start.mask(unknown, "")), Problems()
+    hauls = native.read_hauls(grid, _HEADS, mapping, found)
+    if "longitude" in hauls and "latitude" in hauls:  # 9° W is a real meridian
+        nine_west = native.text(grid, _HEADS["longitude"]).str.startswith("-9") & hauls.latitude.notna()
+        hauls["longitude"] = hauls.longitude.fillna(nine_west.map({True: -9.0}))
+    validity = _code(hauls, "haul_val")
+    hauls["_invalid"] = ("HaulVal is " + validity).where(validity != "V")
+    problems.extend(native.apart_from(found, hauls.index[validity != "V"]))
+    if "mouth_width_m" in hauls and native.head(grid, _GEAR_EXCEPTION) and "gear" in hauls:
+        _double_beams(hauls, native.text(grid, _GEAR_EXCEPTION).str.upper() == "DB", problems)
+    hauls.attrs["unused"] = native.unaccounted(grid, hauls.attrs["unused"], RECORD, *KEY, *_WHEN, _HARMLESS)
+    return hauls
+
+
+def _code(hauls: pd.DataFrame, name: str) -> pd.Series:
+    return hauls.reindex(columns=[name])[name].astype("str").str.upper().fillna("blank")
+
+
+def _double_beams(hauls: pd.DataFrame, both_beams: pd.Series, problems: Problems) -> None:
+    """The catch is of two beams, and the width of one, unless it is already twice that in the gear's name."""
+    beam_m = hauls.gear.astype("str").str.extract(r"^BT(\d{1,2})", expand=False).astype(float)
+    doubled = both_beams.loc[hauls.index] & ~(hauls.mouth_width_m > 1.5 * beam_m) & hauls.mouth_width_m.notna()
+    problems.flag(
+        hauls,
+        doubled & hauls["_invalid"].isna(),
+        "mouth_width_m",
+        lambda row: f"GearEx is DB, the catch of two beams, so the width of {row['mouth_width_m']:g} m is doubled.",
+        "ICES does the same. Check that the width given is that of one beam.",
+        doubt=True,
+    )
+    hauls["mouth_width_m"] = hauls.mouth_width_m.mask(doubled, 2 * hauls.mouth_width_m)
+
+
+def _report_codes(hauls: pd.DataFrame, problems: Problems) -> None:
+    validity, kind = _code(hauls, "haul_val"), _code(hauls, "data_type")
+    valid = validity == "V"
+    problems.flag(
+        hauls,
+        valid & ~kind.isin(["R", "C", "S", "P"]),
+        "data_type",
+        lambda row: f"the DataType of a valid haul is {row.get('data_type')}; only R, S, P and C can be raised.",
+        "Correct it, or mark the haul invalid.",
+    )
+    codes = hauls.reindex(columns=["standard_species", "bycatch_species"], fill_value="1").astype("str")
+    doubts = (
+        (
+            validity.isin(["N", "C", "S"]),
+            "haul_val",
+            "HaulVal is {haul_val}, so the haul is left out, though some indices use such hauls.",
+            "To use them, put `tables: {hauls: {codes: {haul_val: {N: V}}}}`, with their code, in dataset.yml.",
+        ),
+        (
+            valid & (kind == "C"),
+            "data_type",
+            "DataType is C, whose numbers at length may be raised already.",
+            "Estimates are right, but a count of the fish measured may be far too high, as may a weight based on it.",
+        ),
+        (
+            valid & (kind == "P"),
+            "data_type",
+            "DataType is P, whose numbers are raised as for R. We have not confirmed the rule for its weights.",
+            "Compare the biomass with that from lengths.",
+        ),
+        (
+            valid & (codes != "1").any(axis=1),
+            "standard_species",
+            "haul {haul} did not record every species, so an absence may not be a zero.",
+            "If that touches your species, set a validity rule on standard_species or bycatch_species (1 is all).",
+        ),
+    )
+    for rows, column, what, remedy in doubts:
+        problems.flag(hauls, rows, column, what.format_map, remedy, doubt=True)  # type: ignore[arg-type]

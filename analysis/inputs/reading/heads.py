@@ -1,0 +1,73 @@
+"""Finding a table's heads among its first rows. They may be split over two."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+
+from analysis.errors import InputError
+from analysis.units import is_unit
+
+HEAD_ROWS = 50  # the heads are looked for this far down
+Rows = Sequence[Sequence[str]]
+
+
+def tidy(head: str) -> str:
+    """A head, or a file's name, in the form in which it is compared.
+
+    >>> tidy(" Area (km²) ")
+    'area_km2'
+    """
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", head).casefold()).strip("_")
+
+
+def score(row: Sequence[str], expected: Collection[str]) -> tuple[int, int]:
+    """How many of the expected heads a row has, and how many cells."""
+    known = {head.replace("_", "") for head in expected}
+    return len({tidy(cell).replace("_", "") for cell in row} & known), sum(bool(cell.strip()) for cell in row)
+
+
+def find_heads(rows: Rows, expected: Collection[str], name: str, head_rows: int | None = None) -> tuple[list[str], int]:
+    """The heads, and the place of the first row below them.
+
+    They are the first row with the most of those expected. A row beside it is joined on if that gives more.
+    """
+    scores = [score(row, expected) for row in rows]
+    if max(scores, default=(0, 0))[1] == 0:
+        raise InputError(f"{name} is empty. Give it a row of column heads, then the data.")
+    best = scores.index(max(scores))
+    pairs = {
+        top: _joined(rows[top], rows[top + 1], expected)
+        for top in (best, best - 1)
+        if 0 <= top < len(rows) - 1 and scores[top][1] and scores[top + 1][1]
+    }
+    if pairs and head_rows != 1:
+        top = max(pairs, key=lambda top: score(pairs[top], expected)[0])
+        better = score(pairs[top], expected)[0] > scores[best][0]
+        if better or head_rows == 2 or (top == best and _only_units(rows[best], rows[best + 1])):
+            return pairs[top], top + 2
+    return list(rows[best]), best + 1
+
+
+def _only_units(heads: Sequence[str], below: Sequence[str]) -> bool:
+    own = [tidy(cell) for head, cell in zip(heads, below, strict=False) if tidy(cell) and cell != head]
+    units = sum(map(is_unit, own))
+    return units > 0 and (units == len(own) or not any(re.match(r"\d", cell) for cell in own))
+
+
+def _joined(upper: Sequence[str], lower: Sequence[str], expected: Collection[str]) -> list[str]:
+    """A head that spans several columns stands over the first of them."""
+    heads, spanning = [], ""
+    for number in range(max(len(upper), len(lower))):
+        top, below = (row[number].strip() if number < len(row) else "" for row in (upper, lower))
+        below = "" if below == top else below
+        spanning = top or spanning if below else ""
+        both = f"{top or spanning} {below}".strip()
+        alone = [part for part in (below, top) if score([part], expected)[0]]
+        keep_both = score([both], expected)[0] or not alone or (is_unit(tidy(below)) and not _unitless(top, below))
+        heads.append(both if keep_both else alone[0])
+    return heads
+
+
+def _unitless(head: str, unit: str) -> bool:
+    """Whether a unit below a head adds nothing to it."""
+    return tidy(head).endswith(f"_{tidy(unit)}")
