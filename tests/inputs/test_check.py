@@ -59,7 +59,7 @@ def test_a_workbook_with_a_stray_far_cell_is_refused(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = "cruise", "x"
     book.save(tmp_path / "hauls.xlsx")
-    with pytest.raises(InputError, match=r"hauls.xlsx has more than 50,000,000 cells"):
+    with pytest.raises(InputError, match=r"hauls.xlsx, sheet Sheet, cell XFD1048576: it is far from the rest"):
         load(tmp_path)
 
 

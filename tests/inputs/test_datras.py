@@ -1,3 +1,5 @@
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -73,8 +75,8 @@ def test_a_fault_in_a_second_file_names_that_file(tmp_path):
 
 
 def test_a_data_type_with_no_known_rule_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"row 2: the DataType of a valid haul is P"):
-        load(write_data(tmp_path, exchange=EXCHANGE.replace("V,R", "V,P")))
+    with pytest.raises(InputError, match=r"row 2: the DataType of a valid haul is X"):
+        load(write_data(tmp_path, exchange=EXCHANGE.replace("V,R", "V,X")))
 
 
 def raised_fish(file):
@@ -109,3 +111,31 @@ def test_catch_per_hour_matches_the_product_of_ices(real):
     both = theirs.join(ours.rename("ours"), ["AphiaID", "Area", "LngtClas"]).fillna({"ours": 0})
     assert len(both) > 300
     np.testing.assert_allclose(both.ours, both.CPUE_number_per_hour, atol=1e-4, rtol=0)
+
+
+def test_the_heads_of_2025(real):
+    data = load(real / "datras-2025-heads")
+    assert data["hauls"][["cruise", "start_time"]].iloc[1].tolist() == ["2025 Q1", pd.Timestamp("2025-01-28 15:15")]
+    whiting = data.pick("catches", "species", ["whiting"], "species")
+    assert data["catches"].set_index("species").loc[whiting, ["catch_kg", "catch_count"]].iloc[0].tolist() == [
+        34.98,
+        96,
+    ]
+    assert len(data["age_key"]) > 0
+
+
+def test_a_zip_as_ices_serves_it_with_where_carried_to_the_lengths(tmp_path):
+    with zipfile.ZipFile(tmp_path / "Exchange Data.zip", "w") as archive:
+        archive.writestr("Exchange Data_2020.csv", EXCHANGE)
+    data = load(write_data(tmp_path, "tables: {hauls: {where: {HaulNo: 2}}}"))
+    assert data["catches"].catch_kg.tolist() == [2]
+    assert data.names("126436").name == "cod"
+
+
+def test_eggs_are_not_fish_and_an_invalid_record_alone_is_unknown(tmp_path):
+    lines = EXCHANGE.splitlines()
+    extra = (",SpecVal,DevStage", ",1,E", ",1,-9", ",0,-9")
+    exchange = "\n".join([*lines[:4], *(line + more for line, more in zip(lines[4:8], extra, strict=True))])
+    catches = load(write_data(tmp_path, exchange=exchange))["catches"]
+    assert catches.catch_count.fillna(-1).tolist() == [8, -1]
+    assert catches.catch_kg.isna().tolist() == [False, True]

@@ -34,3 +34,9 @@ def test_units_positions_and_fractions(tmp_path):
 def test_a_sample_of_no_weight_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"TC.csv, row 2: the measured sample weighs 0 g"):
         load(write_data(tmp_path, **FILES | {"TC": FILES["TC"].replace(";500;", ";0;")}))
+
+
+def test_parts_of_the_codend_are_not_added_to_their_sum(tmp_path):
+    heads = f"{KEY};PART_OF_THE_CODEND;GENUS;SPECIES;TOTAL_WEIGHT_IN_THE_HAUL"
+    rows = "".join(f"\n{OWN};1;{part};MERL;MER;{grams}" for part, grams in (("A", 1500), ("P", 3000), ("S", 4500)))
+    assert load(write_data(tmp_path, **FILES | {"TB": heads + rows}))["catches"].catch_kg.tolist() == [4.5]

@@ -1,12 +1,15 @@
 """StoX tables: a real project against its owner's answers, and a small one made up here."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from analysis import InputError, check, load
+from analysis import InputError, acoustic_estimate, check, load, numbers
 from analysis.survey.acoustic.results import analyse
 from analysis.survey.acoustic.weighting import standard_methods
+from helpers import MAPPINGS
 
 FISH = "CruiseKey|StationKey|HaulKey|SpeciesCategoryKey|SampleKey"
 PROJECT = {
@@ -117,8 +120,10 @@ def test_the_filtered_table_is_read_and_two_later_ones_are_refused(tmp_path):
     filtered = PROJECT["StoxBiotic/Individual"].replace("20.5|", "31|")
     data = load(project(tmp_path, {"FilterStoxBiotic/Individual": filtered}))
     assert data["lengths"].length_cm.tolist() == [20, 31]
-    with pytest.raises(InputError, match="Keep the one that the estimate uses"):
-        load(project(tmp_path, {"AddToStoxBiotic/Individual": filtered}))
+    later = {"AddToStoxBiotic/Individual": filtered.replace("31|", "32|")}
+    with pytest.raises(InputError, match=r"and differ.*stox_processes"):
+        load(project(tmp_path, later))
+    assert load(project(tmp_path, later, "stox_processes: AddToStoxBiotic"))["lengths"].length_cm.tolist() == [20, 32]
 
 
 def test_fish_measured_more_finely_go_into_the_wider_classes(tmp_path):
@@ -139,3 +144,88 @@ def test_fish_measured_more_finely_go_into_the_wider_classes(tmp_path):
 )
 def test_faults_name_their_file_and_row(tmp_path, name, row, message):
     assert message in str(check(project(tmp_path, adding(name, row)))[0])
+
+
+def described(folder, *processes):
+    """Write a project.json. Each process is its name, function, inputs and parameters."""
+    keys = ("processName", "functionName", "functionInputs", "functionParameters")
+    baseline = [dict(zip(keys, process, strict=True)) for process in processes]
+    (folder / "process").mkdir(exist_ok=True)
+    about = {"RstoxPackageVersion": ["RstoxBase_2"], "models": {"baseline": baseline}}
+    (folder / "process" / "project.json").write_text(json.dumps({"project": about}))
+    return folder
+
+
+def swept_area_project(folder, density, *compensation):
+    """Two hauls of 1 nmi in a stratum of 100 nmi², one with 50 fish of 20 cm. The filter has removed a third fish."""
+    tables = {
+        "Kept/Station": "CruiseKey|StationKey|Station\n7|1|7-1\n7|2|7-2",
+        "Kept/Haul": "CruiseKey|StationKey|HaulKey|Haul|Gear|EffectiveTowDistance\n7|1|1|7-1-1|G|1\n7|2|2|7-2-2|G|1",
+        "Kept/Sample": f"{FISH}|CatchFractionWeight|SampleWeight\n7|1|1|cod|1|4|0.16",
+        "Kept/Individual": f"{FISH}|IndividualTotalLength|LengthResolution" + "\n7|1|1|cod|1|20|1" * 2,
+        "Plotted/Individual": f"{FISH}|IndividualTotalLength|LengthResolution" + "\n7|1|1|cod|1|20|1" * 3,
+        "Mean/Resolution": "Stratum|PSU|Station\nNorth|P1|7-1\nNorth|P2|7-2",
+        "Area/StratumAreaData": "Stratum|Area\nNorth|100",
+    }
+    (folder / "output" / "baseline").mkdir(parents=True)
+    project(folder / "output" / "baseline", dict.fromkeys(PROJECT, "") | tables)
+    last = compensation[0][0] if compensation else "Lengths"
+    return described(
+        folder,
+        ("Kept", "RstoxData::FilterStoxBiotic", [], []),
+        ("Plotted", "RstoxData::FilterStoxBiotic", [], []),
+        ("Area", "RstoxBase::StratumArea", [], []),
+        ("Lengths", "RstoxBase::LengthDistribution", {"StoxBioticData": "Kept"}, []),
+        *compensation,
+        ("Mean", "RstoxBase::MeanLengthDistribution", {"LengthDistributionData": last}, []),
+        ("Density", "RstoxBase::SweptAreaDensity", {"MeanLengthDistributionData": "Mean"}, density),
+        ("Abundance", "RstoxBase::Quantity", {"MeanDensityData": "Density", "StratumAreaData": "Area"}, []),
+    )
+
+
+BY_GEAR = {"CompensationMethod": "Gear", "CompensationTable": [{"Gear": "G", "SweepWidth": 25}]}
+BY_LENGTH = {
+    "CompensationMethod": "LengthDependentSweepWidth",
+    "LengthDependentSweepWidthParameters": [
+        {"SpeciesCategory": "cod", "Alpha": 6, "Beta": 0.4, "LMin": 15, "LMax": 62}
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("function", "parameters", "width_m"),
+    [
+        (None, None, 18.52),
+        ("GearDependentLengthDistributionCompensation", BY_GEAR, 25),
+        ("LengthDependentLengthDistributionCompensation", BY_LENGTH, 6 * 20.5**0.4),
+    ],
+)
+def test_a_swept_area_project_is_followed(tmp_path, function, parameters, width_m):
+    density = {"SweepWidthMethod": "PreDefined" if function else "Constant", "SweepWidth": 18.52}
+    compensation = [("Sweep", function, {"LengthDistributionData": "Lengths"}, parameters)] if function else []
+    data = load(swept_area_project(tmp_path, density, *compensation))
+    assert numbers(data, replicates=2).by_cruise.number.item() == pytest.approx(100 * 50 / 2 / (width_m / 1852))
+    assert "process/project.json" in data.files
+
+
+def test_what_a_project_does_otherwise_or_has_not_written_is_named(tmp_path):
+    unknown = ("Escape", "LengthDependentLengthDistributionCompensation", {"LengthDistributionData": "Lengths"}, [])
+    assert "its process Escape" in str(load(swept_area_project(tmp_path, [], unknown)).doubts[0])
+    (tmp_path / "output" / "baseline" / "Kept" / "Individual.txt").unlink()
+    with pytest.raises(InputError, match="the estimate uses Kept, whose tables are not in"):
+        load(tmp_path)
+
+
+def test_baltic_swept_area_matches_the_owners(real):
+    folder = real / "stox-baltic-swept-area"
+    data = load(folder, MAPPINGS / "stox-baltic-swept-area.yml")
+    ours = numbers(data, length_class_cm=1, replicates=2).at_length.groupby(["species", "length_cm"]).number.sum()
+    theirs = pd.read_csv(folder / "expected/Abundance/Data.txt", sep="\t", dtype={"SpeciesCategory": str})
+    theirs = theirs.groupby(["SpeciesCategory", "IndividualTotalLength"]).Abundance.sum()
+    assert ours.index.tolist() == theirs[theirs > 0].index.tolist()
+    np.testing.assert_allclose(ours, theirs[theirs > 0], rtol=1e-9)
+
+
+def test_celtic_herring_numbers_match_the_owners(real):
+    found = acoustic_estimate(load(real / "stox-celtic-herring"), replicates=2).by_cruise.set_index("method")
+    assert found.number["equal"] == pytest.approx(643_418_883.1536, rel=1e-9)

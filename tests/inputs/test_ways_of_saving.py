@@ -108,7 +108,7 @@ def test_a_number_in_any_convention(cents, marks):
 
 
 @given(
-    st.datetimes(pd.Timestamp("1970"), pd.Timestamp("2060")),
+    st.datetimes(pd.Timestamp("1950"), pd.Timestamp("2049")),
     st.sampled_from(["%Y-%m-%dT%H:%M", "%d/%m/%Y %H:%M", "%d.%m.%y %Hh%M", "%d %B %Y %I:%M %p", "%Y%m%d %H:%M:00"]),
 )
 def test_a_time_in_any_spelling(time, spelling):

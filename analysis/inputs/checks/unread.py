@@ -36,14 +36,17 @@ def account_for_files(
     """The names of all that was not read. What may hold data, and is no table of some other paper, is doubted."""
     files, left = sources.files, _passed_over(sources)
     elsewhere = _of_other_tables(sources, wanted)
-    unknown = []
+    unknown, alike = [], dict[str, list[Source]]()
     for source in left:
         if (source.file.name, source.sheet) in elsewhere or (source.file.name, None) in elsewhere:
             continue
         if table := _resembled(source, sources, wanted, present):
-            problems.add(source.file.name, *_wording(source, table, present), doubt=True)
+            alike.setdefault(table, []).append(source)
         elif source.sheet is None and source.file.on_top:
             unknown.append(source.file.name)
+    for table, (first, *more) in alike.items():
+        what, remedy = _wording(first, table, present)
+        problems.add(first.file.name, what + (f" So does {some(more, 4, '; ')}." if more else ""), remedy, doubt=True)
     if unknown and present:
         what = "this file is not read." if len(unknown) == 1 else "these files are not read."
         remedy = f"If one holds data that the paper needs, name it after its table, or map it. {_IGNORE}"

@@ -39,13 +39,13 @@ _SPECIES = """
 127153 173021 Buglossidium luteum: solenette
 127126 172805 Arnoglossus laterna: scaldfish
 126555 164501 Lophius piscatorius: white anglerfish
-126554 164502 Lophius budegassa: black-bellied anglerfish
+126554 - Lophius budegassa: black-bellied anglerfish
 150637 167044 Eutrigla gurnardus: grey gurnard
-127262 643894 Chelidonichthys lucerna: tub gurnard
+127262 167039 Chelidonichthys lucerna: tub gurnard
 126986 169418 Mullus surmuletus: striped red mullet
 126975 170317 Dicentrarchus labrax: sea bass
 127427 166287 Zeus faber: John Dory
-127419 166320 Capros aper: boarfish
+127419 - Capros aper: boarfish
 126758 171341 Anarhichas lupus: wolffish
 127214 167612 Cyclopterus lumpus: lumpfish
 126792 171698 Callionymus lyra: dragonet
@@ -60,18 +60,18 @@ _SPECIES = """
 127203 167318 Myoxocephalus scorpius: shorthorn sculpin
 127251 166787 Helicolenus dactylopterus: bluemouth
 127255 166779 Sebastes viviparus: Norway redfish
-105814 160065 Scyliorhinus canicula: lesser spotted dogfish
+105814 - Scyliorhinus canicula: lesser spotted dogfish
 105923 160617 Squalus acanthias: spurdog
 105865 564149 Amblyraja radiata: starry ray
 105883 160901 Raja clavata: thornback ray
-105887 160883 Raja montagui: spotted ray
-105876 564143 Leucoraja naevus: cuckoo ray
+105887 - Raja montagui: spotted ray
+105876 - Leucoraja naevus: cuckoo ray
 107254 97317 Nephrops norvegicus: Norway lobster
-107276 98681 Cancer pagurus: edible crab
+107276 - Cancer pagurus: edible crab
 107649 96967 Pandalus borealis: northern shrimp
 """
 _ROWS = [line.split(" ", 2) for line in _SPECIES.strip().splitlines()]
-APHIA_OF_TSN = {tsn: aphia for aphia, tsn, _ in _ROWS}
+APHIA_OF_TSN = {tsn: aphia for aphia, tsn, _ in _ROWS if tsn != "-"}
 NAMES = {aphia: tuple(names.split(": ")) for aphia, _, names in _ROWS}  # scientific, then common
 
 

@@ -76,7 +76,8 @@ def read_own(
     )
     if table is None:
         raise InputError(f"{grid.file} lacks a column that the format has. Export the whole table.")
-    return table.reindex(columns=[column.name for column in columns])
+    absent = {column.name: "str" for column in columns if column.kind == "text" and column.name not in table}
+    return table.reindex(columns=[column.name for column in columns]).astype(absent)
 
 
 def read_hauls(grid: Grid, heads: Heads, mapping: TableMapping, problems: Problems) -> pd.DataFrame:

@@ -101,8 +101,8 @@ def read(files: Files, wanted: Collection[str], problems: Problems) -> Tables:
         tables["strata"] = _medits_strata.strata(
             grids("areas")[0], grids("depths")[0], fished, naming.pooled, plain, problems
         )
-    else:
-        hauls.drop(columns="coast", inplace=True, errors="ignore")
+    elif "coast" in hauls:
+        del hauls["coast"]
     _floor_depths(hauls, tables.get("strata"))
     return {name: table for name, table in tables.items() if name in wanted}
 

@@ -64,7 +64,9 @@ class Assembler:
             table = _once(table, schema)
             _report_overlap(table, [len(part.table) for part in parts], schema, mapping, self.problems)
         keys = pd.concat([part.keys for part in parts], ignore_index=True)
-        self.parents[name] = Parent(keys, np.concatenate([p.picked for p in parts]), table.attrs["file"], mapping)
+        self.parents[name] = Parent(
+            keys, np.concatenate([p.picked for p in parts]), [part.table.attrs["file"] for part in parts], mapping
+        )
         return table
 
     def _try(self, piece: Piece, schema: Table, others: list[_Part]) -> list[_Part]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
+from analysis.errors import InputError, some
 from analysis.inputs.mapping import PLUS, TableMapping
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.columns import find_head
@@ -23,7 +23,7 @@ from analysis.inputs.schema import UNKNOWN, Table
 class Parent:
     keys: pd.DataFrame  # of every row, picked or not
     picked: np.ndarray
-    file: str
+    files: list[str]
     mapping: TableMapping
 
 
@@ -39,7 +39,7 @@ def with_parents_heads(mapping: TableMapping, grid: Grid, names: tuple[str, ...]
         parts = parent.mapping.columns.get(name, name).split(PLUS)
         if name not in mapping.columns and all(
             part in (FILE_NAME, SHEET_NAME)
-            or (part == ROW_NUMBER and mapping.file and mapping.file == parent.mapping.file)
+            or (part == ROW_NUMBER and grid.file in parent.files)
             or (find_head(grid, part) and part not in mapping.ignore)
             for part in parts
         ):
@@ -60,7 +60,7 @@ def attach(grid: Grid, table: Table, mapping: TableMapping, parent: Parent) -> t
     theirs = theirs.sort_values("picked", ascending=False, kind="stable").drop_duplicates(list(names))
     known = folded(theirs[list(own)])
     if lacking:
-        _refuse_ambiguous(grid, table, own, theirs[known.duplicated()], lacking[0], parent.file)
+        _refuse_ambiguous(grid, table, own, theirs[known.duplicated()], lacking[0], some(parent.files, 3))
     first = ~known.duplicated()
     places = known[first].get_indexer(folded(own))
     for name in lacking:

@@ -21,7 +21,7 @@ def joined(grid: Grid, lookups: list[Grid], join: Join, problems: Problems) -> G
     first = ~lookup.cells.duplicated().to_numpy()
     if (repeats := theirs[first].duplicated()).any():
         raise InputError(
-            f"{lookup.file}, row {lookup.cells.index[first][repeats][0]}: {', '.join(theirs[first][repeats][0])} is "
+            f"{lookup.file}, row {lookup.cells.index[first][repeats][0]}: {some(theirs[first][repeats][0])} is "
             f"repeated, so rows of {grid.file} could be joined to either. List more heads under `by:`."
         )
     places = theirs[first].get_indexer(ours)

@@ -46,14 +46,18 @@ def _apply(
             raise InputError(f"dataset.yml: {column.name} of {name} cannot be blank. Use `where_not:` for those rows.")
         table[column.name] = values = values.mask(blank)
         if rule.unit is None and rule.times is None:
-            return f"In {name}, {column.stem} is taken as unknown in {blank.sum():,} rows{among}."
+            return f"In {name}, {column.stem} is taken as unknown in {_counted(blank)}{among}."
     if (rows & touched.get(column.name, False)).any():
         raise InputError(f"dataset.yml: two `units:` of {name} set {column.name} in the same rows. Keep one.")
     touched[column.name] = rows | touched.get(column.name, False)
     factor = Fraction(str(rule.times)) if rule.unit is None else _size(rule.unit, column) / _read_in(column, table)
     table[column.name] = values.mask(rows, values * float(factor.numerator) / float(factor.denominator))
     how = f"multiplied by {rule.times:g}" if rule.unit is None else f"read in units of {rule.unit}"
-    return f"In {name}, {column.stem} is {how} in {rows.sum():,} rows{among}."
+    return f"In {name}, {column.stem} is {how} in {_counted(rows)}{among}."
+
+
+def _counted(rows: pd.Series) -> str:
+    return f"{rows.sum():,} row{'s' * int(rows.sum() != 1)}"
 
 
 def _column(name: str, table: pd.DataFrame, wanted: str) -> Column:

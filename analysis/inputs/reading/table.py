@@ -182,7 +182,7 @@ class _Reader:
             what = f"no {source.head} has decimals of .6 or more, so they may be minutes."
             remedy = "Set `positions: dd.mmm` in dataset.yml if they are, and `positions: degrees` if not."
             self.problems.add(self.grid.file, what, remedy, doubt=True)
-        for place in np.flatnonzero(~plain & ~source.blank):
+        for place in np.flatnonzero(~plain & ~source.blank).tolist():
             found[place] = positions.parse_position(source.texts[place], column.name)
         remedy = "Write signed decimal degrees, such as -32.125, or degrees and minutes, such as 32°7.5'S."
         source.flag(np.isnan(found) & ~source.blank, f"is not a {column.name.rpartition('_')[2]}", remedy)

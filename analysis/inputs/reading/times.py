@@ -65,7 +65,7 @@ def _day(text: str, order: Order) -> datetime:
         if day > 31:
             day, year = year, day
     if year < 100:
-        year += 2000 if 2000 + year <= datetime.now().year + 1 else 1900  # a survey is not in the future
+        year += 1900 if year >= 50 else 2000
     if not 1800 <= year <= 2200:
         raise ValueError(text)
     return datetime(year, month, day)

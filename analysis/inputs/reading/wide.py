@@ -1,6 +1,7 @@
 """A sheet with a column for each species, length or sex, as a row for each."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from analysis.errors import FILE_STRIDE, InputError, some
 from analysis.inputs import limits
 from analysis.inputs.mapping import PLUS, TableMapping, Wide
-from analysis.inputs.reading.columns import find_head
+from analysis.inputs.reading.columns import MISSING, find_head
 from analysis.inputs.reading.files import match
 from analysis.inputs.reading.grid import Grid
 from analysis.inputs.reading.heads import score, tidy
@@ -32,7 +33,8 @@ def lengthened(grid: Grid, table: Table, mapping: TableMapping, wide: Wide) -> G
     for name in (name for name in (wide.heads, wide.cells) if find_head(replace(grid, cells=kept), name)):
         raise InputError(f"{grid.file}: {name} is a column, and `wide:` also makes it. Remove one of the two.")
     blank_is_none = _blank_is_none(grid, table, list(heads), wide)
-    rows = [np.flatnonzero(grid.cells[head] != "") if blank_is_none else np.arange(len(kept)) for head in heads]
+    nothing = {""} if table.name == "catches" else MISSING  # a catch that is NA was there, and not weighed
+    rows = [np.flatnonzero(~_among(grid.cells[head], nothing if blank_is_none else ())) for head in heads]
     limits.within(sum(map(len, rows)), limits.MAX_ROWS, "amounts", grid.file)
     number = np.repeat(np.arange(len(heads)), [len(each) for each in rows])
     cells = kept.iloc[np.concatenate(rows)]
@@ -46,10 +48,14 @@ def lengthened(grid: Grid, table: Table, mapping: TableMapping, wide: Wide) -> G
     return replace(grid, cells=cells, merged=grid.merged | {wide.cells: merged})
 
 
+def _among(cells: pd.Series, texts: Collection[str]) -> pd.Series:
+    return cells.isin([text for text in cells.cat.categories if text.casefold() in texts])
+
+
 def _amounts(grid: Grid, table: Table, mapping: TableMapping, wide: Wide) -> dict[str, str]:
     """The heads of the amounts, each with what it names. By default they are all that have no other use."""
     heads = [str(head) for head in grid.cells if not score([str(head)], [tidy(h) for h in mapping.ignore])[0]]
-    found = {}
+    found: dict[str, str] = {}
     for pattern in wide.columns:
         fitting = {head: rest or head for head in heads if (rest := match(pattern, head)) is not None}
         if not fitting:

@@ -53,7 +53,7 @@ def _usable(fish: pd.DataFrame, problems: Problems) -> pd.DataFrame:
     )
     for rows, what in doubts:
         remedy = "Ask the country that sent it, if the species is one of yours."
-        problems.flag(fish, rows & fish.species.notna(), "species", what.format_map, remedy, doubt=True)  # type: ignore[arg-type]
+        problems.flag(fish, rows & fish.species.notna(), "species", what.format_map, remedy, doubt=True)
     empty = invalid | ((fish.validity == "5") & fish[["total", "weight_kg", "count"]].isna().all(axis=1))
     has_others = (~empty & ~eggs).groupby([fish[name] for name in CATCH], dropna=False).transform("any")
     blanked = fish.assign(**{name: fish[name].mask(invalid) for name in ("count", "total", "weight_kg", "length_cm")})

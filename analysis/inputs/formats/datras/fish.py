@@ -98,7 +98,7 @@ def read(grids: list[Grid], hauls: pd.DataFrame, mapping: TableMapping, problems
 
 def _typed(grid: Grid, about: pd.DataFrame, mapping: TableMapping, problems: Problems) -> pd.DataFrame:
     grid, found = adding(grid, step=native.text(grid, _LENGTH_CODE).replace(".", "mm")), Problems()
-    typed = native.read_own(grid, _COLUMNS, _HEADS, mapping, found).astype(dict.fromkeys((*_TEXTS, "sex"), "str"))
+    typed = native.read_own(grid, _COLUMNS, _HEADS, mapping, found)
     of_haul = typed[HAUL].merge(about, how="left").set_axis(typed.index)
     fish = typed.assign(valid=of_haul.valid.ne(False), kind=of_haul.kind, hours=of_haul.hours)
     problems.extend(native.apart_from(found, fish.index[~fish.valid]))

@@ -125,4 +125,4 @@ def _report_codes(hauls: pd.DataFrame, problems: Problems) -> None:
         ),
     )
     for rows, column, what, remedy in doubts:
-        problems.flag(hauls, rows, column, what.format_map, remedy, doubt=True)  # type: ignore[arg-type]
+        problems.flag(hauls, rows, column, what.format_map, remedy, doubt=True)

@@ -30,27 +30,36 @@ _FILES = {
 
 
 def recognises(files: Files) -> bool:
+    return _has_tables(files) or bool(project_files(files))
+
+
+def _has_tables(files: Files) -> bool:
     """Others too call a file Haul.txt, so its heads decide."""
     found = table_files(files)
     starts = (native.opening(files[name]) for name in found.get("haul", []))
-    has_tables = "nascdata" in found or "edsu_psu" in found or any("haulkey" in start for start in starts)
-    return has_tables or bool(project_files(files))
+    return "nascdata" in found or "edsu_psu" in found or any("haulkey" in start for start in starts)
 
 
 def read(files: Files, wanted: Collection[str], problems: Problems) -> Tables:
     if not _FILES.keys() & set(wanted):
         return {}
     outputs = Outputs(files, problems)
-    names = [name for name in wanted if name in _FILES and outputs.has(_FILES[name][0])]
+    outputs.excuse_the_rest()
     if "hauls" in wanted:
         outputs.refuse_if_not_run()
+    names = [name for name in wanted if name in _FILES and outputs.has(_FILES[name][0])] if _has_tables(files) else []
     if not names:
         return {}
     native.refuse_mappings(files, set(names) - {"hauls", "backscatter"}, "StoX")
     if lacking := [f"{file}.txt" for name in names for file in _FILES[name] if not outputs.has(file)]:
         raise InputError(f"The StoX tables lack {some(dict.fromkeys(lacking))}. Copy it from the project's output.")
     biotic = Biotic(outputs, problems)
+    if biotic.herding and "hauls" in names:
+        if "vessel_factors" not in wanted:
+            raise InputError(
+                "The StoX project has sweep widths by length, which vessel_factors would replace. Remove it."
+            )
+        names.append("vessel_factors")
     acoustic = Acoustic(outputs, biotic, problems)
     tables = {name: getattr(acoustic if hasattr(acoustic, name) else biotic, name)() for name in names}
-    outputs.excuse_the_rest()
     return {name: table for name, table in tables.items() if len(table)}

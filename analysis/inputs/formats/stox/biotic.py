@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from analysis.errors import some
 from analysis.inputs.formats import _names
 from analysis.inputs.formats import _native as native
+from analysis.inputs.formats.stox import sweep
 from analysis.inputs.formats.stox.keys import BLANK, link, lookup, typed
 from analysis.inputs.formats.stox.outputs import Outputs
 from analysis.inputs.problems import Problems
@@ -27,6 +29,7 @@ class Biotic:
     def __init__(self, outputs: Outputs, problems: Problems) -> None:
         self.outputs, self.grid, self.project, self.problems = outputs, outputs.grid, outputs.project, problems
         self.is_swept_area = outputs.has("Station_PSU") or outputs.has("Resolution")
+        self.herding = sweep.herding(self.project)
         self.passed_over: list[str] = []  # the hauls that `where:` leaves out
 
     @cached_property
@@ -108,24 +111,44 @@ class Biotic:
         files = ("Station_PSU", "Stratum_PSU") if self.outputs.has("Station_PSU") else ("Resolution", "Resolution")
         unit = station.map(lookup(self.grid(files[0]), "Station", "PSU")).astype("str").fillna("")
         stratum = unit.mask(unit.isin(BLANK)).map(lookup(self.grid(files[1]), "PSU", "Stratum"))
-        width = self._sweep_width()
+        self._doubt_empty_stations(self.grid(files[0]), self.grid(files[1]), station)
+        width = sweep.widths(self.project, grid, self.herding)
         design = {"PSU": unit, "stratum": stratum.astype("str").fillna("")}
         return design if width is None else design | {"SweepWidth": width}
 
-    def _sweep_width(self) -> pd.Series | None:
-        grid, density = self.grid("Haul"), self.project and self.project.step("SweptAreaDensity")
-        if density and density.parameters.get("SweepWidthMethod") == "Constant":
-            return pd.Series(str(density.parameters.get("SweepWidth")), grid.cells.index)
-        if not (by_gear := self.project and self.project.step("GearDependent")):
-            return None
-        widths = pd.Series("", grid.cells.index, dtype="str")
-        for row in by_gear.rows("CompensationTable"):
-            fits = pd.Series(True, widths.index)
-            for name, head in (("Gear", "Gear"), ("Cruise", "CruiseKey")):
-                if name in str(by_gear.parameters.get("CompensationMethod")):
-                    fits &= native.text(grid, head) == str(row.get(name))
-            widths = widths.mask(fits, str(row.get("SweepWidth")))
-        return widths
+    def vessel_factors(self) -> pd.DataFrame:
+        """A sweep width that depends on length, as a factor of the gear."""
+        if not (self.herding and self.project):
+            return pd.DataFrame()
+        nominal_m, steps = sweep.nominal_width_m(self.herding), self.fish.groupby("species").step.max().dropna()
+        codes = self.code_of(pd.Series([rule.category for rule in self.herding]))
+        if lacking := set(self.taxa.code) - set(codes):
+            what = f"it has no sweep width by length for {some(sorted(lacking))}, which take {nominal_m:.1f} m."
+            self.problems.add(self.project.name, what, "Give each species its own in StoX.", doubt=True)
+        tables = [
+            sweep.factors(rule, nominal_m, max(steps.get(code, 1), self.project.class_cm)).assign(
+                species=code, gear=gear
+            )
+            for rule, code in zip(self.herding, codes, strict=True)
+            for gear in native.text(self.grid("Haul"), "Gear").unique()
+            if pd.notna(code)
+        ]
+        table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+        table.attrs = {"file": self.project.name, "not_picked": 0}
+        return table
+
+    def _doubt_empty_stations(self, units: Grid, strata: Grid, fished: pd.Series) -> None:
+        station = native.text(units, "Station")
+        stratum = native.text(units, "PSU").map(lookup(strata, "PSU", "Stratum")).astype("str").fillna("")
+        empty = station.isin(native.text(self.grid("Station"), "Station")) & ~station.isin(fished)
+        self.problems.flag(
+            units.cells.assign(name=station, stratum=stratum),
+            empty & ~stratum.isin(BLANK),
+            "Station",
+            lambda row: f"station {row['name']} has no haul, so it is no sample of stratum {row['stratum']} here.",
+            "StoX counts it as a catch of nothing, and its estimate is lower. In StoX, filter the station out too.",
+            doubt=True,
+        )
 
     def _doubt_clusters(self, hauls: pd.DataFrame) -> None:
         self.problems.flag(

@@ -106,6 +106,6 @@ class Outputs:
     def excuse_the_rest(self) -> None:
         """The other processes' tables are earlier steps or results, and the XML files are what they were made from."""
         own = {".txt", ".xml", ".json", ".geojson", ".rdata", ".rds"}
-        names = [*self.files, *self.files.others]
+        names = [*(file.name for file in self.files.unmapped()), *self.files.others]
         self.files.excuse(name for name in names if "/" in name and PurePosixPath(name).suffix.lower() in own)
         self.files.excuse(name for table in ("cruise", "log", "psubytime") for name in self.found.get(table, []))

@@ -82,6 +82,19 @@ class Project:
         return self.step("MeanLengthDistribution", "MeanSpeciesCategoryCatch")
 
     @property
+    def by_length(self) -> Process | None:
+        """The process that gives a swept-area estimate a sweep width for each length."""
+        found = self.step("LengthDependent") if self.mean_catch else None
+        return found if found and found.parameters.get("CompensationMethod") == "LengthDependentSweepWidth" else None
+
+    @property
+    def class_cm(self) -> float:
+        """The classes into which lengths are put before that process, or else the finest that are ever measured."""
+        before = self.input(self.by_length, "LengthDistributionData")
+        interval = before.parameters.get("LengthInterval") if before else None
+        return interval if isinstance(interval, int | float) and 0.1 < interval < 100 else 0.1
+
+    @property
     def weighting(self) -> Process | None:
         found = self.input(self.step("AssignmentLengthDistribution"), "BioticAssignment")
         return found if found and found.function == "BioticAssignmentWeighting" else None
@@ -113,7 +126,7 @@ class Project:
     def departures(self) -> Iterator[str]:
         """What the project's estimate does that ours does not."""
         for process in self.chain(_FISH):
-            if process.function not in _FOLLOWED.split():
+            if process.function not in _FOLLOWED.split() and process is not self.by_length:
                 yield f"its process {process.name} ({process.function}) is not applied."
         method = self.weighting.parameters.get("WeightingMethod") if self.weighting else None
         if method not in (None, "Equal", "AcousticDensity"):
