@@ -216,6 +216,19 @@ def test_what_is_ignored_raises_no_doubt_and_unused_heads_are_listed(tmp_path):
     assert (data.doubts, data.unread, data.unused) == ([], [], {"catches": ["sorter"]})
 
 
+def test_a_first_record_that_holds_a_heads_word_is_kept(tmp_path):
+    tables = {"strata": "area_id,type,area_km2\nA,stratum,100\nB,stratum,50", "species": "species,name\nG,gurnard"}
+    data = load(write_data(tmp_path, "tables: {strata: {columns: {stratum: area_id}}}", **tables))
+    assert (len(data["strata"]), len(data["species"])) == (2, 1)
+
+
+def test_length_classes_under_a_spanning_head(tmp_path):
+    write_data(tmp_path, hauls=HAULS, lengths="cruise,haul,species,Length (cm),\n,,,20,21\nC1,1,hake,3,4")
+    assert "head_rows: 2" in said(tmp_path)
+    data = load(write_data(tmp_path, "tables: {lengths: {head_rows: 2, wide: {heads: length_cm, cells: count}}}"))
+    assert data["lengths"][["length_cm", "count"]].to_numpy().tolist() == [[20, 3], [21, 4]]
+
+
 def test_lengths_with_a_column_for_each_class(tmp_path):
     mapping = "tables: {lengths: {wide: {heads: length_mm, cells: count}}}"
     data = load(

@@ -1,6 +1,7 @@
 title: Gulf of Alaska bottom-trawl survey
 source: NOAA Alaska Fisheries Science Center
 orphans: exclude
+ignore: [expected*, "*_other.*"]
 tables:
   species:
     columns: {species: SPECIES_CODE, name: COMMON_NAME, scientific_name: SPECIES_NAME}

@@ -1,5 +1,6 @@
 title: US West Coast groundfish bottom-trawl survey
 source: NOAA Northwest Fisheries Science Center
+ignore: [expected*, strata_lengths.csv]
 tables:
   strata:
     file: strata_biomass.csv

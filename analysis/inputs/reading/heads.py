@@ -8,6 +8,7 @@ from analysis.errors import InputError
 from analysis.units import is_unit
 
 HEAD_ROWS = 50  # the heads are looked for this far down
+_UNDER_A_NAME = ("", "id", "no", "nr", "number", "code", "name", "unit", "units")  # such as "Cruise" over "no."
 Rows = Sequence[Sequence[str]]
 
 
@@ -39,19 +40,20 @@ def find_heads(rows: Rows, expected: Collection[str], name: str, head_rows: int 
         top: _joined(rows[top], rows[top + 1], expected)
         for top in (best, best - 1)
         if 0 <= top < len(rows) - 1 and scores[top][1] and scores[top + 1][1]
+        if head_rows == 2 or top < best or _is_no_record(rows[top], rows[top + 1])
     }
     if pairs and head_rows != 1:
         top = max(pairs, key=lambda top: score(pairs[top], expected)[0])
         better = score(pairs[top], expected)[0] > scores[best][0]
-        if better or head_rows == 2 or (top == best and _only_units(rows[best], rows[best + 1])):
+        if better or head_rows == 2 or (top == best and any(is_unit(tidy(cell)) for cell in rows[best + 1])):
             return pairs[top], top + 2
     return list(rows[best]), best + 1
 
 
-def _only_units(heads: Sequence[str], below: Sequence[str]) -> bool:
-    own = [tidy(cell) for head, cell in zip(heads, below, strict=False) if tidy(cell) and cell != head]
-    units = sum(map(is_unit, own))
-    return units > 0 and (units == len(own) or not any(re.match(r"\d", cell) for cell in own))
+def _is_no_record(heads: Sequence[str], below: Sequence[str]) -> bool:
+    """A record has a number, or starts with a name. A second row of heads has neither."""
+    own = [tidy(cell) if cell != head else "" for head, cell in zip(heads, below, strict=False) if head.strip()]
+    return bool(own) and not any(re.match(r"\d", tidy(cell)) for cell in below) and own[0] in _UNDER_A_NAME
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str], expected: Collection[str]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.errors import by_file, did_you_mean, some
+from analysis.errors import InputError, by_file, did_you_mean, place, some
 from analysis.inputs.mapping import PLUS, TableMapping
 from analysis.inputs.problems import Problem, Problems
 from analysis.inputs.reading import numbers, positions, times
@@ -21,6 +21,7 @@ from analysis.inputs.schema import Column, Table
 
 def read_table(grid: Grid, table: Table, mapping: TableMapping, problems: Problems) -> pd.DataFrame | None:
     """The table, indexed by the file's rows, or None if a required column is absent."""
+    _refuse_split_heads(grid, table, mapping)
     matches = match_columns(grid, table, mapping, problems)
     doubt_counts(grid, table, matches, mapping, problems)
     cells = _picked(grid, mapping, problems)
@@ -56,6 +57,17 @@ def read_columns(grid: Grid, columns: Sequence[Column], mapping: TableMapping, p
     matches = match_columns(grid, Table("", "", tuple(columns)), mapping, Problems())
     reader = _Reader(grid, grid.cells, matches, mapping, problems)
     return pd.DataFrame({match.column.name: reader.read(match) for match in matches}, grid.cells.index)
+
+
+def _refuse_split_heads(grid: Grid, table: Table, mapping: TableMapping) -> None:
+    """One message, where a second row of heads would give one for every column."""
+    names = [mapping.columns.get(c.name, c.name) for c in table.columns if c.kind == "text" and not c.may_be_blank]
+    top = grid.cells.head(2)[list(dict.fromkeys(filter(None, (find_head(grid, name) for name in names))))] == ""
+    if min(top.shape) > 1 and top.iloc[0].all() and not top.iloc[1].any() and mapping.head_rows is None:
+        raise InputError(
+            f"{place(grid.cells, top.index[:1])}: {some(top.columns)} are blank, so this may be a second row of heads. "
+            f"If it is, put `tables: {{{table.name}: {{head_rows: 2}}}}` in dataset.yml. If not, fill it in."
+        )
 
 
 def _unused(grid: Grid, matches: list[Match], mapping: TableMapping) -> list[str]:
@@ -182,8 +194,8 @@ class _Reader:
             what = f"no {source.head} has decimals of .6 or more, so they may be minutes."
             remedy = "Set `positions: dd.mmm` in dataset.yml if they are, and `positions: degrees` if not."
             self.problems.add(self.grid.file, what, remedy, doubt=True)
-        for place in np.flatnonzero(~plain & ~source.blank).tolist():
-            found[place] = positions.parse_position(source.texts[place], column.name)
+        for at in np.flatnonzero(~plain & ~source.blank).tolist():
+            found[at] = positions.parse_position(source.texts[at], column.name)
         remedy = "Write signed decimal degrees, such as -32.125, or degrees and minutes, such as 32°7.5'S."
         source.flag(np.isnan(found) & ~source.blank, f"is not a {column.name.rpartition('_')[2]}", remedy)
         return found

@@ -17,7 +17,7 @@ from analysis.inputs.reading.heads import score, tidy
 from analysis.inputs.schema import Table
 from analysis.units import is_unit, unit_of
 
-_CLASS = re.compile(r"[^\W\d]*[ _]?(\d+(?:[.,]\d+)?)(?:\s*[-–]\s*\d+(?:[.,]\d+)?)?[ _]?(?:mm|cm)?", re.IGNORECASE)
+_CLASS = re.compile(r"[^\d<>]*(\d+(?:[.,]\d+)?)(?:\s*[-–]\s*\d+(?:[.,]\d+)?)?[ _]?(?:mm|cm)?", re.IGNORECASE)
 _ONLY_IF_ANY = ("catches", "lengths", "age_key")  # in these, no row means none
 
 
