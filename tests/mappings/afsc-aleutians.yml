@@ -1,7 +1,7 @@
 title: Aleutian Islands bottom-trawl survey
 source: NOAA Alaska Fisheries Science Center
 orphans: exclude
-ignore: [expected*, "*_other.*"]
+ignore: [expected*, haul_other.csv, reference_glm.csv]
 tables:
   species:
     columns: {species: SPECIES_CODE, name: COMMON_NAME, scientific_name: SPECIES_NAME}

@@ -65,11 +65,7 @@ def _joined(upper: Sequence[str], lower: Sequence[str], expected: Collection[str
         spanning = top or spanning if below else ""
         both = f"{top or spanning} {below}".strip()
         alone = [part for part in (below, top) if score([part], expected)[0]]
-        keep_both = score([both], expected)[0] or not alone or (is_unit(tidy(below)) and not _unitless(top, below))
-        heads.append(both if keep_both else alone[0])
+        # A unit or a class is part of the head, unless the head ends in that unit already.
+        qualifies = (is_unit(tidy(below)) and not tidy(top).endswith(f"_{tidy(below)}")) or below[:1].isdigit()
+        heads.append(both if score([both], expected)[0] or qualifies or not alone else alone[0])
     return heads
-
-
-def _unitless(head: str, unit: str) -> bool:
-    """Whether a unit below a head adds nothing to it."""
-    return tidy(head).endswith(f"_{tidy(unit)}")
