@@ -12,6 +12,7 @@ from analysis.inputs.mapping import Mapping, TableMapping
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading import belonging
 from analysis.inputs.reading.belonging import Parent
+from analysis.inputs.reading.columns import refuse_open_units
 from analysis.inputs.reading.derived import with_derived
 from analysis.inputs.reading.grid import Grid
 from analysis.inputs.reading.table import read_table
@@ -47,6 +48,7 @@ class Assembler:
     def table(self, name: str, pieces: Sequence[Piece]) -> pd.DataFrame | None:
         """None if it cannot be read, and the problems then say why."""
         schema, mapping = schemas()[name], self.mapping.of(name)
+        refuse_open_units(schema, mapping)
         sure = [piece for piece in pieces if not piece.on_trial]
         parts: list[_Part] = []
         for piece in sure:

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from fractions import Fraction
 from functools import lru_cache
 
-from analysis.errors import did_you_mean, some
+from analysis.errors import InputError, did_you_mean, some
 from analysis.inputs.mapping import PLUS, TableMapping
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.grid import Grid
@@ -18,6 +18,7 @@ from analysis.units import unit_of
 MISSING = frozenset(
     {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "<na>", "\\n", ".", "?", "-", "--", "–", "—"}
 )
+UNIT = "UNIT"  # stands in a setting that we offer, for the user to replace
 _SEXES = ("m", "f", "u", "male", "males", "female", "females", "unsexed", "juvenile", "juveniles")
 _COUNT = re.compile(r"(^|_)(n|no|nb|nr|num|number|freq|frequency|count)(_|$)")
 _YEAR = re.compile(r"year$|^year_of_|(^|_)(yr|yyyy|an|ano|año|anno|année|annee|jahr|jaar|år|aar)$")
@@ -100,6 +101,17 @@ def match_columns(grid: Grid, table: Table, mapping: TableMapping, problems: Pro
     return matches
 
 
+def refuse_open_units(table: Table, mapping: TableMapping) -> None:
+    names = [*mapping.columns, *mapping.constants, *([mapping.wide.heads, mapping.wide.cells] if mapping.wide else [])]
+    lines = [
+        f"dataset.yml: {name} of {table.name} has no unit yet. Use {some(column.spellings(), 10, ' or ')}."
+        for column in table.columns
+        if (name := f"{column.stem}_{UNIT}") in names
+    ]
+    if lines:
+        raise InputError("\n".join(lines))
+
+
 def _year_of_cruise(column: Column, grid: Grid, mapping: TableMapping) -> list[Match]:
     """A head that names the cruise, and is called a year, gives the year too."""
     head = find_head(grid, mapping.columns.get("cruise", ""))
@@ -139,7 +151,7 @@ def doubt_counts(grid: Grid, table: Table, matches: list[Match], mapping: TableM
     absent = [c for c in table.columns if c.name == "count" and c.decisive and c.default and c not in found]
     taken = {find_head(grid, head) for head in (*mapping.columns.values(), *mapping.ignore)}
     matched = [match.head for match in matches if match.head]
-    spare = [str(head) for head in grid.cells if absent and head not in {*taken, *matched}]
+    spare = [str(head) for head in grid.cells if absent and matched and head not in {*taken, *matched}]
     for head in (head for head in spare if not (unit_of(tidy(head)) or _nearest(absent[0], [head]))):
         if not holds_amounts(grid, head):
             continue

@@ -46,7 +46,7 @@ def namesake(name: str) -> str | None:
     ('catches', 'hauls', None)
     """
     found = [table for table in schemas() if re.search(rf"^{table}($|[_\d])|[_\d]{table}($|_?\d)", name)]
-    return max(found, key=len, default=None)
+    return max(found, key=lambda table: (len(table) * name.startswith(table), len(table)), default=None)
 
 
 class Sources:
@@ -96,12 +96,12 @@ class Sources:
 
     def grid(self, table: str, source: Source, problems: Problems) -> Grid:
         mapping = self.mapping.of(table)
-        grid = self._read(source, expected_heads(schemas()[table], mapping), mapping, problems)
+        grid = self.read(source, expected_heads(schemas()[table], mapping), mapping, problems)
         for join in mapping.join:
             grid = joined(grid, list(self._lookups(join, mapping, problems)), join, problems)
         return grid
 
-    def _read(self, source: Source, heads: set[str], mapping: TableMapping, problems: Problems) -> Grid:
+    def read(self, source: Source, heads: set[str], mapping: TableMapping, problems: Problems) -> Grid:
         file = self.files.use(source.file.name, source.sheet)
         if source.sheet is None:
             grid = read_grid(file, heads, problems, encoding=mapping.encoding, head_rows=mapping.head_rows)
@@ -118,7 +118,7 @@ class Sources:
             if source.file.is_workbook and source.sheet is None:
                 sheets = self.book(source.file).sheets
                 source = replace(source, sheet=self._one_sheet(source.file, join.sheet, sheets))
-            yield self._read(source, heads, TableMapping(encoding=mapping.encoding), problems)
+            yield self.read(source, heads, TableMapping(encoding=mapping.encoding), problems)
 
     def _one_sheet(self, file: File, pattern: str | None, sheets: list[str]) -> str:
         found = [sheet for sheet in sheets if match(pattern or "*", sheet) is not None]
