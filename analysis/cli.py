@@ -185,6 +185,8 @@ def init(
     """Start an edition, with data files to fill in."""
     edition = analysis.init(folder, paper, notebook=notebook, data=data, empty=empty)
     files = f"Fill in the files in {folder / 'data'}" if empty else f"{folder / 'data'} holds example files to replace"
+    if data and "\nmapping: " in edition.read_text(encoding="utf-8"):
+        say(f"Drafted {folder / 'dataset.yml'}. Check its guesses, and replace each UNIT.")
     say(f"Wrote {edition}. {'' if data else f'{files}. '}To build it:")
     say(f"  cd {shlex.quote(str(folder))}\n  fishpapers render {edition.name}")
 

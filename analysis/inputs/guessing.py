@@ -94,6 +94,9 @@ def lay_out(grids: dict[Source, Grid], tables: Sequence[Table]) -> dict[str, Lay
         flat = shared | {table.name} == {"hauls", "catches"} and _has_needed(table, layout)
         if table.name not in layouts and _fit(table, layout) > 0 and (flat or not shared):
             layouts[table.name] = layout
+    for table, layout in options if "hauls" in layouts and "catches" not in layouts else ():
+        if table.name == "catches" and layout.sources == layouts["hauls"].sources and layout.head("catch_kg"):
+            layouts["catches"] = layout  # of one species, which the file does not name
     by_name = {table.name: table for table in tables}
     if "hauls" in layouts:
         _key_hauls(by_name, layouts)
@@ -175,10 +178,13 @@ def _fit(table: Table, layout: Layout) -> float:
     """Its name counts most, and then the share of its heads that the table would use. Zero is no fit."""
     keyed = table.parent is None or layout.head("haul") is not None or _is_named(schemas()["hauls"], layout)
     named, complete = _is_named(table, layout), _has_needed(table, layout) and keyed
-    if not layout.guesses or not (named or (complete and table.name not in ("species", "age_key"))):
+    called = layout.sources[0].called
+    leading = bool(re.match(_FILES.get(table.name, table.name), called))
+    exact = called in (table.name, table.name.removesuffix("s"), table.name.removesuffix("es"))
+    by_heads = complete and table.name not in ("species", "age_key") and len(layout.guesses) > 1
+    if not layout.guesses or not (leading or (named and keyed) or by_heads):
         return 0
-    exact = layout.sources[0].called in (table.name, table.name.removesuffix("s"), table.name.removesuffix("es"))
-    return 2 * exact + 2 * named + 3 * complete + len(layout.guesses) / len(layout.grid.cells.columns)
+    return exact + leading + 2 * named + 3 * complete + len(layout.guesses) / len(layout.grid.cells.columns)
 
 
 def _key_hauls(tables: dict[str, Table], layouts: dict[str, Layout]) -> None:
@@ -190,11 +196,11 @@ def _key_hauls(tables: dict[str, Table], layouts: dict[str, Layout]) -> None:
     if named in (None, hauls.head("year")) or len(_values(hauls.grid, str(named))) == 1:
         _name_cruises(hauls, cruise)
     shared = [str(head) for head in hauls.grid.cells if all(find_head(c.grid, str(head)) for c in children)]
-    keys = [h for h in shared if hauls.grid.cells[h].is_unique and re.search(r"haul|tow|trawl|set|event|id$", tidy(h))]
-    if keys and children and not flat and hauls.head("haul") not in keys:
+    keys = [h for h in shared if hauls.grid.cells[h].is_unique and re.fullmatch("|".join(_HEADS["haul"]), tidy(h))]
+    if keys and children and hauls.head("haul") not in keys and not (flat and keys[0].lower() == "id"):
         hauls.set(haul, keys[0], "its values, which differ in every haul")
     if hauls.head("haul") is None and len(flat) == len(children):
-        hauls.set(haul, ROW_NUMBER, "there being no head for it")
+        hauls.set(haul, ROW_NUMBER, "the lack of a head for it")
     key = [head for name in ("cruise", "haul") if (head := hauls.head(name)) in hauls.grid.cells]
     hauls.distinct = bool(flat and hauls.head("haul") in key and hauls.grid.cells.duplicated(key).any())
     for child in children:
@@ -216,11 +222,11 @@ def _name_cruises(hauls: Layout, cruise: Column) -> None:
     if hauls.head("cruise") not in (None, year) and not several:
         return
     if year and not hauls.grid.cells[year].isin(["", "NA"]).any():
-        hauls.set(cruise, year, "there being no head for it: one cruise a year")
+        hauls.set(cruise, year, "the years: is there one cruise a year?")
     elif date:
-        hauls.set(cruise, f"year of {date}", "there being no head for it: one cruise a year")
+        hauls.set(cruise, f"year of {date}", "the years: is there one cruise a year?")
     elif len(hauls.sources) > 1:
-        hauls.set(cruise, FILE_NAME, "there being no head for it: one cruise a file")
+        hauls.set(cruise, FILE_NAME, "the files: is there one cruise a file?")
 
 
 def _key_strata(table: Table, strata: Layout, hauls: Layout | None) -> None:

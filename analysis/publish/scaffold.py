@@ -8,13 +8,14 @@ from datetime import date
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.inputs.folder import Folder, stem
+from analysis.inputs.folder import stem
 from analysis.publish.atomic import write_files
 from analysis.publish.edition import FORMAT, Edition
 from analysis.publish.notebooks import KERNEL, Notebook, papers
 from analysis.shipped import REPORTS, ROOT
 
 BLANK = REPORTS / "_blank" / "notebook.py"
+DRAFT = "dataset.yml"
 QUARTO_FILES = ("_quarto.yml", "_fishpapers.lua", "index.qmd")
 _IGNORED = b"/output/\n/.quarto/\n**/*.quarto_ipynb\n"
 
@@ -22,7 +23,7 @@ _EDITION = """\
 format: {format}
 paper: {paper}
 data: {data}
-document:
+{mapping}document:
   number: ""  # the working group's document number
   title: {title}
   authors: []
@@ -71,6 +72,7 @@ def init(
     """Start an edition of a shipped paper, or with no `paper` a blank notebook, and return its file.
 
     Its data are those at `data`; else files of heads alone if `empty`; else a copy of the paper's example.
+    For `data` that need a mapping and have none, one is drafted beside the edition.
     """
     folder = Path(folder)
     if paper is None and not notebook:
@@ -84,12 +86,13 @@ def init(
     if data is None:
         files |= {f"data/{name}": content for name, content in (_heads if empty else _example)(source).items()}
     else:
-        Folder.open(Path(data))
+        files |= _drafted(Path(data), source)
     files["edition.yml"] = _EDITION.format(
         format=FORMAT,
         date=f"{date.today():%B %Y}",
         paper="paper.ipynb" if notebook else paper,
         data="data" if data is None else json.dumps(_path_from(folder, Path(data)), ensure_ascii=False),
+        mapping=f"mapping: {DRAFT}\n" if DRAFT in files else "",
         title=json.dumps(source.declared.title, ensure_ascii=False),
         parameters=_parameters(source),
     ).encode()
@@ -108,6 +111,13 @@ def _quarto_project(folder: Path) -> dict[str, bytes]:
     if any((folder / name).exists() for name in (*files, "_quarto.yaml")):
         return {}
     return files | ({} if (folder / ".gitignore").exists() else {".gitignore": _IGNORED})
+
+
+def _drafted(data: Path, source: Notebook) -> dict[str, bytes]:
+    from analysis.inputs.drafting import draft
+
+    text = draft(data, [*source.declared.tables, *source.declared.optional_tables])
+    return {DRAFT: text.encode()} if text else {}
 
 
 def _path_from(folder: Path, path: Path) -> str:
