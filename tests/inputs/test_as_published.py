@@ -216,6 +216,11 @@ def test_what_is_ignored_raises_no_doubt_and_unused_heads_are_listed(tmp_path):
     assert (data.doubts, data.unread, data.unused) == ([], [], {"catches": ["sorter"]})
 
 
+def test_a_unit_below_a_head_that_has_it_is_not_added(tmp_path):
+    assert load(write_data(tmp_path, hauls="cruise,haul,depth_m\n,,m\nC1,1,90"))["hauls"].depth_m.item() == 90
+    assert "depth_m" not in load(write_data(tmp_path, hauls="cruise,haul,depth_m\n,,fm\nC1,1,90"))["hauls"]
+
+
 def test_a_first_record_that_holds_a_heads_word_is_kept(tmp_path):
     tables = {"strata": "area_id,type,area_km2\nA,stratum,100\nB,stratum,50", "species": "species,name\nG,gurnard"}
     data = load(write_data(tmp_path, "tables: {strata: {columns: {stratum: area_id}}}", **tables))
@@ -365,7 +370,7 @@ def test_a_latitude_in_any_spelling(text):
     assert parse_position(text, "latitude") == -32.125
 
 
-@pytest.mark.parametrize("text", ["32 7.5 E", "-32 7.5 N", "32.5 7", "32 60 S"])
+@pytest.mark.parametrize("text", ["32 7.5 E", "-32 7.5 N", "32.5 7", "32 60 S", "32.125-"])
 def test_what_is_no_latitude(text):
     assert pd.isna(parse_position(text, "latitude"))
 

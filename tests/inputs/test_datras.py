@@ -40,13 +40,17 @@ NEWEST = {
 }
 
 
+def backwards(text):
+    return "".join(",".join(reversed(line.split(","))) + "\n" for line in text.splitlines())
+
+
 def with_newest_heads(text):
     for old, new in NEWEST.items():
         text = text.replace(old, new)
     return text
 
 
-@pytest.mark.parametrize("saved", [str, with_newest_heads, lambda text: text.replace(",", ";")])
+@pytest.mark.parametrize("saved", [str, with_newest_heads, lambda text: text.replace(",", ";"), backwards])
 def test_a_small_file(tmp_path, saved):
     data = load(write_data(tmp_path, exchange=saved(EXCHANGE)))
     assert data["hauls"].haul.tolist() == ["NO:GOS:GOV:007:1", "NO:GOS:GOV:NA:2", "NO:GOS:GOV:9:3"]

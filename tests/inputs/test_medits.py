@@ -31,6 +31,11 @@ def test_units_positions_and_fractions(tmp_path):
     ]
 
 
+def test_whole_numbers_that_passed_through_a_float(tmp_path):
+    data = load(write_data(tmp_path, **FILES | {"TA": FILES["TA"].replace(";2020;", ";2020.0;")}))
+    assert data["hauls"].cruise.tolist() == ["2020", "2020"]
+
+
 def test_a_sample_of_no_weight_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"TC.csv, row 2: the measured sample weighs 0 g"):
         load(write_data(tmp_path, **FILES | {"TC": FILES["TC"].replace(";500;", ";0;")}))

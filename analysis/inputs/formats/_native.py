@@ -59,7 +59,20 @@ def text(grid: Grid, names: str) -> pd.Series:
     """A column that the format must have."""
     if (found := head(grid, names)) is None:
         raise InputError(f"{grid.file}: there is no column {' or '.join(names.split())}. Export the whole table.")
-    return grid.cells[found].astype("str")
+    cells = grid.cells[found].astype("str")
+    values = grid.cells[found].cat.categories
+    if values.str.fullmatch(r"-?\d+\.0").any() and values.str.fullmatch(r"(-?\d+\.0|NA)?").all():
+        return cells.str.removesuffix(".0")  # whole numbers that passed through a float
+    return cells
+
+
+def matching(grid: Grid, names: str, pattern: str, meaning: str) -> pd.Series:
+    """A column that names the cruise, so that a stray row cannot become one."""
+    cells = text(grid, names)
+    if (odd := ~cells.str.fullmatch(pattern)).any():
+        found = cells[odd].iloc[0][:40] or "blank"
+        raise InputError(f"{grid.file}, row {odd.idxmax()}: {names} is {found}. Enter {meaning}, or remove the row.")
+    return cells
 
 
 def read_own(

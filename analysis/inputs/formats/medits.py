@@ -108,7 +108,8 @@ def read(files: Files, wanted: Collection[str], problems: Problems) -> Tables:
 
 
 def _fleet(grid: Grid) -> pd.DataFrame:
-    return pd.DataFrame({name: native.text(grid, name).str.upper() for name in ("area", "country", "vessel", "year")})
+    fleet = pd.DataFrame({name: native.text(grid, name).str.upper() for name in ("area", "country", "vessel")})
+    return fleet.assign(year=native.matching(grid, "YEAR", r"\d+", "the year"))
 
 
 @dataclass(frozen=True)

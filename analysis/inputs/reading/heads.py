@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 
 from analysis.errors import InputError
-from analysis.units import is_unit
+from analysis.units import is_unit, unit_of
 
 HEAD_ROWS = 50  # the heads are looked for this far down
 _UNDER_A_NAME = ("", "id", "no", "nr", "number", "code", "name", "unit", "units")  # such as "Cruise" over "no."
@@ -65,7 +65,10 @@ def _joined(upper: Sequence[str], lower: Sequence[str], expected: Collection[str
         spanning = top or spanning if below else ""
         both = f"{top or spanning} {below}".strip()
         alone = [part for part in (below, top) if score([part], expected)[0]]
-        # A unit or a class is part of the head, unless the head ends in that unit already.
-        qualifies = (is_unit(tidy(below)) and not tidy(top).endswith(f"_{tidy(below)}")) or below[:1].isdigit()
-        heads.append(both if score([both], expected)[0] or qualifies or not alone else alone[0])
+        if is_unit(tidy(below)) and unit_of(tidy(top)):  # two units that differ make a head that fits no column
+            heads.append(top if unit_of(tidy(top)) == tidy(below) else f"{top} or {below} unit")
+        elif score([both], expected)[0] or is_unit(tidy(below)) or below[:1].isdigit() or not alone:
+            heads.append(both)
+        else:
+            heads.append(alone[0])
     return heads

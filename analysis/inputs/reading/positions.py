@@ -22,7 +22,7 @@ def parse_position(text: str, axis: str) -> float:
     (-32.125, -4.26)
     """
     found = _POSITION.fullmatch(text.replace("−", "-").replace("\u00a0", " ").strip())
-    if not found:
+    if not found or text.rstrip().endswith(("-", "−")):
         return np.nan
     before, *written, after = found.groups()
     parts = [float(part.replace(",", ".")) for part in written if part]

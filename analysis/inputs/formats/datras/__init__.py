@@ -11,11 +11,12 @@ from analysis.inputs.reading.files import Files
 from analysis.inputs.schema import Tables
 
 GIVES = ("hauls", "catches", "lengths", "specimens", "age_key")
+_MARK = re.compile("record_?(type|header)_")
 
 
 def _names(files: Files) -> list[str]:
     starts = native.openings(files)
-    return native.outermost(files, [n for n in starts if re.search("record_?(type|header)_.*quarter", starts[n])])
+    return native.outermost(files, [n for n in starts if "quarter" in starts[n] and _MARK.search(starts[n])])
 
 
 def recognises(files: Files) -> bool:

@@ -15,8 +15,7 @@ from analysis.inputs.reading.heads import tidy
 MISSING = r"^(-9([.,]0*)?|NA)?$"
 RECORD = "RecordType RecordHeader"
 KEY = ("Country", "Ship Platform", "Gear", "StNo StationName", "HaulNo HaulNumber")
-# R and pandas write a column of row names first.
-_HEAD_LINE = re.compile(rb'^(?:"?\w{0,10}"?[,;\t])?[ "]*record[ _]?(?:type|header)\b', re.IGNORECASE | re.MULTILINE)
+_RECORD_HEAD = re.compile(rb"record[ _]?(?:type|header)\b", re.IGNORECASE)
 # Heads that ICES's download service lists and then gives no cells for.
 _OMITTED = ({"edom", "edmo", "reasonhauldisruption"}, {"scientificname_worms"})
 
@@ -34,7 +33,7 @@ def read_records(files: Files, names: list[str], encoding: str | None, problems:
 
 
 def _blocks(content: bytes, name: str, problems: Problems) -> Iterator[tuple[str, Grid]]:
-    starts = [found.start() for found in _HEAD_LINE.finditer(content)]
+    starts = sorted({content.rfind(b"\n", 0, found.start()) + 1 for found in _RECORD_HEAD.finditer(content)})
     row, counted = 1, 0
     for start, end in zip(starts, [*starts[1:], len(content)], strict=False):
         row, counted = row + content.count(b"\n", counted, start), start
@@ -71,5 +70,6 @@ def _keyed(grid: Grid, only_survey: str | None) -> Grid:
     haul, *others = (native.text(grid, names).str.replace(MISSING, "NA", regex=True) for names in KEY)
     for part in others:
         haul = haul + ":" + part
-    cruise = survey + " " + native.text(grid, "Year") + " Q" + native.text(grid, "Quarter")
+    year, quarter = (native.matching(grid, name, r"-?\d+", "a whole number") for name in ("Year", "Quarter"))
+    cruise = survey + " " + year + " Q" + quarter
     return adding(grid, cruise=cruise.str.strip(), haul=haul)
