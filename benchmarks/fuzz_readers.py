@@ -7,6 +7,7 @@ An input is a whole data folder, with its mapping, as one text. Zips and workboo
 again, so that changes reach their contents. Each distinct finding is saved as a folder in SCRATCH/findings.
 """
 
+import contextlib
 import io
 import random
 import shutil
@@ -16,6 +17,7 @@ import traceback
 import warnings
 import zipfile
 from pathlib import Path
+from unittest import mock
 
 import atheris
 
@@ -113,7 +115,9 @@ def main(scratch: Path, seconds: int) -> None:
         runs += 1
         write_folder(text, scratch / "data")
         try:
-            "".join(map(str, loading.check(scratch / "data")))
+            # The checks of the tables take most of the time, so one input in four goes through them.
+            with mock.patch.object(loading, "review") if len(text) % 4 else contextlib.nullcontext():
+                loading.load(scratch / "data")
         except InputError:
             pass
         except Exception as error:
