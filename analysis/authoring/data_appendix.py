@@ -1,11 +1,16 @@
 """The appendix that accounts for the data: the rows read, what was set, and the doubts."""
 
+from dataclasses import replace
+from typing import Any
+
 import pandas as pd
 
 from analysis.authoring.writer import Writer
 from analysis.display.tables import Column
+from analysis.errors import some
+from analysis.inputs.problems import Problem
 from analysis.inputs.statements import statements
-from analysis.markup import join, md
+from analysis.markup import Markdown, join, md
 
 
 def data_appendix(paper: Writer) -> None:
@@ -32,8 +37,48 @@ def data_appendix(paper: Writer) -> None:
         "Rows read from each file. An orphan belongs to a haul or a specimen that is not in the data.",
         [*columns, Column("kept", "Rows kept", ",d")],
     )
-    if data.doubts:
-        paper.say("The checks raised these doubts. None stopped the build, and each deserves a look.")
-        paper.say(join([md("- {doubt}", doubt=str(doubt)) for doubt in data.doubts], "\n"))
-    if rows := [(d.file, row, d.column, d.remedy) for d in data.doubts for row in d.rows]:
-        paper.csv("doubts", pd.DataFrame(rows, columns=["file", "row", "column", "remedy"], dtype=object))
+    _doubts(paper, data.doubts)
+
+
+def _doubts(paper: Writer, doubts: list[Problem]) -> None:
+    """The serious ones in full, then those accepted, then the rest with one entry for each kind."""
+    serious, accepted = [d for d in doubts if d.serious], [d for d in doubts if d.accepted]
+    small = [d for d in doubts if not d.serious and not d.accepted]
+    for lead, listed in (
+        ("These doubts could move an estimate by more than 5%, and have not been answered.", _entries(serious, True)),
+        ("These doubts have been looked into, and the data accepted.", _entries(accepted, False)),
+        ("These doubts are small, or of unknown size. None stopped the build.", _entries(small, False)),
+    ):
+        if listed:
+            paper.say(lead)
+            paper.say(join(listed, "\n"))
+    if doubts:
+        paper.say("The file `doubts.csv` names every row in doubt.")
+        paper.csv("doubts", pd.DataFrame([row for doubt in doubts for row in _rows(doubt)], dtype=object))
+
+
+def _entries(doubts: list[Problem], in_full: bool) -> list[Markdown]:
+    alike: dict[tuple[str, str], list[Problem]] = {}
+    for doubt in sorted(doubts, key=lambda doubt: -(doubt.size or 0)):
+        alike.setdefault((doubt.kind or doubt.remedy or doubt.what, doubt.accepted), []).append(doubt)
+    entries = []
+    for first, *others in alike.values():
+        shown = first if in_full else replace(first, examples=())
+        files = dict.fromkeys(doubt.file for doubt in others if doubt.file != first.file)
+        also = f"There are {len(others):,} more of this kind" + (f", in {some(files, 4)}." if files else ".")
+        entries.append(md("- {doubt} {also}", doubt=str(shown), also=also if others else ""))
+    return entries
+
+
+def _rows(doubt: Problem) -> list[dict[str, Any]]:
+    """One for each row in doubt, or one for a doubt that has no rows."""
+    said = doubt.details or (doubt.what, *doubt.examples)
+    like_first = f"As in row {doubt.rows[0]}: {doubt.what}" if doubt.rows else ""
+    about = {"kind": doubt.kind, "estimate": doubt.estimate, "size": doubt.size, "accepted": doubt.accepted}
+    rows: tuple[int | None, ...] = doubt.rows or (None,)
+    return [
+        {"file": doubt.file, "row": row, "column": doubt.column, "remedy": doubt.remedy}
+        | {"problem": said[position] if position < len(said) else like_first}
+        | about
+        for position, row in enumerate(rows)
+    ]

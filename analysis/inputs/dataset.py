@@ -1,7 +1,7 @@
 """A data folder, read and checked."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -37,6 +37,19 @@ class Dataset:
 
     def get(self, table: str) -> pd.DataFrame | None:
         return self[table] if table in self.tables else None
+
+    def concerning(self, species: Iterable[str] | None = None, cruises: Iterable[str] | None = None) -> "Dataset":
+        """The same data, with each doubt sized by the estimates of these species and cruises alone."""
+        codes, names = None if species is None else {"", *species}, None if cruises is None else set(cruises)
+
+        def narrowed(doubt: Problem) -> Problem:
+            own = [effect for effect in doubt.effects if codes is None or effect.species in codes]
+            own = [effect for effect in own if names is None or effect.cruise in names]
+            if own or not doubt.effects:
+                return doubt.sized(own) if own else doubt
+            return replace(doubt.sized(()), headline=f"{doubt.cause}. They touch no estimate that is shown here.")
+
+        return replace(self, doubts=[narrowed(doubt) for doubt in self.doubts])
 
     def require(self, table: str, *columns: str, why: str) -> pd.DataFrame:
         """A table, which must have these optional columns filled in. `why` completes "It is needed …"."""

@@ -1,15 +1,16 @@
 """What is wrong or doubtful in a data folder, with like faults gathered into one."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+import json
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
 from analysis.errors import FILE_STRIDE, InputError, by_file, some
+from analysis.inputs.effects import SERIOUS, Effect
 
 EXAMPLES = 3
-SERIOUS = 0.05  # of an estimate
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,36 @@ class Problem:
     estimate: str = ""  # the one that it touches most, such as "the biomass of cod in cruise 2025"
     headline: str = ""  # the doubt and its size, for a paper's reader
     accepted: str = ""  # the reason that dataset.yml gives
+    cause: str = ""  # the first sentence of the headline
+    effects: tuple[Effect, ...] = field(default=(), repr=False)  # on every estimate that it touches, the gravest first
+    details: tuple[str, ...] = field(default=(), repr=False)  # what is wrong with each of the rows, where that is kept
 
     @property
     def serious(self) -> bool:
         """Whether it could move an estimate by over 5%, and has not been accepted."""
         return self.doubt and not self.accepted and (self.size or 0) > SERIOUS
+
+    def sized(self, effects: Sequence[Effect]) -> "Problem":
+        """With these effects, of which it names the first that is serious, or else the largest."""
+        grave = [effect for effect in effects if effect.size > SERIOUS]
+        if not effects:
+            return replace(self, effects=(), size=0.0, estimate="", headline=f"{self.cause}. No total rests on them.")
+        named = grave[0] if grave else max(effects, key=lambda effect: effect.size)
+        others = len({(effect.cruise, effect.species) for effect in grave}) - 1
+        also = f", and {others:,} other estimate{'s' * (others > 1)} could move by over 5%" if others > 0 else ""
+        headline = f"{self.cause}. As a result {named}{also}."
+        return replace(self, effects=tuple(effects), size=named.size, estimate=named.estimate, headline=headline)
+
+    @property
+    def consequence(self) -> str:
+        """The headline's second sentence."""
+        return self.headline.removeprefix(f"{self.cause}. ") if self.cause else self.headline
+
+    @property
+    def how_to_accept(self) -> str:
+        cruises = list(dict.fromkeys(effect.cruise for effect in self.effects if effect.size > SERIOUS))
+        scope = f"cruises: {json.dumps(cruises, ensure_ascii=False)}, " if 0 < len(cruises) <= 5 else ""
+        return f"If the data are right, put `accept: [{{doubt: {self.kind}, {scope}reason: …}}]` in dataset.yml."
 
     def __str__(self) -> str:
         if not self.file:
@@ -42,7 +68,9 @@ class Problem:
         lines += [f"  row {row}: {what}" for row, what in zip(self.rows[1:], self.examples, strict=False)]
         if rest := self.rows[1 + len(self.examples) :]:
             lines.append(f"  Likewise row{'s' if len(rest) > 1 else ''} {some(rest, 5)}.")
-        return "\n".join([*lines, f"  {self.remedy}"])
+        closing = [self.consequence, self.remedy, self.how_to_accept if self.serious and self.kind else ""]
+        closing = [self.consequence, f"Accepted: {self.accepted}"] if self.accepted else closing
+        return "\n".join([*lines, *(f"  {line}" for line in closing if line)])
 
 
 class Problems(list[Problem]):

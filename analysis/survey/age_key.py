@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from analysis.survey.length_classes import LengthClasses
+from analysis.survey.length_classes import LengthClasses, class_width
 
 Gaps = Literal["unassigned", "neighbours"]
 
@@ -34,6 +34,21 @@ def aged_fish(specimens: pd.DataFrame) -> pd.DataFrame:
         specimens.reindex(columns=[*specimens.columns.union(["age"])])
         .dropna(subset=["length_cm", "age"])
         .assign(count=1.0)
+    )
+
+
+def on_classes(aged: pd.DataFrame, width_cm: float) -> pd.DataFrame:
+    """A key that was made in wider classes than these, with each row shared among the classes that it spans.
+
+    Its lengths must be too many to have fallen on a wider grid by chance, one time in twenty.
+    """
+    lengths = aged.length_cm.unique()
+    steps = class_width(lengths) / width_cm
+    if len(lengths) < 3 or steps < 1.5 or abs(steps - round(steps)) > 1e-6 or steps ** (1 - len(lengths)) > 0.05:
+        return aged
+    return pd.concat(
+        aged.assign(length_cm=aged.length_cm + step * width_cm, count=aged["count"] / round(steps))
+        for step in range(round(steps))
     )
 
 

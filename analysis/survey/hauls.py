@@ -93,11 +93,7 @@ def select_hauls(
         faults.append(hauls["_invalid"])
     if "source" in hauls:
         faults.append(pd.Series("an observer's haul", hauls.index).where(hauls.source == "observer"))
-    faults.append(
-        pd.Series("outside every stratum" if has_limits(strata) else "without a stratum", hauls.index).where(
-            hauls.stratum.isna()
-        )
-    )
+    faults.append(_why_unplaced(hauls, strata).where(hauls.stratum.isna()))
     failed = pd.concat(faults).dropna()
     reasons = failed.groupby(level=0).agg("; ".join).reindex(hauls.index)
     left_out = hauls[HAUL].assign(row=hauls.index, reason=reasons).dropna(subset="reason")
@@ -120,6 +116,14 @@ def select_hauls(
     cells["hauls"] = np.bincount(used.cell, minlength=len(cells))
     left_out = _sorted(_sorted(left_out, "haul"), "cruise").reset_index(drop=True)
     return Survey(used.sort_values("cell", kind="stable"), cells, cruises, left_out, per)
+
+
+def _why_unplaced(hauls: pd.DataFrame, strata: pd.DataFrame) -> pd.Series:
+    why = pd.Series("outside every stratum" if has_limits(strata) else "without a stratum", hauls.index)
+    for column, word in (("latitude", "latitude"), ("depth_m", "depth")):
+        if f"min_{column}" in strata and column in hauls:
+            why = why.mask(hauls[column].isna(), f"without a stratum or a {word}")
+    return why
 
 
 def _sorted(table: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.errors import InputError, place
 from analysis.survey import bootstrap
-from analysis.survey.age_key import Gaps, age_key
+from analysis.survey.age_key import Gaps, age_key, on_classes
 from analysis.survey.composition import HaulAges, HaulLengths, Unmeasured, evaluate
 from analysis.survey.factors import converted
 from analysis.survey.hauls import Survey, haul_positions
@@ -74,6 +74,9 @@ def estimate_numbers(
         if (own := by_species.get(code)) is None:
             continue
         read = otoliths.get(code, own.iloc[:0])
+        if len(read):
+            width_cm = LengthClasses.covering(own.length_cm, options.length_class_cm).width_cm
+            read = pd.concat(on_classes(key, width_cm) for _, key in read.groupby("cruise")).reset_index(drop=True)
         classes = _classes(own.length_cm, read.length_cm, options.length_class_cm)
         by_cruise = dict(list(own.groupby("cruise")))
         for cruise in (name for name in survey.cruises.cruise if name in by_cruise):
@@ -82,7 +85,10 @@ def estimate_numbers(
             its_ages = read[read.cruise == cruise]
             keys = _keys(its_ages, classes, hauls, options.age_gaps)
             found = _summarise(lengths, keys, classes, options, cruise if code in resampled else None)
-            found["samples"] |= {"measured": by_cruise[cruise]["count"].sum(), "aged": its_ages["count"].sum()}
+            found["samples"] |= {
+                "measured": by_cruise[cruise]["count"].sum(),
+                "aged": round(its_ages["count"].sum(), 6),
+            }
             for name, columns in found.items():
                 rows[name].append(pd.DataFrame({"cruise": cruise, "species": code} | columns))
     tables = {

@@ -36,7 +36,7 @@ def raise_lengths(lengths: pd.DataFrame | None, catches: pd.DataFrame) -> Raised
     """
     if lengths is None:
         lengths = catches[CATCH].iloc[:0].assign(length_cm=0.0, count=0.0)
-    lengths = lengths.assign(sex=lengths.sex.fillna(UNSEXED) if "sex" in lengths else UNSEXED)
+    lengths = lengths.assign(sex=lengths.sex.astype("str").fillna(UNSEXED) if "sex" in lengths else UNSEXED)
     part = [*CATCH, *(["category"] if "category" in lengths and "category" in catches else [])]
     if "_recorded_as" in lengths and "_recorded_as" in catches:
         (lengths, catches), part = _codes_apart(lengths, catches), [*part, "_recorded_as"]

@@ -82,6 +82,7 @@ biomass = estimate.by_cruise.rename(columns={"total": "biomass_t", "se": "se_t"}
 latest = survey.cruises.cruise.iloc[-1]
 ranked = biomass.groupby("species", sort=False).biomass_t.mean().sort_values(ascending=False, kind="stable")
 shown = {code: names[code] for code in ranked.index[:species_shown]}
+paper.data = data.concerning(shown, survey.cruises.cruise)
 
 counted = analysis.numbers(
     data,

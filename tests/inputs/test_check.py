@@ -41,11 +41,11 @@ def test_doubts_have_their_rows_and_stop_nothing(tmp_path):
         "lengths": "cruise,haul,species,length_cm\n" + "".join(f"C1,1,hake,{cm}\n" for cm in (20, 30, 300, 45, 60)),
     }
     doubts = load(write_data(tmp_path, **SMALL_SURVEY | tables)).doubts
-    assert [(d.file, d.rows, d.column) for d in doubts] == [
+    assert {(d.file, d.rows, d.column) for d in doubts} == {
         ("hauls.csv", (5,), "latitude"),
         ("catches.csv", (2,), "sample_kg"),
         ("lengths.csv", (4,), "length_cm"),
-    ]
+    }
 
 
 def test_a_small_archive_of_too_many_rows_is_refused(tmp_path):
@@ -94,14 +94,14 @@ BLOCK = "".join(f"\nC1,1,hake,{cm},3" for cm in range(60, 66))
         ({"hauls": HAULS + "\nC2,1,A,0.1"}, "there is no row for cruise C2"),
         ({"hauls": HAULS + "\nC1,6,,0.1"}, "row 7: haul 6 of cruise C1 has no stratum"),
         ({"hauls": HAULS.replace("0.1", "100")}, "sweeps over half of stratum A"),
-        ({"hauls": HAULS + "\nC2,1,A,0.1\nC3,1,A,0.0001"}, "cruise C3 sweep areas far from"),
+        ({"hauls": HAULS + "\nC2,1,A,0.1\nC3,1,A,0.0001"}, "the swept area of haul 1 of cruise C3 is"),
         ({"hauls": "cruise,haul,stratum,duration_min\nC1,1,A,30\nC1,2,A,30"}, "haul 1 has no swept area"),
         ({"hauls": "cruise,haul,swept_area_km2\nC1,1,1\nC1,2,1"}, "has no column stratum"),
         ({"catches": CATCHES + "\nC1,3,hake,45000\nC1,4,hake,20"}, "row 4: catch_kg is 45000"),
         ({"catches": "cruise,haul,species,catch_kg,length_cm\nC1,1,hake,3,20"}, "every row's weight is added"),
         ({"catches_2027": CATCHES}, "catches_2027.csv: this file is not read"),
         ({"lengths": f"{LENGTHS}\nC1,1,hake,21"}, "1 fish of these lengths are unlikely to weigh 30 kg"),
-        ({"lengths": f"{LENGTHS},count{BLOCK}{BLOCK}"}, "half of the rows repeat"),
+        ({"lengths": f"{LENGTHS},count{BLOCK}{BLOCK}"}, "6 of the 12 rows of hake"),
         ({"lengths": f"{LENGTHS},No. of fish\nC1,1,hake,21,90"}, "No. of fish is not used, but may be the number"),
         ({"lengths": f"{LENGTHS},antal\nC1,1,hake,21,90"}, "antal is not used, but may be the number"),
         ({"age_key": "cruise,length_cm,age,count\nC9,20,1,1"}, "cruise C9 has no hauls"),

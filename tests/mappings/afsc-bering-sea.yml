@@ -13,3 +13,5 @@ tables:
     columns: {species: scientific_name, catch_kg: catch_weight, catch_count: catch_numbers}
 not_recorded:
   lepidopsetta polyxystra: {before: 1996}
+  lepidopsetta sp.: {after: 1995}
+  atheresthes stomias: {before: 1992}

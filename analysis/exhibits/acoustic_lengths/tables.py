@@ -18,6 +18,7 @@ CASES = {
     "no-transect": ("Stratum with no transect", "It adds nothing to the estimate."),
     "borrowed": ("Stratum with no trawl", "It borrows another's trawls, with their weights and their resamples."),
     "odd-weight": ("Sample weight at odds with its lengths", "It is used as recorded. Check sample_kg."),
+    "unweighed-length": ("Length at which no fish was weighed", "Its weight comes from the fitted relation."),
     "one-trawl": ("Stratum with one trawl", "It adds no variance, so every SD of its cruise is too low."),
     "one-transect": ("Stratum with one transect", "It adds no variance to the CV of its cruise."),
     "no-night": ("Stratum with no night trawl", "The night methods use all its trawls."),

@@ -1,6 +1,6 @@
 """The tables of a trawl survey."""
 
-from analysis.inputs.checks import design, slips
+from analysis.inputs.checks import design
 from analysis.inputs.checks import trawl as checks
 from analysis.inputs.schema import Column, Table, identifier
 from analysis.survey.designs import SCOPES
@@ -139,7 +139,6 @@ TABLES = (
             Column("age", "whole", min=0, max=250, aliases=("age_years", "rings")),
         ),
         parent=OF_HAUL,
-        check=checks.specimens,
     ),
     Table(
         "age_key",
@@ -152,7 +151,7 @@ TABLES = (
             Column("species", "text", blank=False),
             SEX,
         ),
-        check=slips.in_age_key,
+        check=checks.age_key,
     ),
     Table(
         "vessel_factors",

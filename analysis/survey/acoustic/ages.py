@@ -8,7 +8,7 @@ import pandas as pd
 from analysis.errors import InputError, place, some
 from analysis.survey.acoustic.options import Options, in_force
 from analysis.survey.acoustic.samples import Samples
-from analysis.survey.age_key import AgeKey, age_key
+from analysis.survey.age_key import AgeKey, age_key, on_classes
 from analysis.survey.length_classes import LengthClasses
 
 
@@ -22,6 +22,7 @@ def cruise_key(samples: Samples, aged: pd.DataFrame, options: Options) -> tuple[
             f"{place(aged, aged.index[young])}: the age is below youngest_age, {youngest}. Lower that parameter."
         )
     ages = np.arange(min(youngest, oldest), oldest + 1)
+    aged = on_classes(aged, own.width_cm)
     wide = LengthClasses.covering([*own.edges, *aged.length_cm], own.width_cm, own.first_cm)
     key = age_key(aged.sort_values("count"), wide, ages, "neighbours", ends="extreme")
     read, positions = np.flatnonzero(key.otoliths), np.arange(wide.count)

@@ -12,10 +12,12 @@ from analysis.parameters import TargetStrength
 from analysis.survey.acoustic.assignment import along_track, pools
 from analysis.survey.acoustic.options import Case, Options
 from analysis.survey.acoustic.samples import Samples
-from analysis.survey.acoustic.scattering import cross_section_m2
+from analysis.survey.acoustic.scattering import FEWEST_WEIGHED, cross_section_m2
 from analysis.survey.acoustic.weighting import Stratum
+from analysis.survey.weight_at_length import fit_weight_at_length
 
 EQUATOR_NMI, ECCENTRICITY_SQUARED = 6_378_137 / 1852, 0.00669437999014  # WGS 84
+CONTRADICTED = 1.25  # the ratio between the samples' weights and those of their fish
 POSITION = ["latitude", "longitude"]
 
 
@@ -54,7 +56,7 @@ def integrate(
     echoes, hint = _echoes(samples, intervals, assignments, options.radius_nmi, cases)
     with_fish = natural_order(transects.stratum[transects.nasc > 0])
     found = pools(samples, echoes, with_fish, options.loans, cases, hint)
-    sample_kg, weights_from = _sample_weights(samples, found, specimens)
+    sample_kg, weights_from = _sample_weights(samples, found, specimens, cases)
     strata, weights = [], []
     for name, echo in found.items():
         weight, own = echo / sigma[echo.index], transects[transects.stratum == name]
@@ -91,25 +93,35 @@ def transect_mean(values: pd.Series, distances: pd.Series) -> tuple[float, float
 
 
 def _sample_weights(
-    samples: Samples, found: dict[str, pd.Series], specimens: pd.DataFrame | None
+    samples: Samples, found: dict[str, pd.Series], specimens: pd.DataFrame | None, cases: list[Case]
 ) -> tuple[dict[str, pd.Series], str]:
     """For each stratum, what its trawls' samples weigh, and whence.
 
-    Where every length of every stratum has a weighed fish, the stratum's mean weights at length are used.
+    The stratum's mean weights at length are used if few of its fish are of a length at which none was weighed. Those
+    take their weight from the cruise's fitted relation. Where the samples' own weights contradict the weighed fish,
+    up to half may.
     """
-    as_recorded = {name: samples.trawls.sample_kg[pool.index] for name, pool in found.items()}, "sample weights"
+    recorded = {name: samples.trawls.sample_kg[pool.index] for name, pool in found.items()}
     if specimens is None or "weight_g" not in specimens:
-        return as_recorded
+        return recorded, "sample weights"
     weighed = specimens.query("weight_g > 0 and length_cm >= 0").sort_values("weight_g")
-    rebuilt = {}
+    relation = fit_weight_at_length(weighed)
+    fitted = relation.kg(samples.classes.midpoints) if relation and relation.fish >= FEWEST_WEIGHED else np.nan
+    rebuilt, filled, measured = {}, 0.0, 0.0
     for name, pool in found.items():
         own = weighed[weighed.haul.isin(pool.index)]
-        at_length = own.weight_g.groupby(samples.classes.index(own.length_cm)).mean() / 1000
-        at_length = at_length.reindex(range(samples.classes.count))
+        means = own.weight_g.groupby(samples.classes.index(own.length_cm)).mean() / 1000
+        at_length = means.reindex(range(samples.classes.count)).to_numpy(float)
         counts = samples.counts[samples.trawls.index.get_indexer(pool.index)]
-        if (at_length.isna() & (counts.sum(axis=0) > 0)).any():
-            return as_recorded
-        rebuilt[name] = pd.Series(counts @ at_length.fillna(0).to_numpy(), pool.index)
+        filled, measured = filled + counts[:, np.isnan(at_length)].sum(), measured + counts.sum()
+        rebuilt[name] = pd.Series(counts @ np.nan_to_num(np.where(np.isnan(at_length), fitted, at_length)), pool.index)
+    if filled == 0:
+        return rebuilt, "weighed fish"
+    ratio = sum(kg.sum() for kg in recorded.values()) / max(sum(kg.sum() for kg in rebuilt.values()), 1e-300)
+    most = 0.5 if max(ratio, 1 / ratio) > CONTRADICTED else 0.1
+    if np.isnan(fitted).any() or filled > most * measured:
+        return recorded, "sample weights"
+    cases.append(Case("unweighed-length", samples.cruise, "", f"{filled / measured:.1%} of the fish measured"))
     return rebuilt, "weighed fish"
 
 
