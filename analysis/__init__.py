@@ -18,6 +18,7 @@ _HOMES = {
     "Panels": "display.panels",
     "Paper": "authoring.paper",
     "acoustic_estimate": "toolkit.acoustic",
+    "assess": "toolkit.assessment",
     "biomass": "toolkit.trawl",
     "calibrate": "toolkit.vessels",
     "check": "inputs.loading",

@@ -89,13 +89,11 @@ class Classes:
         age, stock = classes.age.to_numpy(), np.arange(len(classes)) // self.ages
         same, plus = stock[:, None] == stock, age == self.ages - 1
         species = self.mask(self.species, ["U"] * len(self.species))
-        fine, mass = self._fine_mass(0.0, np.nan_to_num(self.growth["maturity_cm"]).ravel())
-        by_length = (mass * (fine >= self.growth["maturity_cm"][..., None])).sum(axis=-1)
-        by_age = mass.sum(axis=-1) * (np.arange(self.ages) >= self.growth["maturity_age"])
-        spawning = self._by_class(by_length + by_age) * (age > 0) * (classes.sex != "M").to_numpy()
+        mature_kg, weight_kg = self.weights()
+        spawning = mature_kg * (age > 0) * (classes.sex != "M").to_numpy()
         for name, total in zip(self.species, species @ spawning, strict=True):
             if total < 1e-9:
-                raise InputError(f"No {name} is mature by age {self.ages - 1}. Check its row of the biology table.")
+                raise InputError(f"No {name} is mature by age {self.ages - 1}. Check its maturity.")
         return Life(
             species=species,
             births=species * (age == 0) / len(self.sexes),
@@ -103,8 +101,23 @@ class Classes:
             younger=(same & (age[:, None] > age)).astype(float),
             plus=plus,
             spawning_kg=species * spawning,
-            weight_kg=self.mass(np.zeros(1))[:, 0],
+            weight_kg=weight_kg,
         )
+
+    def weights(self) -> tuple[np.ndarray, np.ndarray]:
+        """[class], in kg: the mature part of the mean weight at the start of the year, and the whole at mid-year."""
+        fine, mass = self._fine_mass(0.0, np.nan_to_num(self.growth["maturity_cm"]).ravel())
+        by_length = (mass * (fine >= self.growth["maturity_cm"][..., None])).sum(axis=-1)
+        by_age = mass.sum(axis=-1) * (np.arange(self.ages) >= self.growth["maturity_age"])
+        return self._by_class(by_length + by_age), self.mass(np.zeros(1))[:, 0]
+
+    def maturity(self) -> np.ndarray:
+        """[class]: the mature part of the weight."""
+        return np.minimum(self.weights()[0] / self.mass(np.zeros(1), 0.0)[:, 0], 1)
+
+    def weight_by_year(self, timing: float) -> np.ndarray:
+        """The factor on `mass` in each year. Growth is the same in all."""
+        return np.ones(1)
 
     def _mean_length(self, timing: float) -> np.ndarray:
         growth, age = self.growth, np.arange(self.ages) + timing

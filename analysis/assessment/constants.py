@@ -1,4 +1,4 @@
-"""The fixed numbers of the equations, which a paper quotes without importing JAX."""
+"""Numbers of the equations, which a paper quotes without importing JAX. Most are the defaults of a `Structure`."""
 
 HALF_SATURATION = 0.25  # H, as a part of the other food
 LEAST_BASAL = 0.05  # a year: the floor under basal mortality when it is found by difference

@@ -8,7 +8,9 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from analysis.assessment import compiler  # noqa: F401
-from analysis.assessment.constants import LEAST_BASAL
+from analysis.assessment.biology import Life
+from analysis.assessment.cohorts import recruit_curve
+from analysis.assessment.harvest import Quota, mean_survival, take
 from analysis.assessment.model import Data
 from analysis.assessment.predation import TINY, Appetite, appetite, attack
 from analysis.assessment.structure import Structure
@@ -29,6 +31,7 @@ class Stock(NamedTuple):
     step_numbers: Array  # [year, step, class]
     step_predation: Array  # [year, step, class], per step
     hunger: Appetite | None
+    effort: Array | None = None  # [year, fleet, class], at full selection
 
 
 def steepness(structure: Structure, p: dict[str, Array]) -> Array:
@@ -40,13 +43,7 @@ def steepness(structure: Structure, p: dict[str, Array]) -> Array:
 
 
 def recruitment(structure: Structure, p: dict[str, Array]) -> Callable[[Array], Array]:
-    """R / R₀ as a function of B / K."""
-    h = steepness(structure, p)
-    if structure.recruitment == "beverton-holt":
-        return lambda x: 4 * h * x / (1 - h + (5 * h - 1) * x)
-    gamma = jnp.exp(p["log_gamma"])
-    beta = jnp.log(5 * h) / (1 - 5**-gamma)
-    return lambda x: x * jnp.exp(beta * (1 - jnp.exp(gamma * jnp.log(x))))
+    return recruit_curve(jnp, structure.recruitment, steepness(structure, p), jnp.exp(p.get("log_gamma", 0.0)))
 
 
 def estimated_mortality(p: dict[str, Array], data: Data) -> Array:
@@ -54,30 +51,43 @@ def estimated_mortality(p: dict[str, Array], data: Data) -> Array:
     return jnp.sum((data.life.species.T @ jnp.exp(p["log_mortality"])) * data.mortality_basis.T, axis=1)
 
 
-def project(structure: Structure, p: dict[str, Array], data: Data, fishing: Array) -> Stock:
-    """Run the years under `fishing`, the fishing mortality of each year and class."""
-    life, years = data.life, len(fishing)
+def project(structure: Structure, p: dict[str, Array], data: Data, asked: Array | Quota) -> Stock:
+    """Run the years under the fishing mortality of each year and class, or under the catches that are to be taken."""
+    life, years = data.life, len(data.selection.in_force)
     hunger = appetite(structure, p, data.menu, life.species, life.weight_kg) if data.menu else None
     hunger = hunger and hunger._replace(intake_kg=hunger.intake_kg * data.weights.appetite)
     natural = jnp.full(len(life.plus), structure.basal_mortality) if structure.holling else estimated_mortality(p, data)
     pristine, curve = jnp.exp(p["log_k"]), recruitment(structure, p)
     start, basal, pristine_predation = _pristine(structure, data, pristine, natural, hunger)
     recruits = jnp.dot(life.births > 0, start)
-    # Each row scales the recruits of the following year.
-    strength = recruits * jnp.exp(jnp.pad(p["deviations"], ((years - 1 - len(p["deviations"]), 1), (0, 0))))
+    if data.cohorts is None:
+        later = jnp.pad(p["deviations"], ((years - 1 - len(p["deviations"]), 1), (0, 0)))
+    else:
+        born = data.cohorts.chosen @ p["deviations"] - data.cohorts.correction[:, None]
+        start = _first_year(life, curve, start, recruits, born[: structure.max_age + 1], pristine)
+        later = jnp.pad(born[structure.max_age + 1 :], ((0, 1), (0, 0)))
+    # Each row belongs to the recruits of the following year.
+    strength = recruits * jnp.exp(later)
+    fecundity = None if data.spawning_kg is None else jnp.roll(data.spawning_kg, -1, axis=0)
     # With nothing that changes within the year, Baranov's equation gives the same in one step as in many.
     steps = structure.steps if structure.predation or structure.catch_equation == "pope" else 1
 
-    def year(numbers: Array, given: tuple[Array, Array]) -> tuple[Array, Any]:
-        survival, scale = given
-        if hunger is None:
-            survivors, within = numbers * survival**steps, None
+    def year(numbers: Array, given: Any) -> tuple[Array, Any]:
+        survival, scale, spawning_kg = given
+        within, taken = None, None
+        if isinstance(survival, Quota):
+            taken = take(structure, life.species, numbers, basal, survival)
+            survivors = numbers * jnp.exp(-taken.fishing - basal)
+        elif hunger is None:
+            survivors = numbers * survival**steps
         else:
             survivors, within = _steps(structure, data, hunger, numbers, survival)
-        older = life.ageing @ survivors
-        return older + (scale * curve(life.spawning_kg @ older / pristine)) @ life.births, within or numbers
+        own = life if spawning_kg is None else life._replace(spawning_kg=spawning_kg)
+        return renew(own, curve, survivors, scale, pristine), (within or numbers, taken)
 
-    _, path = lax.scan(year, start, (jnp.exp(-(fishing + basal) / steps), strength))
+    each_year = asked if isinstance(asked, Quota) else jnp.exp(-(asked + basal) / steps)
+    _, (path, taken) = lax.scan(year, start, (each_year, strength, fecundity))
+    fishing: Any = taken.fishing if taken else asked
     if hunger is None:
         step_numbers = path[:, None] * jnp.exp(-(fishing + basal)[:, None] * (jnp.arange(steps) / steps)[:, None])
         eaten = jnp.zeros_like(step_numbers)
@@ -90,13 +100,29 @@ def project(structure: Structure, p: dict[str, Array], data: Data, fishing: Arra
         fishing=fishing,
         predation=eaten.sum(axis=1),
         basal=basal,
-        exposed=(step_numbers * open_to_fishing).mean(axis=1),
-        spawning=numbers @ life.spawning_kg.T,
+        exposed=taken.exposed if taken else (step_numbers * open_to_fishing).mean(axis=1),
+        spawning=numbers @ life.spawning_kg.T if fecundity is None else (data.spawning_kg * numbers[:, None]).sum(-1),
         pristine_predation=pristine_predation,
         step_numbers=step_numbers,
         step_predation=eaten,
         hunger=hunger,
+        effort=taken.effort if taken else None,
     )
+
+
+def renew(life: Life, curve: Callable[[Array], Array], survivors: Array, recruits: Array, pristine: Any) -> Array:
+    """The next year's numbers: the survivors a year older, and `recruits` scaled by the curve."""
+    older = life.ageing @ survivors
+    return older + (recruits * curve(life.spawning_kg @ older / pristine)) @ life.births
+
+
+def _first_year(
+    life: Life, curve: Callable[[Array], Array], unfished: Array, recruits: Array, born: Array, pristine: Array
+) -> Array:
+    """The unfished numbers, with each year class at its own strength. `born` is [year class, species], oldest first."""
+    sexes = len(unfished) // born.size
+    older = unfished * jnp.exp(jnp.repeat(born[::-1].T, sexes, axis=0)).ravel() * (life.births.sum(axis=0) == 0)
+    return older + (recruits * jnp.exp(born[-1]) * curve(life.spawning_kg @ older / pristine)) @ life.births
 
 
 def exposure(structure: Structure, fishing: Array, basal: Array, predation: Array) -> Array:
@@ -107,13 +133,6 @@ def exposure(structure: Structure, fishing: Array, basal: Array, predation: Arra
     if structure.catch_equation == "baranov":
         return mean_survival(fishing + basal + predation)
     return jnp.exp(-predation - basal / 2) * mean_survival(fishing)
-
-
-def mean_survival(rate: Array) -> Array:
-    """(1 − e^−z) / z, which is 1 at 0."""
-    small = rate < 1e-4
-    safe = jnp.where(small, 1.0, rate)
-    return jnp.where(small, 1 - rate / 2 + rate**2 / 6, (1 - jnp.exp(-safe)) / safe)
 
 
 def _steps(structure: Structure, data: Data, hunger: Appetite, numbers: Array, survival: Array) -> tuple[Array, Any]:
@@ -139,7 +158,7 @@ def _pristine(
     def state(predation: Array, spawning: Array, natural: Array) -> tuple[Array, Array]:
         basal = natural
         if structure.fixed_ration:
-            basal = LEAST_BASAL * (1 + jax.nn.softplus((natural - predation) / LEAST_BASAL - 1))
+            basal = structure.least_basal * (1 + jax.nn.softplus((natural - predation) / structure.least_basal - 1))
         total = basal + predation
         survivors = jnp.exp(-life.younger @ total) / jnp.where(life.plus, 1 - jnp.exp(-total), 1)
         return survivors * ((spawning / (life.spawning_kg @ survivors)) @ life.species), basal

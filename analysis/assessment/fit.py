@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from analysis.assessment.model import Model
-from analysis.assessment.search import GRADIENT_LIMIT, Objective, Point, descend, minimise
+from analysis.assessment.search import GRADIENT_LIMIT, Curvature, Objective, Point, descend, minimise
+from analysis.errors import InputError
 
 JITTER_SD = 0.3
 _GROWING_APPETITE = (0.3, 0.6)
+_SIZES = 2 ** np.arange(-2, 4.1, 0.25)
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Run:
     @property
     def depletion(self) -> np.ndarray:
         """[year, species]: spawning biomass over K."""
-        return self.stock.spawning / self.stock.spawning[0]
+        return self.stock.spawning / self.predicted["pristine"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Fit(Run):
     log_spawning_se: np.ndarray  # [year, species]
     log_depletion_se: np.ndarray
     evaluations: int  # of the gradient
+    root: np.ndarray  # [parameter, direction]: R, such that R Rᵀ is the parameters' covariance
 
     @property
     def converged(self) -> bool:
@@ -58,7 +61,7 @@ def evaluate(model: Model, parameters: np.ndarray) -> Run:
 
 
 def objective_of(model: Model, count: Callable[[], None] = lambda: None) -> Objective:
-    """The objective and its exact gradient, as a function of the parameters and the catches' SD."""
+    """The objective and its exact gradient in the free directions, given the parameters and the catches' SD."""
     import jax
 
     from analysis.assessment.likelihood import gradient
@@ -66,50 +69,87 @@ def objective_of(model: Model, count: Callable[[], None] = lambda: None) -> Obje
     size = len(model.data.prior_mean)
     cuts = np.cumsum([1, size, len(model.data.catches.place)])
     placed: dict[float, Any] = {}
+    freedom = model.freedom()
 
     def objective(x: np.ndarray, catch_sd: float) -> Point:
         if catch_sd not in placed:
             placed[catch_sd] = jax.device_put(model.weighted(catch_sd=catch_sd).data)
         count()
-        value, *rest = np.split(np.asarray(gradient(model.form, x, placed[catch_sd])), cuts)
-        return Point(float(value[0]), *rest)
+        value, slope, *rest = np.split(np.asarray(gradient(model.form, x, placed[catch_sd])), cuts)
+        return Point(float(value[0]), slope if freedom.shape[1] == size else freedom @ (slope @ freedom), *rest)
 
     return objective
 
 
 def starting_values(model: Model, jitter: int | list[int] | None = None) -> np.ndarray:
     """The priors' means. With a seed for `jitter`, each moves at random, by no more than its prior's SD on average."""
-    mean, precision = model.data.prior_mean, model.data.prior_precision
+    mean, precision = model.listing.start.to_numpy(float, copy=True), model.data.prior_precision
     if jitter is None:
-        return mean.copy()
-    return np.random.default_rng(jitter).normal(mean, np.maximum(precision, JITTER_SD**-2) ** -0.5)
+        return mean
+    return _allowed(model, np.random.default_rng(jitter).normal(mean, np.maximum(precision, JITTER_SD**-2) ** -0.5))
 
 
-def fit(model: Model, jitter: int | list[int] | None = None, start: np.ndarray | None = None) -> Fit:
-    """Fit from the generic starting values, from a jitter of them, or from `start`."""
+def _allowed(model: Model, x: np.ndarray) -> np.ndarray:
+    """With fixed parameters at their values, and balanced ones summing to zero."""
+    x, balanced = np.where(model.listing.free, x, model.listing.start), model.listing.balanced.to_numpy()
+    return x - balanced * x[balanced].sum() / max(balanced.sum(), 1)
+
+
+def _sized(model: Model, objective: Objective, x: np.ndarray) -> np.ndarray:
+    """With K at the best of a wide range of sizes. A stock that starts too small for its catches fits nothing."""
+    size = ((model.listing.block == "log_k") & model.listing.free & model.listing.low.isna()).to_numpy()
+    trials = [x + size * np.log(ratio) for ratio in _SIZES]
+    values = np.nan_to_num([objective(trial, model.data.weights.catch_sd).value for trial in trials], nan=np.inf)
+    return trials[int(values.argmin())]
+
+
+def fit(
+    model: Model, jitter: int | list[int] | None = None, start: np.ndarray | None = None, *, rough: bool = False
+) -> Fit:
+    """Fit from the generic starting values, from a jitter of them, or from `start`.
+
+    A fit ends no worse than its `start`, unless that is only `rough`, when the catches are first fitted loosely.
+    """
     calls: list[None] = []
     objective, catch_sd = objective_of(model, lambda: calls.append(None)), model.data.weights.catch_sd
-    x, scales = starting_values(model, jitter) if start is None else start, rough_errors(model)
+    x = starting_values(model, jitter) if start is None else _allowed(model, start)
+    basis, exact = rough_errors(model)[:, None] * model.freedom(), model.structure.exact_catch
+    if not basis.size:
+        raise InputError("Every parameter is fixed, so there is nothing to fit. Let one be estimated.")
+    if exact and start is None:
+        x = _sized(model, objective, x)
     if model.structure.fixed_ration and start is None:
         # A fixed ration is eaten however few the prey, so a stock that starts far from the answer swings wildly.
         for part in _GROWING_APPETITE:
             milder = objective_of(model.weighted(appetite=part), lambda: calls.append(None))
-            x = descend(milder, x, 0.3, np.diag(scales), 0.1)
-    x, curvature = minimise(objective, x, scales, catch_sd)
+            x = descend(milder, x, 0.3, basis, 0.1)
+    x, curvature = minimise(objective, x, basis, catch_sd, loosen=(start is None or rough) and not exact)
     run, found = evaluate(model, x), curvature.inverse_root()
     if not np.isfinite(run.objective):
         raise ArithmeticError("the model has no finite value at this start")
-    root = np.full((len(x), 1), np.nan) if found is None else found
-    spawning = (curvature.log_spawning @ root).reshape(*run.stock.spawning.shape, -1)
+    root = np.full((basis.shape[1], 1), np.nan) if found is None else found
+    watched = (curvature.log_spawning @ root).reshape(-1, len(model.frame.species), root.shape[1])
+    spawning, pristine = watched[:-1], watched[-1]
     return Fit(
         **vars(run),
         max_gradient=float(np.nan_to_num(np.abs(objective(x, catch_sd).gradient).max(), nan=np.inf)),
         hessian_positive=found is not None,
         se=np.linalg.norm(curvature.basis @ root, axis=1),
         log_spawning_se=np.linalg.norm(spawning, axis=-1),
-        log_depletion_se=np.linalg.norm(spawning - spawning[0], axis=-1),
+        log_depletion_se=np.linalg.norm(spawning - pristine, axis=-1),
         evaluations=len(calls),
+        root=curvature.basis @ root,
     )
+
+
+def fit_from_ration(model: Model, species: int, percent: float) -> Fit:
+    """Fit after first holding one predator's ration, which reaches optima that jitters of the generic start miss."""
+    holding = model.holding(model.listing.index[model.listing.block == "log_ration"][species], percent)
+    basis = rough_errors(holding)[:, None] * holding.freedom()
+    objective, x = objective_of(holding), starting_values(holding)
+    x = descend(objective, x, 0.3, basis, 0.05)
+    x = descend(objective, x, 0.3, Curvature.at(objective, x, 0.3, basis).whitening(), 0.01)
+    return fit(model, start=x, rough=True)
 
 
 def rough_errors(model: Model) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from analysis.assessment.at_age import GivenClasses
 from analysis.assessment.biology import Classes
 from analysis.assessment.structure import Settings, Structure
 from analysis.errors import InputError, did_you_mean, place, some
@@ -27,6 +28,7 @@ _COLUMNS = {
     "rations": "predator length_cm daily_percent",
 }
 TABLES = ("biology", *_COLUMNS)
+VIEWS = ("timed", "exploitable", "half-catch", "half-rate")  # the numbers that an observation can follow
 _OF_FLEETS = ("cpue", "commercial_lengths")
 _MAY_MIX = (*_OF_FLEETS, "survey_indices", "survey_lengths")
 _NEIGHBOURS = 3  # pairs of adjacent length classes, from which a sample shows its own width
@@ -41,6 +43,7 @@ class Looks(NamedTuple):
     fleet: np.ndarray  # a position among the fleets, or -1 for a survey
     curve: np.ndarray
     mask: np.ndarray  # [row, class]
+    view: np.ndarray  # a position among VIEWS
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Frame:
     fleets: tuple[str, ...]
     edges: np.ndarray
     whole_diet: pd.DataFrame | None  # with the prey that are not modelled
+    ageing_error: pd.DataFrame | None
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     left_out: list[tuple[str, str, int]] = field(default_factory=list)  # table, reason, rows
 
@@ -62,18 +66,24 @@ class Frame:
     def of(cls, tables: Tables, structure: Structure, settings: Settings) -> "Frame":
         landings = tables["landings"]
         species = list(settings.species or sorted(landings.species.unique()))
-        classes = Classes.of(tables["biology"], species, sexes=structure.sexes, max_age=structure.max_age)
         years = _years(landings[landings.species.isin(species)], structure.last_year)
+        classes = _classes(tables, species, years, structure)
         caught = landings[landings.species.isin(species) & (landings.catch_kt > 0) & landings.year.isin(years)]
         if uncaught := [name for name in species if name not in set(caught.species)]:
             raise InputError(f"{place(landings)} has no catch of {some(uncaught)}. Leave it out of `species`.")
         fleets = tuple(sorted(caught.fleet.unique()))
         edges = classes.edges(settings.length_class_cm)
-        frame = cls(structure, settings, tables["biology"], classes, years, fleets, edges, tables.get("diet"))
+        biology, errors = tables["biology" if "biology" in tables else "at_age"], tables.get("ageing_error")
+        frame = cls(structure, settings, biology, classes, years, fleets, edges, tables.get("diet"), errors)
         for name, columns in _COLUMNS.items():
             empty = pd.DataFrame({c: pd.Series(dtype="str" if c in _TEXT else float) for c in columns.split()})
             frame.tables[name] = tables.get(name, empty)
             frame._select(name, landings)
+        if "age_compositions" in tables:
+            frame.tables["age_compositions"] = tables["age_compositions"]
+            frame._select("age_compositions", landings)
+        for name in () if classes.growth else ("survey_lengths", "commercial_lengths", "survey_ages"):
+            frame.leave_out(name, True, "no growth curve turns ages into lengths")
         return frame
 
     @property
@@ -95,7 +105,10 @@ class Frame:
         return self.tables[name]
 
     def timing(self, series: str) -> float:
-        """The middle of a survey's mean month, or mid-year if it has none."""
+        """The middle of a survey's mean month, or mid-year if it has none; unless the settings say otherwise."""
+        given = self.settings.indices.get(series, {})
+        if "timing" in given or given.get("sees", "timed") != "timed":
+            return given.get("timing", 0.5)
         indices = self.tables["survey_indices"]
         months = indices.month[indices.series == series] if "month" in indices else pd.Series()
         return (round(months.mean()) - 0.5) / 12 if len(months) else 0.5
@@ -124,6 +137,12 @@ class Frame:
             self.tables[name] = table = table.astype({"year": int})
         if name in _OF_FLEETS:
             self.leave_out(name, ~table.fleet.isin(self.fleets), "its fleet catches none of the modelled species")
+
+
+def _classes(tables: Tables, species: list[str], years: np.ndarray, structure: Structure) -> Classes:
+    if "at_age" in tables:
+        return GivenClasses.from_table(tables["at_age"], tables.get("biology"), species, years, structure.max_age)
+    return Classes.of(tables["biology"], species, sexes=structure.sexes, max_age=structure.max_age)
 
 
 def _years(landings: pd.DataFrame, last_year: int | None) -> np.ndarray:

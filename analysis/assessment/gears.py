@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.assessment.frame import Frame, Looks, positions
+from analysis.assessment.frame import VIEWS, Frame, Looks, positions
 from analysis.errors import InputError, did_you_mean
 
 
@@ -61,7 +61,12 @@ class Gears:
         # A fleet's mixed series covers only the species that the fleet lands.
         landed = np.repeat(frame.lands() > 0, mask.shape[1] // len(frame.species), axis=1)
         mixed = (fleet >= 0) & ~rows.species.isin(frame.species).to_numpy()
-        return Looks(year, timing, fleet, curve, np.where(mixed[:, None], mask * landed[fleet], mask))
+        # A fleet's samples are of its catch. Its catch rates, like a survey, may be set to follow other numbers.
+        series = rows.series if "series" in rows else rows.name.where(fleet < 0, "")
+        usual = np.where(fleet < 0, "timed", "exploitable")
+        views = [frame.settings.indices.get(name, {}).get("sees", own) for name, own in zip(series, usual, strict=True)]
+        covered = np.where(mixed[:, None], mask * landed[fleet], mask)
+        return Looks(year, timing, fleet, curve, covered, positions(views, VIEWS))
 
 
 def _typical(lengths: pd.DataFrame) -> float:
@@ -81,7 +86,7 @@ def _without_lengths(frame: Frame, curves: pd.DataFrame) -> pd.Series:
 def _owners(frame: Frame) -> dict[str, str]:
     """A fleet with no lengths takes the curve of the fleet with lengths that has caught most of its main species.
 
-    It keeps a curve of its own if it is given other periods than that fleet's.
+    It keeps a curve of its own if it is given a form, or other periods than that fleet's.
     """
     given, periods = frame.settings.selectivity_of, frame.settings.selectivity_periods
     for fleet, other in given.items():
@@ -100,6 +105,7 @@ def _owners(frame: Frame) -> dict[str, str]:
         lenders = own[measured & (own > 0)]
         largest = str((lenders if len(lenders) else own[main == main[fleet]]).idxmax())
         apart = fleet in periods and set(periods[fleet]) != set(periods.get(largest, ()))
+        apart = apart or fleet in frame.settings.selectivity
         owner[fleet] = fleet if apart or fleet in catch.index[measured] else largest
     for fleet, other in given.items():
         if fleet in owner and other in owner:

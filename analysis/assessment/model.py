@@ -1,24 +1,29 @@
 """A model ready to run: its observations as arrays, and its parameters with their starting values and priors."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import helmert
 
-from analysis.assessment import observations, stomachs
+from analysis.assessment import compositions, indices, observations, selectivity, stomachs
 from analysis.assessment.biology import Life, age_basis
-from analysis.assessment.frame import Frame, Tables, positions
+from analysis.assessment.cohorts import Cohorts, cohorts, deviating_years
+from analysis.assessment.compositions import Samples
+from analysis.assessment.estimates import SCALES, Block, Layout, Rules, angle, listing, natural, rules_of, unpack
+from analysis.assessment.frame import VIEWS, Frame, Tables, positions
 from analysis.assessment.gears import Gears, Selection, check_fleet_names
-from analysis.assessment.observations import Ages, Catches, Indices, Lengths
+from analysis.assessment.indices import Indices
+from analysis.assessment.observations import Ages, Catches, Lengths
+from analysis.assessment.selectivity import ByAge
 from analysis.assessment.stomachs import Menu, Stomachs
 from analysis.assessment.structure import Settings, Structure
-from analysis.errors import InputError, some
-from analysis.parameters import Prior
+from analysis.errors import InputError, did_you_mean, some
 
-Layout = tuple[tuple[str, tuple[int, ...]], ...]
 MORTALITY_PRIOR = (0.35, 0.25)  # of the oldest fish: the median, and the SD on the log scale
-GEAR_PRIOR = Prior(mean=0.0, sd=0.3)
 PRISTINE_PER_PEAK_CATCH = 6  # the generic start: unfished spawning biomass against the largest annual catch
 
 
@@ -29,6 +34,9 @@ class Form(NamedTuple):
     layout: Layout  # each block of parameters, and its shape
     length_rows: tuple[int, ...]  # at each time of year
     age_rows: tuple[int, ...]
+    views: tuple[str, ...]  # those that any observation takes
+    selectivities: tuple[str, ...]  # the form of each curve at age
+    likelihoods: tuple[str, ...]  # of each series of age compositions
 
 
 class Weights(NamedTuple):
@@ -51,8 +59,13 @@ class Data(NamedTuple):
     ages: Ages
     menu: Menu | None
     stomachs: Stomachs | None
+    by_age: ByAge | None
+    compositions: tuple[Samples, ...]
+    cohorts: Cohorts | None
+    spawning_kg: np.ndarray | None  # [year, species, class], where it is given by year
+    rules: Rules
     weights: Weights
-    prior_mean: np.ndarray
+    prior_mean: np.ndarray  # also the generic start
     prior_precision: np.ndarray
 
 
@@ -62,7 +75,9 @@ class Model:
     gears: Gears
     form: Form
     data: Data
-    rows: dict[str, pd.DataFrame]  # catches, cpue, surveys, lengths, ages, and under Holling feeding diet, prey_counts
+    rows: dict[str, pd.DataFrame]  # catches, cpue, surveys, lengths, ages, compositions; diet and prey_counts if fitted
+    listing: pd.DataFrame  # the parameters, as `estimates.listing` gives them, and whether each is `balanced`
+    deviating: np.ndarray  # the years of the recruitment deviations
 
     @property
     def structure(self) -> Structure:
@@ -75,93 +90,184 @@ class Model:
     def weighted(self, **changes: Any) -> "Model":
         return replace(self, data=self.data._replace(weights=self.data.weights._replace(**changes)))
 
+    def natural(self, vector: np.ndarray) -> np.ndarray:
+        return natural(self.listing, self.data.rules, vector)
 
-def unpack(layout: Layout, vector: Any) -> dict[str, Any]:
-    blocks, start = {}, 0
-    for name, shape in layout:
-        size = int(np.prod(shape))
-        blocks[name] = vector[start : start + size].reshape(shape)
-        start += size
-    return blocks
+    def freedom(self) -> np.ndarray:
+        """[parameter, direction]: orthonormal directions in which the search may move. Balanced ones keep their sum."""
+        free, balanced = self.listing.free.to_numpy(), np.flatnonzero(self.listing.balanced)
+        directions = np.eye(len(free))
+        if len(balanced):
+            directions[np.ix_(balanced, balanced)] = helmert(len(balanced), full=True).T
+        return directions[:, free & ~np.isin(np.arange(len(free)), balanced[:1])]
+
+    def holding(self, place: int, value: float) -> "Model":
+        """With one parameter held at a natural value. Its prior still counts."""
+        table, row = self.listing.copy(), self.listing.iloc[place]
+        table.loc[place, "free"] = False
+        table.loc[place, "start"] = (
+            SCALES[row.scale].held(np, value) if np.isnan(row.low) else angle(value, row.low, row.high)
+        )
+        return replace(self, listing=table)
 
 
 def prepare(tables: Tables, structure: Structure, settings: Settings) -> Model:
     """Lay out checked tables for one model."""
-    if structure.recruitment == "beverton-holt" and (structure.steepness or 0) > 1:
-        raise InputError(f"Parameter structure: the Beverton–Holt steepness of {structure.title} cannot exceed 1.")
-    shared = settings.selectivity_of
-    named = {"selectivity_periods": [*settings.selectivity_periods], "selectivity_of": [*shared, *shared.values()]}
-    check_fleet_names(named, tables["landings"])
+    _check_names(tables, structure, settings)
     frame = Frame.of(tables, structure, settings)
     gears, life, rows = Gears.of(frame), frame.classes.life(), {}
     rows["catches"], catches = observations.catches(frame)
-    rows["cpue"], cpue = observations.cpue(frame, gears)
-    rows["surveys"], surveys = observations.surveys(frame, gears)
+    rows["cpue"], cpue = indices.cpue(frame, gears)
+    rows["surveys"], surveys, of_surveys = indices.surveys(frame, gears)
     rows["lengths"], lengths = observations.lengths(frame, gears)
     rows["ages"], ages = observations.ages(frame, gears)
-    indexed = life.species @ np.concatenate([cpue.looks.mask, surveys.looks.mask]).sum(axis=0)
+    rows["compositions"], likelihoods, samples, of_samples = compositions.lay_out(frame, gears)
+    counted = [part.looks.mask * (part.weight @ part.series)[:, None] for part in (cpue, surveys)]
+    indexed = life.species @ np.concatenate(counted).sum(axis=0)
     if unseen := [name for name, looks in zip(frame.species, indexed, strict=True) if not looks]:
         raise InputError(f"No index of abundance covers {some(unseen)}. Add one to survey_indices or cpue.")
     menu, stomach_data = stomachs.menu(frame) if structure.predation else None, None
     if structure.holling:
         rows["diet"], rows["prey_counts"], stomach_data = stomachs.stomachs(frame)
-    knots = structure.pristine_mortality_ages if structure.fixed_ration else structure.mortality_ages
-    basis = np.tile(age_basis(sorted(set(knots)), frame.classes.ages), len(frame.species) * len(frame.classes.sexes))
-    priors = _priors(frame, gears, rows, sorted(set(knots)))
-    mean, sd = (np.concatenate([np.broadcast_to(p[n], p[0].shape).ravel() for p in priors.values()]) for n in (0, 1))
-    layout = tuple((name, prior[0].shape) for name, prior in priors.items())
-    counts = (tuple(np.unique(part.looks.timing, return_counts=True)[1].tolist()) for part in (lengths, ages))
-    median, spread = settings.catchability
-    weights = Weights(
-        settings.catch_sd, 1.0, settings.length_weight, settings.age_weight, float(np.log(median)), spread
+    weighed = rows["compositions"].group.isin([n for n, series in enumerate(samples) if series.weight > 0])
+    sampled = pd.concat([part[["name", "year"]] for part in (rows["lengths"], rows["compositions"][weighed])])
+    forms, by_age, of_curves = selectivity.lay_out(frame, gears, sampled)
+    deviating = deviating_years(frame, np.r_[sampled.year, rows["ages"].year].astype(int))
+    blocks = _stock_blocks(frame, rows["catches"], deviating) | {"selectivity": _dome_block(frame, gears, by_age)}
+    blocks |= of_surveys | _life_blocks(frame, rows["catches"]) | of_curves | of_samples
+    table = listing(blocks, settings.estimates)
+    first, last = settings.zero_sum_years or (0, 0)
+    within = _named(product(range(first, last + 1), frame.species))
+    table["balanced"] = table.free & (table.block == "deviations") & table.of.isin(within)
+    median, spread = settings.catchability or (1.0, 1.0)
+    given = getattr(frame.classes, "given", {})
+    data = Data(
+        *(life, gears.selection, _mortality_basis(frame), catches, cpue, surveys, lengths, ages, menu, stomach_data),
+        by_age=by_age,
+        compositions=samples,
+        cohorts=cohorts(frame, deviating),
+        spawning_kg=given["spawning_kg"][:, None] * (life.species - (life.births > 0)) if given else None,
+        rules=rules_of(table),
+        weights=Weights(
+            settings.catch_sd, 1.0, settings.length_weight, settings.age_weight, float(np.log(median)), spread
+        ),
+        prior_mean=table.start.to_numpy(float, copy=True),
+        prior_precision=table.sd.to_numpy(float) ** -2.0,
     )
-    arrays = (life, gears.selection, basis, catches, cpue, surveys, lengths, ages, menu, stomach_data)
-    form = Form(replace(structure, last_year=None, title=""), layout, *counts)
-    return Model(frame, gears, form, Data(*arrays, weights, mean, sd**-2.0), rows)
+    layout = tuple((name, block.start.shape) for name, block in blocks.items())
+    counts = [tuple(np.unique(part.looks.timing, return_counts=True)[1].tolist()) for part in (lengths, ages)]
+    views = (*VIEWS[:2], *sorted({own["sees"] for own in settings.indices.values() if "sees" in own} - {*VIEWS[:2]}))
+    form = Form(replace(structure, last_year=None, title=""), layout, counts[0], counts[1], views, forms, likelihoods)
+    return Model(frame, gears, form, data, rows, table, deviating)
 
 
-def _priors(
-    frame: Frame, gears: Gears, rows: dict[str, pd.DataFrame], knots: list[int]
-) -> dict[str, tuple[np.ndarray, Any]]:
-    """Each block's normal prior, as mean and SD. The means are also the generic starting values."""
-    structure, settings, count = frame.structure, frame.settings, len(frame.species)
+def _check_names(tables: Tables, structure: Structure, settings: Settings) -> None:
+    if structure.recruitment == "beverton-holt" and (structure.steepness or 0) > 1:
+        raise InputError(f"Parameter structure: the Beverton–Holt steepness of {structure.title} cannot exceed 1.")
+    shared = settings.selectivity_of
+    named = {"selectivity_periods": [*settings.selectivity_periods], "selectivity_of": [*shared, *shared.values()]}
+    check_fleet_names(named, tables["landings"])
+    indices.check_settings(settings.indices, tables, structure.exact_catch and structure.catch_equation == "pope")
 
-    def each(value: float) -> np.ndarray:
-        return np.full(count, value)
+    def series(*names: str) -> set[str]:
+        return {series for name in names if name in tables for series in tables[name].series}
 
-    catches, curves = rows["catches"], gears.curves
-    peak = catches.groupby(["species", "year"]).catch_kt.sum().groupby("species").max()[list(frame.species)].to_numpy()
-    mortality = np.interp(knots, [2, 5, 9], [1.0, 0.55, 0.35] if structure.predation else [0.5, 0.35, 0.35])
-    effort = 0.2 * catches.catch_kt.to_numpy() / peak[positions(catches.species, frame.species)]
-    seen = pd.concat([rows["lengths"].year, rows["ages"].year])
-    first = settings.recruitment_from or (seen.min() if len(seen) else frame.years[-1] + 1)
+    gears = {*tables["landings"].fleet, *series("survey_indices", "survey_lengths")}
+    for parameter, known, what in (
+        ("selectivity", gears, "a fleet or a survey"),
+        ("compositions", series("age_compositions"), "a series of age_compositions"),
+    ):
+        for name in set(getattr(settings, parameter)) - known:
+            raise InputError(f"Parameter {parameter}: {name} is not {what}.{did_you_mean(name, known)}")
+    for name, own in settings.selectivity.items():
+        if ("like" in own and len(own) > 1) or not {"like", "form"} & own.keys():
+            raise InputError(f"Parameter selectivity: give {name} either a form with its settings, or like alone.")
+
+
+def _named(rows: Iterable[Iterable[object]]) -> list[str]:
+    return [", ".join(filter(None, map(str, row))) for row in rows]
+
+
+def _knots(structure: Structure) -> list[int]:
+    return sorted(set(structure.pristine_mortality_ages if structure.fixed_ration else structure.mortality_ages))
+
+
+def _mortality_basis(frame: Frame) -> np.ndarray:
+    """[knot, class]. Mortality that is given by age keeps its shape, and is scaled by that of the oldest fish."""
+    classes = frame.classes
+    basis = np.tile(age_basis(_knots(frame.structure), classes.ages), len(frame.species) * len(classes.sexes))
+    if (given := getattr(classes, "given", {}).get("natural_mortality")) is None:
+        return basis
+    by_species = given[0].reshape(len(frame.species), -1)
+    return basis * (by_species / by_species[:, -1:]).ravel()
+
+
+def _peak_catch(frame: Frame, catches: pd.DataFrame) -> np.ndarray:
+    return catches.groupby(["species", "year"]).catch_kt.sum().groupby("species").max()[list(frame.species)].to_numpy()
+
+
+def _stock_blocks(frame: Frame, catches: pd.DataFrame, deviating: np.ndarray) -> dict[str, Block]:
+    """The stock's size, its fishing and its year classes."""
+    peak, species = _peak_catch(frame, catches), frame.species
+    fitted = catches.head(0) if frame.structure.exact_catch else catches
+    effort = 0.2 * fitted.catch_kt.to_numpy() / peak[positions(fitted.species, species)]
+    deviations = np.zeros((len(deviating), len(species)))
+    return {
+        "log_k": Block(np.log(PRISTINE_PER_PEAK_CATCH * peak / len(frame.classes.sexes)), np.inf, species, "log"),
+        "log_fishing": Block(np.log(effort), np.inf, _named(fitted[["year", "fleet", "species"]].to_numpy()), "log"),
+        "deviations": Block(deviations, frame.settings.recruitment_sd, _named(product(deviating, species))),
+    }
+
+
+def _dome_block(frame: Frame, gears: Gears, by_age: ByAge | None) -> Block:
+    """Selectivity at length. A gear that selects by age has no use for its three parameters, which are held."""
+    curves = gears.curves
     latest = curves.latest.to_numpy()[:, None]
     shapes = np.log(np.c_[curves.typical_cm.clip(lower=frame.edges[1]), np.tile([0.3, 0.8], (len(curves), 1))])
-    gear = [settings.gear_prior.get(name, GEAR_PRIOR) for name in frame.species]
-    priors: dict[str, tuple[np.ndarray, Any]] = {
-        "log_k": (np.log(PRISTINE_PER_PEAK_CATCH * peak / len(frame.classes.sexes)), np.inf),
-        "log_fishing": (np.log(effort), np.inf),
-        "deviations": (np.zeros((int((frame.years[1:] >= first).sum()), count)), settings.recruitment_sd),
-        "selectivity": (shapes * latest, np.where(latest, [0.5, 0.7, 0.7], [0.15, 0.25, 0.25])),
-        "log_extra_sd": (np.full(rows["surveys"].group.nunique(), np.log(0.2)), 1.0),
-        "log_gear": (np.array([prior["mean"] for prior in gear], float), [prior["sd"] for prior in gear]),
-    }
+    members = [
+        (c.name, c.species, f"{c.first_year}-{c.last_year}", part + ("" if c.latest else " less the next period's"))
+        for c in curves.itertuples()
+        for part in ("peak", "width below", "width above")
+    ]
+    unused = dict.fromkeys(np.flatnonzero(np.repeat(by_age.source, 3)).tolist() if by_age else [], 1.0)
+    return Block(shapes * latest, np.where(latest, [0.5, 0.7, 0.7], [0.15, 0.25, 0.25]), _named(members), "log", unused)
+
+
+def _life_blocks(frame: Frame, catches: pd.DataFrame) -> dict[str, Block]:
+    """Recruitment's curve, and natural mortality or the feeding that causes it."""
+    structure, species, blocks = frame.structure, frame.species, {}
+
+    def each(value: float, sd: float, scale: str = "log") -> Block:
+        return Block(np.full(len(species), value), sd, species, scale)
+
+    ricker = structure.recruitment == "ricker"
     if structure.steepness is None:
-        ricker = structure.recruitment == "ricker"
-        priors["steepness"] = (each(np.log(0.8)), 0.5) if ricker else (each(1.0), 1.0)
-    if structure.recruitment == "ricker":
-        priors["log_gamma"] = (each(np.log(0.5)), 0.7)
+        blocks["steepness"] = each(np.log(0.8), 0.5, "ricker") if ricker else each(1.0, 1.0, "beverton-holt")
+        if not ricker:
+            blocks["steepness"] = replace(blocks["steepness"], bounds=dict.fromkeys(range(len(species)), (0.2, 1.0)))
+    if ricker:
+        blocks["log_gamma"] = each(np.log(0.5), 0.7)
     if not structure.holling:
-        adult = np.array([settings.mortality_prior.get(name, MORTALITY_PRIOR) for name in frame.species])
-        priors["log_mortality"] = (np.log(mortality * (adult[:, :1] / MORTALITY_PRIOR[0])), adult[:, 1:])
-        return priors
-    eats = stomachs.links(frame)
-    return priors | {
-        "log_ration": (each(np.log(1.0)), 1.0),
-        "ration_slope": (each(-1 / 3), 0.05),
-        "log_other_prey": (each(np.log(5 * peak.sum())), 2.0),
-        "other_prey_slope": (each(-0.5), 1.0),
-        "log_best_ratio": (each(np.log(np.log(1 / 0.45))), 0.15),
-        "log_sharpness": (each(np.log(10.0)), 0.5),
-        "prey_choice": (np.zeros((int(np.maximum(eats.sum(axis=1) - 1, 0).sum()), 2)), [2.0, 3.0]),
+        knots = _knots(structure)
+        mortality = np.interp(knots, [2, 5, 9], [1.0, 0.55, 0.35] if structure.predation else [0.5, 0.35, 0.35])
+        adult = np.array([frame.settings.mortality_prior.get(name, MORTALITY_PRIOR) for name in species])
+        start, members = (
+            np.log(mortality * (adult[:, :1] / MORTALITY_PRIOR[0])),
+            product(species, (f"age {a}" for a in knots)),
+        )
+        return blocks | {"log_mortality": Block(start, adult[:, 1:], _named(members), "log")}
+    choices = [
+        (f"{predator} on {prey}", part)
+        for predator, eats in zip(species, stomachs.links(frame), strict=True)
+        for prey in np.array(species)[eats][1:]
+        for part in ("level", "slope")
+    ]
+    return blocks | {
+        "log_ration": each(np.log(1.0), 1.0),
+        "ration_slope": each(-1 / 3, 0.05, "plain"),
+        "log_other_prey": each(np.log(5 * _peak_catch(frame, catches).sum()), 2.0),
+        "other_prey_slope": each(-0.5, 1.0, "plain"),
+        "log_best_ratio": each(np.log(np.log(1 / 0.45)), 0.15),
+        "log_sharpness": each(np.log(10.0), 0.5),
+        "prey_choice": Block(np.zeros((len(choices) // 2, 2)), [2.0, 3.0], _named(choices)),
     }

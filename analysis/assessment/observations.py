@@ -1,14 +1,12 @@
-"""Catches, indices, lengths and ages as arrays, each beside a table that names its rows."""
+"""Catches, lengths and age keys as arrays, each beside a table that names its rows."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from analysis.assessment.constants import LEAST_INDEX_SD
 from analysis.assessment.frame import MIXED, Frame, Looks, positions, regroup, sample_widths
 from analysis.assessment.gears import Gears
-from analysis.errors import InputError, place
 
 SERIES = ["kind", "name", "species"]
 _TAIL = 0.01  # of a series' fish, at each end: the classes between count as its observations
@@ -18,15 +16,6 @@ _CELLS_AT_A_TIME = 1024  # age keys are padded, so that data sets of nearly one 
 class Catches(NamedTuple):
     place: np.ndarray  # in the flattened [year, fleet, species]
     log_kt: np.ndarray
-
-
-class Indices(NamedTuple):
-    looks: Looks
-    log_value: np.ndarray
-    variance: np.ndarray  # of the logarithm, from the survey's own standard error
-    new_gear: np.ndarray  # [row, species], 1 where the new gear's factor applies
-    series: np.ndarray  # [series, row], 1 where the row belongs
-    anchored: np.ndarray  # [series], 1 where catchability has its prior
 
 
 class Lengths(NamedTuple):
@@ -63,44 +52,6 @@ def catches(frame: Frame) -> tuple[pd.DataFrame, Catches]:
     return rows, Catches(np.asarray(cell), np.log(rows.catch_kt.to_numpy(float)))
 
 
-def cpue(frame: Frame, gears: Gears) -> tuple[pd.DataFrame, Indices]:
-    table = frame.tables["cpue"]
-    alone = table.groupby(["series", "fleet", "species"]).year.transform("size") < 2
-    table = frame.leave_out("cpue", alone, "the only year of its series")
-    rows = table.assign(kind="fleet", name=table.fleet, observed=table.cpue, cv=0.0, gear="old")
-    return _indices(frame, gears, rows)
-
-
-def surveys(frame: Frame, gears: Gears) -> tuple[pd.DataFrame, Indices]:
-    table = frame.tables["survey_indices"]
-    if len(mixed := table[(table.gear == "new") & ~table.species.isin(frame.species)]):
-        raise InputError(
-            f"{place(table, mixed.index)}: the new gear's factor is by species, and this index mixes them. "
-            "Give the new gear's years a series of their own, with gear old."
-        )
-    errors = table.reindex(columns=["se_kt", "cv"])
-    cv = (errors.se_kt / table.biomass_kt).fillna(errors.cv).fillna(0)
-    return _indices(frame, gears, table.assign(kind="survey", name=table.series, observed=table.biomass_kt, cv=cv))
-
-
-def _indices(frame: Frame, gears: Gears, rows: pd.DataFrame) -> tuple[pd.DataFrame, Indices]:
-    by = ["series", *SERIES]
-    rows = rows.sort_values([*by, "year"])[[*by, "year", "observed", "cv", "gear"]].reset_index(drop=True)
-    rows["group"] = rows.groupby(by).ngroup()
-    means = rows.groupby("group").agg(species=("species", "first"), mean=("observed", "mean"), kind=("kind", "first"))
-    largest = means.index.isin(means[means.kind == "survey"].groupby("species")["mean"].idxmax())
-    rows["anchored"] = largest[rows.group]
-    return rows, Indices(
-        looks=gears.looks(frame, rows.assign(sex="U")),
-        log_value=np.log(rows.observed.to_numpy(float)),
-        variance=np.where(rows.cv > 0, np.log1p(rows.cv.to_numpy(float) ** 2), LEAST_INDEX_SD**2),
-        new_gear=_one_hot(positions(rows.species, frame.species), len(frame.species)).T
-        * (rows[["gear"]] == "new").to_numpy(),
-        series=_one_hot(rows.group.to_numpy(), len(means)),
-        anchored=largest.astype(float),
-    )
-
-
 def lengths(frame: Frame, gears: Gears) -> tuple[pd.DataFrame, Lengths]:
     """Rows are in order of their time of year."""
     landed = frame.tables["landings"].query("catch_kt > 0")
@@ -125,7 +76,7 @@ def lengths(frame: Frame, gears: Gears) -> tuple[pd.DataFrame, Lengths]:
     rows = pd.DataFrame(found, columns=[*columns, "shares"]).sort_values(columns).reset_index(drop=True)
     proportion = np.array(rows.pop("shares").tolist()).reshape(len(rows), len(frame.edges))
     rows["group"] = rows.groupby([*SERIES, "sexed"]).ngroup()
-    series = _one_hot(rows.group.to_numpy(), rows.group.nunique())
+    series = one_hot(rows.group.to_numpy(), rows.group.nunique())
     below = np.cumsum(series @ proportion, axis=1)
     below /= below[:, -1:]
     counted = 1 + ((below > _TAIL) & (below < 1 - _TAIL)).sum(axis=1)
@@ -173,7 +124,7 @@ def ages(frame: Frame, gears: Gears) -> tuple[pd.DataFrame, Ages]:
         return np.concatenate([values, np.zeros((-len(values) % _CELLS_AT_A_TIME, *values.shape[1:]), values.dtype)])
 
     listed = map(padded, (row, age, spread, of_class, length, count, np.log(share)))
-    return rows, Ages._make([looks, *listed, _one_hot(padded(species), len(frame.species)), spreads])
+    return rows, Ages._make([looks, *listed, one_hot(padded(species), len(frame.species)), spreads])
 
 
 def _spreads(frame: Frame, looks: Looks) -> np.ndarray:
@@ -181,5 +132,5 @@ def _spreads(frame: Frame, looks: Looks) -> np.ndarray:
     return np.array(spreads).reshape(-1, looks.mask.shape[1], len(frame.edges))
 
 
-def _one_hot(groups: np.ndarray, count: int) -> np.ndarray:
+def one_hot(groups: np.ndarray, count: int) -> np.ndarray:
     return (np.arange(count)[:, None] == groups).astype(float)

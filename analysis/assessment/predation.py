@@ -6,7 +6,6 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from analysis.assessment.constants import HALF_SATURATION
 from analysis.assessment.stomachs import DAYS, Menu
 from analysis.assessment.structure import Structure
 
@@ -55,7 +54,11 @@ def _prey_choice(coefficients: Array, menu: Menu, species: Any) -> Array:
 def attack(structure: Structure, hunger: Appetite, weight_kg: Any, numbers: Array) -> Attack:
     limit, biomass = structure.predation_limit / structure.steps, weight_kg * numbers
     if structure.holling:
-        effort = numbers * hunger.intake_kg / ((1 + HALF_SATURATION) * hunger.other_kt + hunger.preference @ biomass)
+        effort = (
+            numbers
+            * hunger.intake_kg
+            / ((1 + structure.half_saturation) * hunger.other_kt + hunger.preference @ biomass)
+        )
         wanted = effort @ hunger.preference
         eased = _easing(wanted / limit)
         return Attack(wanted * eased, effort[:, None], eased)

@@ -1,13 +1,9 @@
 """A fit's estimates, and its match to catches, indices and lengths, as tidy tables."""
 
-from collections.abc import Iterable
-from itertools import product
-
 import numpy as np
 import pandas as pd
 
 from analysis.assessment.fit import Fit, Run
-from analysis.assessment.stomachs import links
 
 Z_95 = 1.959964
 
@@ -64,43 +60,13 @@ def parameters(fit: Fit) -> pd.DataFrame:
     `of` says in words which species, fleet, year or age it belongs to.
     """
     data = fit.model.data
-    names = [(name, place) for name, block in fit.model.blocks(fit.parameters).items() for place in range(block.size)]
     prior = pd.Series(data.prior_precision).replace(0, np.nan)
-    return pd.DataFrame(names, columns=["block", "position"]).assign(
-        of=[member for name, _ in fit.model.form.layout for member in _members(fit, name)],
+    return fit.model.listing[["block", "position", "of"]].assign(
         estimate=fit.parameters,
         se=fit.se,
         prior_mean=np.where(prior > 0, data.prior_mean, np.nan),
         prior_sd=prior**-0.5,
     )
-
-
-def _members(run: Run, block: str) -> list[str]:
-    model, frame, structure = run.model, run.model.frame, run.model.structure
-    rows: Iterable[Iterable[object]] = zip(frame.species)
-    if block == "log_fishing":
-        rows = model.rows["catches"][["year", "fleet", "species"]].to_numpy()
-    elif block == "deviations":
-        rows = product(frame.years[len(frame.years) - len(model.blocks(run.parameters)[block]) :], frame.species)
-    elif block == "selectivity":
-        rows = [
-            (c.name, c.species, f"{c.first_year}-{c.last_year}", part + ("" if c.latest else " less the next period's"))
-            for c in model.gears.curves.itertuples()
-            for part in ("peak", "width below", "width above")
-        ]
-    elif block == "log_extra_sd":
-        rows = model.rows["surveys"][["series", "species"]].drop_duplicates().to_numpy()
-    elif block == "log_mortality":
-        ages = structure.pristine_mortality_ages if structure.fixed_ration else structure.mortality_ages
-        rows = product(frame.species, [f"age {age}" for age in sorted(set(ages))])
-    elif block == "prey_choice":
-        rows = [
-            (f"{predator} on {prey}", part)
-            for predator, eats in zip(frame.species, links(frame), strict=True)
-            for prey in np.array(frame.species)[eats][1:]
-            for part in ("level", "slope")
-        ]
-    return [", ".join(filter(None, map(str, row))) for row in rows]
 
 
 def recruitment(fit: Fit) -> pd.DataFrame:

@@ -62,13 +62,17 @@ def profile_ratios(points: int) -> np.ndarray:
 
 
 def held(found: Run, species: int, ratio: float) -> Fit:
-    """The fit with one species' K held at a multiple of its estimate."""
+    """The fit with one species' K held at a multiple of its estimate: the better of two searches from `found`."""
     model, start = found.model, found.parameters.copy()
     mean, precision = model.data.prior_mean.copy(), model.data.prior_precision.copy()
     model.blocks(mean)["log_k"][species] = model.blocks(start)["log_k"][species] + np.log(ratio)
     model.blocks(precision)["log_k"][species] = _HELD_SD**-2
     model.blocks(start)["log_k"][species] += np.log(ratio)
-    return fit(replace(model, data=model.data._replace(prior_mean=mean, prior_precision=precision)), start=start)
+    # The same catches from a stock of another size need about the opposite change in fishing.
+    caught = (model.rows["catches"].species == model.frame.species[species]).to_numpy()
+    model.blocks(start)["log_fishing"][caught] -= np.log(ratio)
+    holding = replace(model, data=model.data._replace(prior_mean=mean, prior_precision=precision))
+    return best([fit(holding, start=start), fit(holding, start=start, rough=True)])
 
 
 def self_test(truth: Run, seed: int | list[int]) -> Fit:

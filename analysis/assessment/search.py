@@ -67,16 +67,27 @@ class Curvature:
 
 
 def minimise(
-    objective: Objective, start: np.ndarray, scales: np.ndarray, catch_sd: float
+    objective: Objective, start: np.ndarray, basis: np.ndarray, catch_sd: float, *, loosen: bool = True
 ) -> tuple[np.ndarray, Curvature]:
-    """The best parameters found from `start`, and the curvature there. `scales` are rough standard errors."""
+    """The best parameters found from `start`, and the curvature there.
+
+    The search moves along the columns of `basis`, each about a standard error long. Unless it may `loosen` the catches,
+    it never ends higher than it starts.
+    """
+    if not loosen:
+        x = descend(objective, start, catch_sd, basis, 0.05)
+        return _finish(objective, x, Curvature.at(objective, x, catch_sd, basis).whitening(), catch_sd)
     loose, middle = (max(sd, catch_sd) for sd in _LOOSE_CATCH_SD)
-    x = descend(objective, start, loose, np.diag(scales), 0.05)
-    curvature = Curvature.at(objective, x, loose, np.diag(scales))
+    x = descend(objective, start, loose, basis, 0.05)
+    curvature = Curvature.at(objective, x, loose, basis)
     x = descend(objective, x, loose, curvature.whitening(), 0.01)
     basis = curvature.whitening(middle**-2 - loose**-2)
     x = descend(objective, x, middle, basis, 0.01)
     basis = Curvature.at(objective, x, middle, basis).whitening(catch_sd**-2 - middle**-2)
+    return _finish(objective, x, basis, catch_sd)
+
+
+def _finish(objective: Objective, x: np.ndarray, basis: np.ndarray, catch_sd: float) -> tuple[np.ndarray, Curvature]:
     for _ in range(_ROUNDS):
         x = descend(objective, x, catch_sd, basis, 1e-5)
         curvature = Curvature.at(objective, x, catch_sd, basis)
@@ -101,7 +112,9 @@ def descend(objective: Objective, x: np.ndarray, catch_sd: float, basis: np.ndar
         return first + abs(first) + 1, np.zeros_like(z)
 
     options: Any = {"maxiter": _ITERATIONS, "gtol": tolerance, "ftol": 0, "maxcor": 30}
-    return x + basis @ optimize.minimize(along, np.zeros_like(x), jac=True, method="L-BFGS-B", options=options).x
+    return (
+        x + basis @ optimize.minimize(along, np.zeros(basis.shape[1]), jac=True, method="L-BFGS-B", options=options).x
+    )
 
 
 def _polish(objective: Objective, x: np.ndarray, catch_sd: float, curvature: Curvature) -> np.ndarray | None:

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from analysis.parameters import Prior
+from analysis.assessment import constants
+from analysis.parameters import Composition, Estimate, Index, Prior, Selectivity
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,12 @@ class Structure:
     predation_limit: float = 0.72  # the highest predation mortality, a year
     best_prey_ratio: float = 0.54  # of prey length to predator length, under fixed rations
     largest_prey_ratio: float = 0.78
+    half_saturation: float = constants.HALF_SATURATION
+    ration_percent: tuple[float, float] = constants.RATION_PERCENT
+    basal_step_sd: float = constants.BASAL_STEP_SD
+    least_basal: float = constants.LEAST_BASAL
+    most_fishing: float = constants.MOST_FISHING
+    exact_catch: bool = False  # fishing is solved from the catches, in one step a year; otherwise it is estimated
 
     @property
     def holling(self) -> bool:
@@ -58,7 +65,16 @@ class Settings:
     length_weight: float = 0.1
     age_weight: float = 0.1
     length_class_cm: float | None = None
-    catchability: tuple[float, float] = (0.6, 0.25)  # the prior's median, and its SD on the log scale
-    gear_prior: Mapping[str, Prior] = field(default_factory=dict)  # species: ln(old / new)
+    # The prior of each species' largest survey: its median, and its SD on the log scale. None is no prior.
+    catchability: tuple[float, float] | None = (0.6, 0.25)
+    # By species, of ln(old / new). None gives each series its own factor for each gear.
+    gear_prior: Mapping[str, Prior] | None = field(default_factory=dict)
     mortality_prior: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # species: as for catchability
     diet_years: tuple[int, int] | None = None
+    selectivity: Mapping[str, Selectivity] = field(default_factory=dict)  # by fleet or survey
+    indices: Mapping[str, Index] = field(default_factory=dict)  # by series
+    compositions: Mapping[str, Composition] = field(default_factory=dict)  # by series
+    estimates: Mapping[str, Estimate] = field(default_factory=dict)  # by the name of any parameter
+    recruitment_years: tuple[int, int] | None = None  # in place of recruitment_from; may precede the first catch
+    zero_sum_years: tuple[int, int] | None = None  # of the recruitment deviations
+    bias_correction: Mapping[int, float] = field(default_factory=dict)  # year: b, joined by straight lines

@@ -13,7 +13,7 @@ from typing import Literal
 
 from pydantic import NonNegativeInt
 
-from analysis.parameters import Changes, Positive, Prior, Seed, Year
+from analysis.parameters import Changes, Estimate, Index, Positive, Prior, Seed, Selectivity, Year
 
 # The models to fit, each with predation off and on. The reference case has no predation.
 models: list[Literal["maram", "olrac", "reference"]] = ["maram", "olrac"]
@@ -47,6 +47,14 @@ gear_prior: dict[str, Prior] = {}
 mortality_prior: dict[str, tuple[Positive, Positive]] = {}
 # The first and last years that undated stomachs stand for. By default those of the dated diet, else the last 15.
 diet_years: tuple[Year, Year] | None = None
+# Selectivity at age in place of the dome in length, by fleet or survey, as in `stock-assessment`. With by_species, a
+# fleet selects each species differently.
+selectivity: dict[str, Selectivity] = {}
+# The weight, error, timing or catchability of a series, as in `stock-assessment`. Giving a survey a catchability takes
+# the prior above off its species.
+indices: dict[str, Index] = {}
+# Any parameter of parameters.csv, fixed or with its own bounds and prior, such as {"ration, paradoxus": 0.22}.
+estimates: dict[str, Estimate] = {}
 # The year whose biomass is tabled. By default, the last that every model reaches.
 report_year: Year | None = None
 # Mean mortality runs from this year to report_year. By default, over 30 years.
@@ -83,6 +91,9 @@ choices = {
     "gear_prior": gear_prior,
     "mortality_prior": mortality_prior,
     "diet_years": diet_years,
+    "selectivity": selectivity,
+    "indices": indices,
+    "estimates": estimates,
 }
 structures = fitting.structures_of(models, structure)
 prepared, omissions = fitting.variants(paper.data, structures, fitting.settings_of(paper.data, choices))

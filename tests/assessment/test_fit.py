@@ -33,7 +33,7 @@ def quadratic(hessian, centre):
 
 def test_the_search_finds_a_known_minimum_and_covariance():
     root = np.random.default_rng(0).normal(size=(6, 6)) * np.logspace(-1, 2, 6)
-    x, curvature = minimise(quadratic(root @ root.T, np.arange(6)), np.zeros(6), np.ones(6), 0.02)
+    x, curvature = minimise(quadratic(root @ root.T, np.arange(6)), np.zeros(6), np.eye(6), 0.02)
     found = curvature.basis @ curvature.inverse_root()
     assert_allclose(x, np.arange(6), atol=1e-4)
     assert_allclose(found @ found.T, np.linalg.inv(root @ root.T), rtol=1e-4)
@@ -41,7 +41,7 @@ def test_the_search_finds_a_known_minimum_and_covariance():
 
 @pytest.mark.parametrize("last", [0.0, -1.0])
 def test_a_ridge_or_a_saddle_has_no_covariance(last):
-    _, curvature = minimise(quadratic(np.diag([1, last]), np.zeros(2)), np.array([1.0, 0]), np.ones(2), 0.02)
+    _, curvature = minimise(quadratic(np.diag([1, last]), np.zeros(2)), np.array([1.0, 0]), np.eye(2), 0.02)
     assert curvature.inverse_root() is None
 
 

@@ -14,6 +14,7 @@ from analysis.assessment.model import prepare
 from analysis.assessment.structure import MODELS, Settings
 from analysis.errors import InputError
 from analysis.inputs.loading import check
+from analysis.parameters import Choices
 from analysis.publish.notebooks import Notebook
 from helpers import ROOT, write_data
 
@@ -97,4 +98,5 @@ def test_the_papers_defaults_are_the_engines():
     shown = Notebook.find("predation-models", ROOT).resolve({})
     shown |= {"length_weight": shown["length_data_weight"], "age_weight": shown["age_data_weight"]}
     defaults = asdict(Settings())
-    assert json.dumps({name: shown[name] for name in defaults}) == json.dumps(defaults)
+    offered = Choices.__annotations__
+    assert json.dumps({name: shown[name] for name in offered}) == json.dumps({name: defaults[name] for name in offered})

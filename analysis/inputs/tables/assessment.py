@@ -14,6 +14,7 @@ SERIES = identifier("series", "survey", "index_name")
 FLEET = identifier("fleet", "fishery", "sector")
 PREDATOR, PREY = identifier("predator"), identifier("prey")
 PROPORTION = Column("proportion", required=True, min=0, aliases=("number", "frequency", "share"))
+AGE = Column("age", "whole", required=True, min=0, max=250)
 COUNT = Column("count", required=True, min=0, aliases=("number", "frequency", "n"))
 
 
@@ -33,6 +34,43 @@ def _biology(tables: Tables, problems: Problems) -> None:
         lambda r: f"a fish of 30 cm would weigh {r['weight_a'] * 30 ** r['weight_b']:.3g} g.",
         "Give weight_a and weight_b for weights in grams and lengths in centimetres.",
     )
+
+
+def _at_age(tables: Tables, problems: Problems) -> None:
+    table = tables["at_age"]
+    if ("maturity" in table) == ("fecundity_kg" in table):
+        problems.add(table.attrs["file"], "it needs one of the columns maturity and fecundity_kg.", "Give one alone.")
+    if "natural_mortality" in table:
+        problems.flag(
+            table,
+            table.natural_mortality != table.groupby(["species", "age"]).natural_mortality.transform("first"),
+            "natural_mortality",
+            lambda r: f"the natural mortality of {r['species']} at age {r['age']:.0f} changes between years.",
+            "Give each age one value.",
+        )
+    if "mid_weight_kg" in table:
+        ratio = (table.mid_weight_kg / table.weight_kg).groupby(table.species).transform("median")
+        problems.flag(
+            table,
+            ~ratio.between(0.5, 3) & ~table.species.duplicated(),
+            "mid_weight_kg",
+            lambda r: f"the weights of {r['species']} at mid-year are far from those at the start of the year.",
+            "Check the units of both.",
+            doubt=True,
+        )
+
+
+def _age_compositions(tables: Tables, problems: Problems) -> None:
+    table = tables["age_compositions"]
+    samples = table.groupby(["series", "species", "year"])
+    for name in table.columns.intersection(["sample_size", "ageing"]):
+        problems.flag(
+            table,
+            (samples[name].transform("nunique", dropna=False) > 1) & (samples.cumcount() == 0),
+            name,
+            lambda r: f"it differs between the ages of {r['series']} in {r['year']:.0f}.",
+            "Give every row of a sample the same value.",
+        )
 
 
 def _diet(tables: Tables, problems: Problems) -> None:
@@ -96,7 +134,7 @@ def _rations(tables: Tables, problems: Problems) -> None:
 
 def _survey_indices(tables: Tables, problems: Problems) -> None:
     table = tables["survey_indices"]
-    if errors := [name for name in ("se_kt", "cv") if name in table]:
+    if errors := [name for name in ("se_kt", "cv", "log_sd") if name in table]:
         remedy = "Give every index of a series its standard error, or none of them."
         given = table[errors].notna().any(axis=1)
         some_given = given.groupby([table.series, table.species]).transform("any")
@@ -142,6 +180,45 @@ TABLES = (
         check=_biology,
     ),
     Table(
+        "at_age",
+        "the weight and maturity of an age, in every year or in one",
+        (
+            SPECIES,
+            replace(trawl.YEAR, blank=False, aliases=("yr",), decisive=True),
+            AGE,
+            Column("weight_kg", required=True, min=0, max=1000, aliases=("stock_weight", "weight_start")),
+            Column(
+                "mid_weight_kg", min=0, max=1000, blank=False, aliases=("catch_weight", "weight_mid"), decisive=True
+            ),
+            Column("maturity", min=0, max=1, blank=False, aliases=("mature", "mat")),
+            Column("fecundity_kg", min=0, blank=False),
+            Column("natural_mortality", positive=True, max=10, blank=False, aliases=("m",), decisive=True),
+        ),
+        key=("species", "year", "age"),
+        check=_at_age,
+    ),
+    Table(
+        "age_compositions",
+        "an age's share of a fleet's catch or of a survey, in a year",
+        (
+            replace(SERIES, aliases=("fleet", "survey")),
+            SPECIES,
+            YEAR,
+            AGE,
+            PROPORTION,
+            Column("sample_size", positive=True, aliases=("n", "nsamp"), decisive=True),
+            identifier("ageing", "definition", required=False),
+        ),
+        key=("series", "species", "year", "age"),
+        check=_age_compositions,
+    ),
+    Table(
+        "ageing_error",
+        "the scatter of the ages read at one true age",
+        (identifier("ageing", "definition"), AGE, Column("sd", required=True, positive=True)),
+        key=("ageing", "age"),
+    ),
+    Table(
         "landings",
         "a fleet's catch of a species in a year",
         (YEAR, FLEET, SPECIES, Column("catch_kt", required=True, min=0, aliases=("landings", "weight"))),
@@ -164,7 +241,8 @@ TABLES = (
             Column("biomass_kt", required=True, positive=True, aliases=("abundance", "index", "estimate")),
             Column("se_kt", min=0, aliases=("standard_error", "sd"), decisive=True),
             Column("cv", min=0, max=3),
-            Column("gear", "text", default="old", blank=False, codes={"old": "old", "new": "new"}, decisive=True),
+            Column("log_sd", min=0, max=3),
+            Column("gear", "text", default="old", blank=False, decisive=True),
             Column("month", "whole", min=1, max=12, blank=False),
         ),
         key=("series", "species", "year"),
@@ -187,7 +265,7 @@ TABLES = (
     Table(
         "survey_ages",
         "a survey's otoliths at a length and age",
-        (SERIES, YEAR, SPECIES, SEX, LENGTH, Column("age", "whole", required=True, min=0, max=250), COUNT),
+        (SERIES, YEAR, SPECIES, SEX, LENGTH, AGE, COUNT),
         key=("series", "year", "species", "sex", "length_cm", "age"),
     ),
     Table(
