@@ -58,5 +58,10 @@ class GivenClasses(Classes):
         start, middle = self.given["weight_kg"], self.given["mid_weight_kg"]
         return np.maximum(start + (middle - start) * 2 * timing, 0)
 
+    def maturity(self) -> np.ndarray:
+        """Over all the years. Where fecundity is given, it is per kilogram, as a part of the greatest."""
+        share = self.given["spawning_kg"].mean(axis=0) / np.maximum(self.given["weight_kg"].mean(axis=0), 1e-12)
+        return share / share.max()
+
     def weights(self) -> tuple[np.ndarray, np.ndarray]:
         return self.given["spawning_kg"][0], self.given["mid_weight_kg"][0]

@@ -10,6 +10,7 @@ import pandas as pd
 from analysis.assessment import review
 from analysis.assessment.fit import Fit, fit
 from analysis.assessment.frame import Tables
+from analysis.assessment.model import Model
 from analysis.assessment.stock import reference
 from analysis.assessment.stock.options import DEFAULTS, model_of
 from analysis.assessment.stock.projection import SHORT, projections, usual_catches
@@ -73,13 +74,16 @@ def assessed(tables: Tables, options: StockOptions, jitters: int = 0, seed: int 
     return Case.of(review.best(starts), options), starts
 
 
-def refitted(tables: Tables, options: StockOptions, near: Fit) -> Case:
+def refit(model: Model, near: Fit) -> Fit:
     """The better of the fits from the generic start and from the estimates that another fit shares with this model."""
-    model = model_of(tables, options)
     key = ["block", "of", "scale", "low", "high"]
     known = near.model.listing.assign(value=near.parameters).query("free")[[*key, "value"]]
     start = model.listing.merge(known, "left", key).value.fillna(model.listing.start).to_numpy()
-    return Case.of(review.best([fit(model), fit(model, start=start)]), options)
+    return review.best([fit(model), fit(model, start=start)])
+
+
+def refitted(tables: Tables, options: StockOptions, near: Fit) -> Case:
+    return Case.of(refit(model_of(tables, options), near), options)
 
 
 def projected(

@@ -1,0 +1,332 @@
+"""The passages of the paper that follow from its results."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from analysis.assessment.assumptions import assumptions
+from analysis.assessment.stock import fitted
+from analysis.exhibits.stock_assessment import diagnosis, methods
+from analysis.exhibits.stock_assessment.study import Study
+from analysis.exhibits.stock_assessment.verdicts import LEVEL, RECENT, advice, side
+from analysis.markup import Markdown, join, md, spans
+
+
+def findings(study: Study) -> dict[str, Markdown]:
+    """Each passage by its subject. One that the study does not call for is empty."""
+    return {subject: passage(study) for subject, passage in _PASSAGES.items()}
+
+
+def _headline(study: Study) -> Markdown:
+    base = study.base
+    if not base.sound:
+        return join([diagnosis.failure(study), "No advice can be given from it."])
+    depletion, (position, clear) = base["depletion"], side(base["b_over_b_msy"], 1)
+    status = md(
+        "Spawning biomass at the start of {year} is estimated at {depletion:.0%} of its pristine level (95% interval "
+        "{depletion_lower:.0%} to {depletion_upper:.0%}), which is {position} the level that gives the maximum "
+        "sustainable yield{doubt}.",
+        year=base.year,
+        depletion=depletion.estimate,
+        depletion_lower=depletion.lower,
+        depletion_upper=depletion.upper,
+        position=position,
+        doubt="" if clear else ", though not significantly so",
+    )
+    return join([status, _advised(study), _rests_on(study), diagnosis.warnings(study)])
+
+
+def _rests_on(study: Study) -> Markdown:
+    rests = assumptions(study.base.fit)
+    return md("Besides the data, the result rests on {rests}.", rests=_listed(rests)) if rests else Markdown("")
+
+
+def _listed(phrases: list[Markdown]) -> Markdown:
+    return join(phrases, "; ", "; and ") if len(phrases) > 2 else join(phrases, ", and on ")
+
+
+def _catches(study: Study) -> Markdown:
+    catches = study.base.fit.model.rows["catches"]
+    total, by_fleet = catches.groupby("year").catch_kt.sum(), catches.groupby("fleet").catch_kt.sum()
+    last = study.base.last_catch_kt
+    course = (
+        "and were at their highest in the last year, {peak_year}, at {peak_catch_kt} kt"
+        if total.idxmax() == study.base.year
+        else "and peaked at {peak_catch_kt} kt in {peak_year}. In {year} they were {last_catch_kt} kt"
+    )
+    main = " The {main} fleet has taken {main_share:.0%} of all that was landed." * (len(by_fleet) > 1)
+    return md(
+        "Recorded catches begin in {first_year}, " + course + " (@fig-catches)." + main,
+        first_year=int(total.index[0]),
+        peak_year=int(total.idxmax()),
+        peak_catch_kt=total.max(),
+        year=study.base.year,
+        last_catch_kt=last,
+        main=by_fleet.idxmax(),
+        main_share=by_fleet.max() / by_fleet.sum(),
+    )
+
+
+def _selectivity(study: Study) -> Markdown:
+    base, table = study.base, fitted.selectivity(study.base.fit)
+    fleets = table[(table.kind == "fleet") & (table.year == base.year)]
+    half = (
+        fleets[fleets.selectivity >= fleets.groupby("gear").selectivity.transform("max") / 2].groupby("gear").age.min()
+    )
+    mature = int(np.argmax(base.fit.model.frame.classes.maturity() >= 0.5))
+    early = list(half.index[half < mature])
+    return md(
+        "Half of the fish are mature by age {maturity_age}. In {year}, selectivity reached half of its peak by {ages} "
+        "(@fig-selectivity), so "
+        + ("the {early} catch includes" if early else "no fleet concentrates on")
+        + " fish that have not yet spawned.",
+        maturity_age=mature,
+        year=base.year,
+        ages=[md("age {age} for the {fleet} fleet", age=str(age), fleet=fleet) for fleet, age in half.items()],
+        early=early,
+    )
+
+
+def _history(study: Study) -> Markdown:
+    base = study.base
+    path = base.by_year.query("quantity == 'depletion'").set_index("year").estimate
+    since = max(base.year - RECENT, int(path.index[0]))
+    change = path[base.year] / path[since] - 1
+    trend = (
+        "changed little" if abs(change) < LEVEL else ("risen" if change > 0 else "fallen") + " by {recent_change:.0%}"
+    )
+    lowest = (
+        "is now at its lowest"
+        if path.idxmin() == base.year
+        else "was lowest in {lowest_year}, at {lowest_depletion:.0%} of $K$"
+    )
+    return md(
+        "Pristine spawning biomass, $K$, is estimated at {K} kt (@tbl-results). The stock " + lowest + ", and since "
+        "{since} it has " + trend + " (@fig-status). At the start of {year} it stood at {spawning_kt} kt, or "
+        "{depletion:.0%} of $K$, which is {position} the limit of {limit:.0%}{doubt}.",
+        K=base["K"].estimate,
+        lowest_year=int(path.idxmin()),
+        lowest_depletion=path.min(),
+        since=str(since),
+        recent_change=abs(change),
+        year=base.year,
+        spawning_kt=base["spawning_kt"].estimate,
+        depletion=base["depletion"].estimate,
+        limit=base.options["limit"],
+        position=side(base["depletion"], base.options["limit"])[0],
+        doubt="" if side(base["depletion"], base.options["limit"])[1] else ", although the interval spans that limit",
+    )
+
+
+def _recruitment(study: Study) -> Markdown:
+    found, sd = study.base.fit, study.base.options["recruitment_sd"]
+    years = found.model.deviating
+    if not len(years):
+        return md(
+            "Recruitment is taken to follow its curve exactly, so the model explains every change in the stock by the "
+            "catches. The intervals leave out the natural variation of recruitment, and are too narrow for that reason."
+        )
+    value, se = (found.model.blocks(vector)["deviations"][:, 0] for vector in (found.parameters, found.se))
+    if not (known := se < 0.8 * sd).any():
+        return md("The data say little about the strength of any one year class.")
+    recent, strongest = value[known][-RECENT:].mean() - value[known].mean(), years[known][value[known].argmax()]
+    verdict = "close to" if abs(recent) < 0.15 else "stronger than" if recent > 0 else "weaker than"
+    return md(
+        "For the size of the stock that spawned it, the strongest year class was that of {strongest_year}. By the same "
+        "measure, the latest year classes that the data can judge ({judged}) were {verdict} the average.",
+        strongest_year=int(strongest),
+        judged=spans(years[known][-RECENT:]),
+        verdict=verdict,
+    )
+
+
+def _reference(study: Study) -> Markdown:
+    base = study.base
+    yields = md(
+        r"The maximum sustainable yield is {msy} kt a year, taken at a fishing mortality of {f_msy:2s} from a spawning "
+        r"biomass of {b_msy} kt, or {b_msy_over_k:.0%} of $K$ (@fig-yield). The fishing mortality that leaves "
+        r"{spr_target:.0%} of the unfished spawning per recruit is {f_spr:2s}, and would yield {spr_share:.0%} as much.",
+        **{name: base[name].estimate for name in ("msy", "f_msy", "b_msy", "b_msy_over_k", "f_spr")},
+        spr_target=base.options["spr_target"],
+        spr_share=base["yield_spr"].estimate / base["msy"].estimate,
+    )
+    capped = base["f_msy"].estimate > 0.999 * base.options["most_fishing"]
+    cap = (
+        "Yield still rises at the greatest fishing mortality that the model allows, so that maximum is not a true peak."
+    )
+    unfished = base["b_unfished"].estimate / base["K"].estimate
+    shifted = md(
+        "With the weights and maturity of the reference years, an unfished stock would settle at {unfished:.0%} of $K$.",
+        unfished=unfished,
+    )
+    return join([yields, cap * bool(capped), shifted if abs(unfished - 1) > 0.01 else ""])
+
+
+def _kobe(study: Study) -> Markdown:
+    base = study.base
+    (stock, stock_clear), (rate, rate_clear) = side(base["b_over_b_msy"], 1), side(base["f_over_f_msy"], 1)
+    unsure = [name for name, clear in (("biomass", stock_clear), ("fishing mortality", rate_clear)) if not clear]
+    status = md(
+        r"In {year}, spawning biomass was {b_over_b_msy:.2f} times $B_\mathrm{MSY}$, and fishing mortality was "
+        r"{f_over_f_msy:.2f} times $F_\mathrm{MSY}$ (@fig-kobe). By these measures the stock is {overfished}, and "
+        "overfishing is {occurring}.",
+        year=base.year,
+        b_over_b_msy=base["b_over_b_msy"].estimate,
+        f_over_f_msy=base["f_over_f_msy"].estimate,
+        overfished="overfished" if stock == "below" else "not overfished",
+        occurring="occurring" if rate == "above" else "not occurring",
+    )
+    doubt = md("For {unsure}, however, the 95% interval includes the reference point.", unsure=unsure)
+    level = base["replacement_yield"].estimate
+    replacement = md(
+        "The replacement yield for {next_year} is {replacement_yield} kt, so a catch like that of {year} would "
+        "{effect} the stock in the short term."
+        if level > 1e-9
+        else "Spawning biomass is expected to fall during {next_year} even with no catch, so there is no replacement yield.",
+        next_year=base.year + 1,
+        year=base.year,
+        replacement_yield=level,
+        effect="about maintain"
+        if abs(base.last_catch_kt - level) < LEVEL * level
+        else "reduce"
+        if base.last_catch_kt > level
+        else "increase",
+    )
+    return join([status, doubt if unsure else "", replacement])
+
+
+def _projections(study: Study) -> Markdown:
+    table, base = study.future, study.base
+    if table.risk.isna().all():
+        return md("The fit has no standard errors, so @tbl-projections and @fig-projections give no risks.")
+    end = table[(table.rule == "catch") & (table.year == table.year.max())].set_index("level")
+    nearest = float(end.index[np.abs(end.index - base.last_catch_kt).argmin()])
+    unfished = md(
+        "With no catch, the median spawning biomass would be {unfished_end:.0%} of $K$ by {end_year} (@tbl-projections, "
+        "@fig-projections).",
+        unfished_end=end.depletion.iloc[0],
+        end_year=int(table.year.max()),
+    )
+    present = md(
+        "With {present_kt} kt a year, the catch examined that is nearest to that of {year}, it would be {present_end:.0%}, "
+        "and the risk of being below the limit in that year would be {present_risk:.0%}.",
+        present_kt=nearest,
+        year=base.year,
+        present_end=end.depletion[nearest],
+        present_risk=end.risk[nearest],
+    )
+    short = end.index[(end.short > study.tolerance) | end.index.isin(table.level[table.best_short])]
+    failing = md(
+        "A catch of {short_kt} kt or more cannot be relied on: in {short_share:.0%} of the projections at that level, the "
+        "stock is at some time too small to give it.",
+        short_kt=float(short.min()),
+        short_share=end.short.get(short.min(), np.nan),
+    )
+    return join([unfished, present if nearest else "", failing if len(short) else ""])
+
+
+def _advised(study: Study) -> Markdown:
+    found = advice(study)
+    wording = {
+        "catch": "We recommend an annual catch of no more than {advised_kt} kt from {next_year}.",
+        "close": "We recommend that catches from {next_year} be kept as near to zero as possible.",
+        "untested": "None of the catches examined is both safe and sustainable, so we recommend that the catch be set "
+        "below the smallest of them.",
+        "none": "We recommend that this fit not be used to set a catch, and that the model be revised first.",
+    }
+    return md(wording[found.kind], advised_kt=found.catch_kt, next_year=study.base.year + 1)
+
+
+def _recommendation(study: Study) -> Markdown:
+    found, base = advice(study), study.base
+    if found.kind == "none":
+        return join([diagnosis.failure(study), _advised(study)])
+    grounds = {
+        "catch": "It is the largest catch examined that is sustainable and keeps the risk of being below the limit within "
+        "{tolerance:.0%} in every year"
+        + " in which a closure would do so"
+        * found.rebuilding
+        + "; that risk is at most "
+        "{advised_risk:.1%}.",
+        "close": "Even with no catch, the risk of being below the limit in {end_year} is {advised_risk:.0%}, against a "
+        "tolerance of {tolerance:.0%}.",
+        "untested": "With no catch, the risk of being below the limit in {end_year} is within {tolerance:.0%}, so some "
+        "smaller catch may be acceptable, and should be examined.",
+    }[found.kind]
+    if found.kind == "catch":
+        change = found.catch_kt / base.last_catch_kt - 1 if base.last_catch_kt else np.nan
+        grounds += {
+            "risk": " The next larger catch carries too great a risk.",
+            "msy": r" The next larger catch would exceed the maximum sustainable yield, or the coming year's catch at $F_\mathrm{MSY}$.",
+            "range": " No larger catch was examined.",
+        }[found.stopped_by]
+        if np.isfinite(change):
+            size = (
+                "about the same as" if abs(change) < 0.01 else f"{abs(change):.0%} {'above' if change > 0 else 'below'}"
+            )
+            grounds += f" The advice is {size} the catch of {{year}}."
+    reasons = md(
+        grounds,
+        tolerance=study.tolerance,
+        advised_risk=found.risk,
+        end_year=int(study.future.year.max()),
+        year=base.year,
+    )
+    caution = "The weaknesses noted above are not part of that risk, and argue for a catch below this ceiling."
+    again = "The assessment should be updated as new data arrive, since the projections assume that the catch is never revised."
+    return join(
+        [_advised(study), reasons, caution * bool(found.kind == "catch" and diagnosis.weaknesses(study)), again]
+    )
+
+
+def _evidence(study: Study) -> Markdown:
+    base = study.base
+    if not base.sound:
+        return join([diagnosis.failure(study), "The results above show only where the search ended."])
+    position, clear = side(base["b_over_b_msy"], 1)
+    opening = md(
+        r"Taken as it stands, the model puts the stock {clearly}{position} $B_\mathrm{MSY}$"
+        + ("." if clear else ", but the data do not decide on which side it lies."),
+        clearly="clearly " * clear,
+        position=position,
+    )
+    strengths, weaknesses = diagnosis.strengths(study), diagnosis.weaknesses(study)
+    return join(
+        [
+            opening,
+            md("In the model's favour, {points}.", points=join(strengths, "; ", "; and ")) if strengths else "",
+            md("Against it, {points}.", points=join(weaknesses, "; ", "; and "))
+            if weaknesses
+            else "None of the checks that were made tells against it.",
+        ]
+    )
+
+
+_PASSAGES: dict[str, Callable[[Study], Markdown]] = {
+    "headline": _headline,
+    "simulated": methods.simulated,
+    "catches": _catches,
+    "span": methods.span,
+    "deviations": methods.deviations,
+    "curves": methods.curves,
+    "errors": methods.errors,
+    "conditions": methods.conditions,
+    "future": methods.future,
+    "checks": methods.checks,
+    "convergence": diagnosis.convergence,
+    "indices": diagnosis.indices,
+    "compositions": diagnosis.compositions,
+    "selectivity": _selectivity,
+    "history": _history,
+    "recruitment": _recruitment,
+    "reference": _reference,
+    "kobe": _kobe,
+    "projections": _projections,
+    "sensitivities": diagnosis.sensitivities,
+    "retrospective": diagnosis.retrospective,
+    "profile": diagnosis.profile,
+    "bridge": diagnosis.bridge,
+    "evidence": _evidence,
+    "assumptions": _rests_on,
+    "recommendation": _recommendation,
+}

@@ -1,0 +1,17 @@
+format: 1
+paper: stock-assessment
+data: ../../data/example/stock
+document:
+  number: FISHPAPERS/EXAMPLE/STOCK-ASSESSMENT
+  title: An assessment of a simulated stock of whitefish, with catch advice for 2026
+  authors: [The fishpapers project]
+parameters:
+  recruitment_sd: 0.5
+  recruitment_years: [1977, 2025]
+  bias_correction: {1977: 0, 1988: 0.9, 2021: 0.9, 2025: 0}
+  compositions:
+    trawl: {youngest: 1, oldest: 10}
+    longline: {youngest: 3, oldest: 12}
+    survey: {youngest: 1, oldest: 10}
+  indices:
+    survey: {gears: {new: {lognormal: [1.2, 0.1]}}}
