@@ -23,6 +23,7 @@ class Samples(NamedTuple):
     proportion: np.ndarray  # [year, group]
     reading: np.ndarray  # [year, class, group]: the chance that a fish is counted in each group of ages
     size: np.ndarray  # [year]
+    counted: np.ndarray  # [year], 1 but for a year that a retrospective removes
     weight: float
     offset: float
 
@@ -57,6 +58,7 @@ def lay_out(frame: Frame, gears: Gears) -> tuple[pd.DataFrame, tuple[str, ...], 
                 proportion=counts.div(counts.sum(axis=1), axis=0).to_numpy(),
                 reading=np.array([_reading(frame, reader, youngest, oldest) for reader in readers]),
                 size=sizes.fillna(0).to_numpy(float),
+                counted=np.ones(len(counts)),
                 weight=float(given.get("weight", 1)),
                 offset=float(given.get("offset", 0 if likelihood == "lognormal" else OFFSET)),
             )

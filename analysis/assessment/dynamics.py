@@ -86,7 +86,9 @@ def project(structure: Structure, p: dict[str, Array], data: Data, asked: Array 
         return renew(own, curve, survivors, scale, pristine), (within or numbers, taken)
 
     each_year = asked if isinstance(asked, Quota) else jnp.exp(-(asked + basal) / steps)
-    _, (path, taken) = lax.scan(year, start, (each_year, strength, fecundity))
+    # Working a year out again for its gradient leaves far less to compile than keeping all its parts.
+    step = jax.checkpoint(year, prevent_cse=False) if isinstance(asked, Quota) else year
+    _, (path, taken) = lax.scan(step, start, (each_year, strength, fecundity))
     fishing: Any = taken.fishing if taken else asked
     if hunger is None:
         step_numbers = path[:, None] * jnp.exp(-(fishing + basal)[:, None] * (jnp.arange(steps) / steps)[:, None])

@@ -18,6 +18,7 @@ from analysis.parameters.assessment import Estimate
 Layout = tuple[tuple[str, tuple[int, ...]], ...]
 _EDGE = 1e-12  # keeps a logarithm finite at the end of a range
 _BETA_EDGE = 1e-4  # likewise for a beta prior, as in Stock Synthesis
+_IDLE = (0.5, 0.5, 0.1, 0.0, 1.0)  # a value, centre, spread and bounds at which every prior is finite
 AT_BOUND = 1e-3  # of the range between the bounds
 
 
@@ -70,10 +71,18 @@ class Block:
 
 
 class Rules(NamedTuple):
-    """Bounds and priors as arrays, by the name of the scale."""
+    """Bounds and priors as arrays over the whole vector, so that a change to them needs no new compilation.
 
-    bounds: dict[str, tuple[np.ndarray, ...]]  # for the whole vector: whether each is bounded on this scale, low, high
-    priors: dict[tuple[str, str], tuple[np.ndarray, ...]]  # and by family: positions, centre, spread, low, high
+    Where a parameter has none, they hold harmless values.
+    """
+
+    scales: dict[str, np.ndarray]  # true for the parameters on each scale
+    bounded: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    families: dict[str, np.ndarray]  # true for the parameters with each kind of prior
+    centre: np.ndarray
+    spread: np.ndarray
 
 
 def unpack(layout: Layout, vector: Any) -> dict[str, Any]:
@@ -146,40 +155,37 @@ def angle(value: float, low: float, high: float, margin: float = 0.0) -> float:
 
 
 def rules_of(table: pd.DataFrame) -> Rules:
-    def arrays(rows: pd.DataFrame, *names: str) -> tuple[np.ndarray, ...]:
-        return rows.index.to_numpy(), *(rows[name].fillna(0).to_numpy(float) for name in names)
-
-    def bounds(scale: str) -> tuple[np.ndarray, ...]:
-        own = (table.low.notna() & (table.scale == scale)).to_numpy()
-        return own, np.where(own, table.low, 0.5), np.where(own, table.high, 0.5)
-
-    informed = table[table.prior != ""]
     return Rules(
-        {scale: bounds(scale) for scale in table.scale[table.low.notna()].unique()},
-        {
-            (str(scale), str(family)): arrays(rows, "centre", "spread", "low", "high")
-            for (scale, family), rows in informed.groupby(["scale", "prior"])
-        },
+        scales={scale: (table.scale == scale).to_numpy() for scale in table.scale.unique()},
+        bounded=table.low.notna().to_numpy(),
+        low=table.low.fillna(0.4).to_numpy(float),
+        high=table.high.fillna(0.6).to_numpy(float),
+        families={family: (table.prior == family).to_numpy() for family in PRIORS},
+        centre=table.centre.fillna(0.5).to_numpy(float),
+        spread=table.spread.fillna(0.05).to_numpy(float),
     )
 
 
-def unbound(xp: Any, rules: Rules, vector: Any) -> Any:
+def unbound(xp: Any, rules: Rules | None, vector: Any) -> Any:
     """The vector as the model holds it, with each angle turned into its value."""
-    for scale, (bounded, low, high) in rules.bounds.items():
-        vector = xp.where(bounded, SCALES[scale].held(xp, low + (high - low) * (1 + xp.sin(vector)) / 2), vector)
+    if rules is None:
+        return vector
+    value = rules.low + (rules.high - rules.low) * (1 + xp.sin(vector)) / 2
+    for scale, own in rules.scales.items():
+        vector = xp.where(own & rules.bounded, SCALES[scale].held(xp, xp.where(own, value, 0.5)), vector)
     return vector
 
 
-def prior_total(xp: Any, rules: Rules, held: Any) -> Any:
-    return sum(
-        PRIORS[family](xp, SCALES[scale].natural(xp, held[place]), *shape).sum()
-        for (scale, family), (place, *shape) in rules.priors.items()
-    )
-
-
-def natural(table: pd.DataFrame, rules: Rules, vector: np.ndarray) -> np.ndarray:
+def natural(xp: Any, rules: Rules, held: Any) -> Any:
     """Every parameter as an edition would give it."""
-    values = unbound(np, rules, vector).copy()
-    for scale, rows in table.groupby("scale").indices.items():
-        values[rows] = SCALES[str(scale)].natural(np, values[rows])
-    return values
+    return sum(own * SCALES[scale].natural(xp, own * held) for scale, own in rules.scales.items())
+
+
+def prior_total(xp: Any, rules: Rules | None, held: Any) -> Any:
+    if rules is None:
+        return 0
+    given = (natural(xp, rules, held), rules.centre, rules.spread, rules.low, rules.high)
+    return sum(
+        (PRIORS[family](xp, *(xp.where(own, part, idle) for part, idle in zip(given, _IDLE, strict=True))) * own).sum()
+        for family, own in rules.families.items()
+    )

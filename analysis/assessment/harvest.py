@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -71,5 +72,9 @@ def take(structure: Structure, species: Any, numbers: Array, natural: Array, quo
 
     effort = needed(numbers * jnp.exp(-natural / 2))
     if structure.catch_equation == "baranov":
-        effort, _ = lax.scan(improve, jnp.minimum(effort, structure.most_fishing), length=_NEWTON_STEPS)
+        effort, _ = lax.scan(
+            jax.checkpoint(improve, prevent_cse=False),
+            jnp.minimum(effort, structure.most_fishing),
+            length=_NEWTON_STEPS,
+        )
     return under(structure, numbers, natural, effort @ species, quota.selected)

@@ -75,7 +75,7 @@ def surveys(frame: Frame, gears: Gears) -> tuple[pd.DataFrame, Indices, dict[str
     extra |= {n: 0.0 for n, own in enumerate(given) if own.get("weight") == 0}
     start, bounds = np.full(len(given), np.log(0.2)), dict.fromkeys(extra, (0.01, 2.0))
     blocks = {"log_extra_sd": Block(start, 1.0, members, "log", extra, bounds), "log_gear": gear}
-    if index.own_q.any():
+    if any(own.get("catchability", "estimated") != "estimated" for own in given):
         chosen = {n: own["catchability"] if index.own_q[n] else 1.0 for n, own in enumerate(given)}
         blocks["log_catchability"] = Block(np.zeros(len(given)), np.inf, members, "log", chosen)
     return rows, index._replace(new_gear=factors), blocks

@@ -81,7 +81,11 @@ def run(form: Form, vector: Array, data: Data) -> tuple[Named, Named, Stock]:
 
 def _selected(form: Form, p: Named, data: Data) -> Selected:
     gear, by_age = data.selection, data.by_age
-    curves = selectivity(gear.links @ p["selectivity"], gear.log_length)
+    curves = (
+        selectivity(gear.links @ p["selectivity"], gear.log_length)
+        if form.by_length
+        else jnp.ones(gear.spread.shape[::2])
+    )
     if by_age:
         curves = jnp.where(by_age.source[:, None] > 0, 1, curves)
     numbers, kg = (jnp.einsum("gcl,gl->gc", part, curves) for part in (gear.spread, gear.mass))
@@ -193,7 +197,7 @@ def _compositions(form: Form, p: Named, data: Data, stock: Stock, selected: Sele
         read = (numbers[..., None] * series.reading).sum(axis=1)
         fitted, scale = read / read.sum(axis=1, keepdims=True), 1 + series.offset * read.shape[1]
         seen, expected = ((shares + series.offset) / scale for shares in (series.proportion, fitted))
-        term, residual = LIKELIHOODS[name](seen, expected, series.size, jnp.exp(p["log_theta"][place]))
+        term, residual = LIKELIHOODS[name](seen, expected, series.size, series.counted, jnp.exp(p["log_theta"][place]))
         terms.append(series.weight * term)
         predicted |= {f"composition_{place}": fitted, f"composition_residual_{place}": residual}
     return {"compositions": jnp.stack(terms)}, predicted

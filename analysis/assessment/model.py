@@ -13,7 +13,18 @@ from analysis.assessment import compositions, indices, observations, selectivity
 from analysis.assessment.biology import Life, age_basis
 from analysis.assessment.cohorts import Cohorts, cohorts, deviating_years
 from analysis.assessment.compositions import Samples
-from analysis.assessment.estimates import SCALES, Block, Layout, Rules, angle, listing, natural, rules_of, unpack
+from analysis.assessment.estimates import (
+    SCALES,
+    Block,
+    Layout,
+    Rules,
+    angle,
+    listing,
+    natural,
+    rules_of,
+    unbound,
+    unpack,
+)
 from analysis.assessment.frame import VIEWS, Frame, Tables, positions
 from analysis.assessment.gears import Gears, Selection, check_fleet_names
 from analysis.assessment.indices import Indices
@@ -36,6 +47,7 @@ class Form(NamedTuple):
     age_rows: tuple[int, ...]
     views: tuple[str, ...]  # those that any observation takes
     selectivities: tuple[str, ...]  # the form of each curve at age
+    by_length: bool  # whether any curve is a dome in length
     likelihoods: tuple[str, ...]  # of each series of age compositions
 
 
@@ -63,7 +75,7 @@ class Data(NamedTuple):
     compositions: tuple[Samples, ...]
     cohorts: Cohorts | None
     spawning_kg: np.ndarray | None  # [year, species, class], where it is given by year
-    rules: Rules
+    rules: Rules | None
     weights: Weights
     prior_mean: np.ndarray  # also the generic start
     prior_precision: np.ndarray
@@ -91,7 +103,7 @@ class Model:
         return replace(self, data=self.data._replace(weights=self.data.weights._replace(**changes)))
 
     def natural(self, vector: np.ndarray) -> np.ndarray:
-        return natural(self.listing, self.data.rules, vector)
+        return natural(np, rules_of(self.listing), unbound(np, self.data.rules, vector))
 
     def freedom(self) -> np.ndarray:
         """[parameter, direction]: orthonormal directions in which the search may move. Balanced ones keep their sum."""
@@ -147,7 +159,7 @@ def prepare(tables: Tables, structure: Structure, settings: Settings) -> Model:
         compositions=samples,
         cohorts=cohorts(frame, deviating),
         spawning_kg=given["spawning_kg"][:, None] * (life.species - (life.births > 0)) if given else None,
-        rules=rules_of(table),
+        rules=rules_of(table) if structure.exact_catch or settings.estimates or by_age or settings.indices else None,
         weights=Weights(
             settings.catch_sd, 1.0, settings.length_weight, settings.age_weight, float(np.log(median)), spread
         ),
@@ -157,7 +169,10 @@ def prepare(tables: Tables, structure: Structure, settings: Settings) -> Model:
     layout = tuple((name, block.start.shape) for name, block in blocks.items())
     counts = [tuple(np.unique(part.looks.timing, return_counts=True)[1].tolist()) for part in (lengths, ages)]
     views = (*VIEWS[:2], *sorted({own["sees"] for own in settings.indices.values() if "sees" in own} - {*VIEWS[:2]}))
-    form = Form(replace(structure, last_year=None, title=""), layout, counts[0], counts[1], views, forms, likelihoods)
+    by_length = by_age is None or not by_age.source.all()
+    form = Form(
+        replace(structure, last_year=None, title=""), layout, counts[0], counts[1], views, forms, by_length, likelihoods
+    )
     return Model(frame, gears, form, data, rows, table, deviating)
 
 

@@ -19,6 +19,7 @@ RECORD = "application/vnd.fishpapers+json"  # the kernel answers with outputs of
 class Context(BaseModel):
     data: Path | None = None
     mapping: Path | None = None
+    folder: Path = Path()  # the edition's
     tables: list[str] | None = None
     printed: Path | None = None
     fonts: list[Path] = []
@@ -36,6 +37,7 @@ class Context(BaseModel):
         found = {
             "data": edition.data,
             "mapping": edition.mapping,
+            "folder": edition.folder,
             "tables": [*declared.tables, *declared.optional_tables] or None,
             "printed": edition.file(printed) if printed else None,
             "fonts": [edition.file(font) for font in edition.settings.style.fonts],

@@ -202,7 +202,18 @@ class Edition:
         """Every file that the edition names besides its data and its notebook, by its name there."""
         style = self.settings.style
         names = [self.settings.printed, style.logo, style.citation_style, style.word_template, *style.fonts]
-        return {name: self.file(name) for name in names if name}
+        return {name: self.file(name) for name in names if name} | self._earlier_files()
+
+    def _earlier_files(self) -> dict[str, Path]:
+        """The edition that a parameter `previous` names, with its data, as far as they can be stored with this one."""
+        path = _from(self.folder, str(self.given.get("previous")))
+        if path.suffix.lower() not in (".yml", ".yaml") or not path.is_file() or self.settings.confidential:
+            return {}
+        if path not in editions_in(path.parent) or (earlier := Edition.open(path)).settings.confidential:
+            return {}
+        data, home = earlier.data_folder(), Path(os.path.normpath(self.folder))
+        files = [Path(os.path.normpath(file)) for file in (path, data.mapping_file, *data.files.values()) if file]
+        return {file.relative_to(home).as_posix(): file for file in files if file.is_relative_to(home)}
 
 
 def file_within(folder: Path, name: str, who: str) -> Path:

@@ -1,5 +1,6 @@
 # ---
 # jupyter:
+#   kernelspec: {display_name: Python 3, language: python, name: python3}
 #   fishpapers:
 #     title: Stock assessment and catch advice
 #     summary: An age-structured assessment of one stock, with reference points, projections and advice
@@ -193,7 +194,7 @@ show(paper, study, "fig-catches", "tbl-data", "fig-biology")
 
 # %% [markdown]
 # The sum that multiplies $u_{f,y}$ is the fleet's exploitable biomass. A catch that needs a fishing mortality above
-# `{python} most_fishing:g` a year is not taken in full, and is reported. Spawning biomass $B_y$ is the weight of the
+# `{python} most_fishing:2s` a year is not taken in full, and is reported. Spawning biomass $B_y$ is the weight of the
 # mature fish of age 1 and over at the start of the year, $K$ is its pristine (unfished) value, and their ratio $x_y$ is
 # the stock's depletion. Recruits enter at age 0, in the numbers
 #

@@ -1,4 +1,4 @@
-"""The other fits by which one is judged: sensitivities, fewer years, other stock sizes, and the steps from last year."""
+"""The fits by which one is judged: sensitivities, fewer years, other stock sizes, and the steps from last year."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -12,6 +12,7 @@ from analysis.assessment.frame import Tables
 from analysis.assessment.stock import fitted
 from analysis.assessment.stock.case import Case, refit
 from analysis.assessment.stock.options import DEFAULTS, model_of
+from analysis.assessment.stock.peeling import until
 from analysis.errors import InputError
 from analysis.parameters import StockOptions
 
@@ -34,6 +35,11 @@ _WORDS = {
     "most_fishing": "the greatest fishing mortality",
     "spr_target": "the target for spawning per recruit",
 }
+
+
+def call(task: tuple[Any, ...]) -> Any:
+    """A function and its arguments, so that unlike tasks can share the processes that have compiled the model."""
+    return task[0](*task[1:])
 
 
 def usual_sensitivities(base: Case) -> dict[str, StockOptions]:
@@ -62,12 +68,15 @@ def usual_sensitivities(base: Case) -> dict[str, StockOptions]:
     return cases
 
 
-def peeled(tables: Tables, base: Case, years: int) -> Fit:
-    return refit(model_of(tables, base.options | {"last_year": base.year - years}), base.fit)
+def peeled(base: Case, years: int) -> pd.DataFrame:
+    """`year, spawning_kt, converged`, as fitted without the last years of data."""
+    found = refit(until(base.fit.model, base.year - years), base.fit) if years else base.fit
+    path = pd.DataFrame({"year": found.model.frame.years, "spawning_kt": found.stock.spawning[:, 0]})
+    return path[path.year <= base.year - years].assign(converged=found.converged)
 
 
 def profile(base: Case, points: int) -> pd.DataFrame:
-    """`k_kt, depletion, component, rise, converged`. Each fit starts from its neighbour's, outward from the estimate."""
+    """`k_kt, depletion, component, rise, converged`. Each fit starts from its inner neighbour's."""
     whole, k = base.fit, base["K"]
     reach = np.fmin(_PROFILE_ERRORS * k.se / k.estimate, np.log(review.PROFILE_RANGE))
     fits = [whole]

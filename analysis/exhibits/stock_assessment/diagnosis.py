@@ -99,7 +99,8 @@ def sensitivities(study: Study) -> Markdown:
     furthest = sound.iloc[(sound.depletion - table.depletion.iloc[0]).abs().argmax()]
     spread = md(
         "Across the sensitivity tests, the stock is at {least_depletion:.0%} to {most_depletion:.0%} of $K$, and the "
-        "maximum sustainable yield is {least_msy} to {most_msy} kt (@tbl-sensitivities). Depletion moves furthest in the "
+        "maximum sustainable yield is {least_msy} to {most_msy} kt (@tbl-sensitivities). Depletion moves "
+        "furthest in the "
         "case “{furthest}”.",
         least_depletion=sound.depletion.min(),
         most_depletion=sound.depletion.max(),
@@ -160,7 +161,10 @@ def profile(study: Study) -> Markdown:
         else "The likelihood profile bounds $K$ on both sides (@fig-profile)."
     )
     if conflict := verdicts.in_conflict(table):
-        bounded += f" It is a compromise: the {conflict[0].lower()} favour a smaller stock, and the {conflict[1].lower()} a larger."
+        bounded += (
+            f" It is a compromise: the {conflict[0].lower()} favour a smaller stock, and the "
+            f"{conflict[1].lower()} a larger."
+        )
     elif len(set(table.component) - {"Total", "Recruitment and priors"}) > 1:
         bounded += " No two kinds of data pull it strongly in opposite directions."
     return md(bounded, ends=" or ".join(open_ends))

@@ -113,7 +113,10 @@ def indices(paper: Paper, study: Study) -> None:
         line = rows.set_index("year").fitted.reindex(range(rows.year.min(), rows.year.max() + 1))
         axes.plot(line.index, line, color=_FIT, marker="_", markersize=3, label="Fitted", zorder=3)
         _from_zero(axes, min(axes.get_ylim()[1], 1.6 * rows.observed.max()))
-    caption = "Indices of abundance, each in its own units, and the model's fit. Bars are 95% intervals, from the whole error that the fit gives each value."
+    caption = (
+        "Indices of abundance, each in its own units, and the model's fit. Bars are 95% intervals, from the "
+        "whole error that the fit gives each value."
+    )
     caption += " A fitted value is for the gear used that year." * (len(gears) > 1)
     _place(paper, study, "fig-indices", panels, caption, table)
 
@@ -157,7 +160,10 @@ def age_residuals(paper: Paper, study: Study) -> None:
             axes.scatter([], [], 28, fill, edgecolors="0.2", linewidths=0.4, label=label)
         axes.set_ylim(own.age.min() - 0.7, own.age.max() + 0.7)
         whole_numbers(axes.yaxis)
-    caption = "Standardised residuals of the age compositions. A circle's area is in proportion to the residual, up to a size of six. A misfitted year class shows as a diagonal, and a misfitted age as a row."
+    caption = (
+        "Standardised residuals of the age compositions. A circle's area is in proportion to the residual, up to "
+        "a size of six. A misfitted year class shows as a diagonal, and a misfitted age as a row."
+    )
     _place(paper, study, "fig-age-residuals", panels, caption, table)
 
 
@@ -195,7 +201,7 @@ def selectivity(paper: Paper, study: Study) -> None:
 
 def status(paper: Paper, study: Study) -> None:
     base = study.base
-    titles = {
+    titles: dict[str, Text] = {
         "spawning_kt": "Spawning biomass (kt)",
         "depletion": md("Spawning biomass relative to *K*"),
         "recruits_millions": "Recruits of age 0 (millions)",
@@ -212,7 +218,10 @@ def status(paper: Paper, study: Study) -> None:
         if name == "depletion":
             axes.axhline(base.options["limit"], color=_LIMIT, linestyle=DASHES[2], label="Limit")
         _from_zero(axes, min(axes.get_ylim()[1], 2.2 * own.estimate.max()))
-    caption = "The history of the stock. Biomass is at the start of the year, and fishing mortality is that of the age most fished."
+    caption = (
+        "The history of the stock. Biomass is at the start of the year, and fishing mortality is that of the age "
+        "most fished."
+    )
     _place(paper, study, "fig-status", panels, caption, table)
 
 
@@ -257,7 +266,7 @@ def kobe(paper: Paper, study: Study) -> None:
         y="Fishing mortality relative to its MSY level",
         height_cm=6.5,
     )
-    axes, (stock, rate) = panels[0], (base[name] for name in table)
+    axes, (stock, rate) = panels[0], (base[name] for name in table.columns)
     right, top = np.fmax(1.5, 1.08 * np.fmax(table.max(), np.fmin([stock.upper, rate.upper], 2 * table.max())))
     for x, y, colour in (
         ((0, 1), (1, top), "#f3c9b3"),
@@ -270,18 +279,22 @@ def kobe(paper: Paper, study: Study) -> None:
     axes.axvline(1, **_MARK)
     axes.plot(table.b_over_b_msy, table.f_over_f_msy, color="0.3", linewidth=0.6, marker="o", markersize=2)
     axes.plot(*table.iloc[0], "s", color="black", markerfacecolor="white", markersize=5, label=str(table.index[0]))
-    bars = [[[row.estimate - row.lower], [row.upper - row.estimate]] for row in (rate, stock)]
+    yerr, xerr = [[[row.estimate - row.lower], [row.upper - row.estimate]] for row in (rate, stock)]
     axes.errorbar(
         stock.estimate,
         rate.estimate,
-        *bars,
+        yerr,
+        xerr,
         fmt="D",
         color=_FIT,
         markersize=5,
         label=f"{base.year}, with 95% intervals",
     )
     axes.set(xlim=(0, right), ylim=(0, top))
-    caption = "Kobe plot, with a point for each year. Left of the vertical line the stock is overfished, and above the horizontal one overfishing is occurring. MSY is maximum sustainable yield."
+    caption = (
+        "Kobe plot, with a point for each year. Left of the vertical line the stock is overfished, and above the "
+        "horizontal one overfishing is occurring. MSY is maximum sustainable yield."
+    )
     _place(paper, study, "fig-kobe", panels, caption, table.reset_index())
 
 
@@ -307,7 +320,10 @@ def projections(paper: Paper, study: Study) -> None:
         axes.axhline(mark, color=_LIMIT, linewidth=0.7)
         _from_zero(axes)
     band = f" The shade holds 90% of the projections at {advised.catch_kt:g} kt." * (advised.kind != "none")
-    caption = f"Projections under constant annual catches: (a) medians, and (b) risks.{band} The level lines are the limit and the tolerated risk."
+    caption = (
+        f"Projections under constant annual catches: (a) medians, and (b) risks.{band} The level lines are the "
+        "limit and the tolerated risk."
+    )
     _place(paper, study, "fig-projections", panels, caption, table[table.rule == "catch"])
 
 
@@ -358,7 +374,10 @@ def profile(paper: Paper, study: Study) -> None:
     panels[0].axhline(RIVAL, color="0.6", linewidth=0.6)
     panels[0].set_ylim(max(table.rise.min(), -20) - 0.5, min(max(table.rise.max(), RIVAL), 20) + 0.5)
     thousands(panels[0].xaxis)
-    caption = "The likelihood profile over $K$, with all other parameters refitted. Values at which the total lies below the level line make up a 95% interval."
+    caption = (
+        "The likelihood profile over $K$, with all other parameters refitted. Values at which the total lies "
+        "below the level line make up a 95% interval."
+    )
     _place(paper, study, "fig-profile", panels, caption, table)
 
 

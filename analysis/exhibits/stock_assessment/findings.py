@@ -58,7 +58,7 @@ def _catches(study: Study) -> Markdown:
     return md(
         "Recorded catches begin in {first_year}, " + course + " (@fig-catches)." + main,
         first_year=int(total.index[0]),
-        peak_year=int(total.idxmax()),
+        peak_year=int(total.index[total.argmax()]),
         peak_catch_kt=total.max(),
         year=study.base.year,
         last_catch_kt=last,
@@ -105,7 +105,7 @@ def _history(study: Study) -> Markdown:
         "{since} it has " + trend + " (@fig-status). At the start of {year} it stood at {spawning_kt} kt, or "
         "{depletion:.0%} of $K$, which is {position} the limit of {limit:.0%}{doubt}.",
         K=base["K"].estimate,
-        lowest_year=int(path.idxmin()),
+        lowest_year=int(path.index[path.argmin()]),
         lowest_depletion=path.min(),
         since=str(since),
         recent_change=abs(change),
@@ -145,7 +145,8 @@ def _reference(study: Study) -> Markdown:
     yields = md(
         r"The maximum sustainable yield is {msy} kt a year, taken at a fishing mortality of {f_msy:2s} from a spawning "
         r"biomass of {b_msy} kt, or {b_msy_over_k:.0%} of $K$ (@fig-yield). The fishing mortality that leaves "
-        r"{spr_target:.0%} of the unfished spawning per recruit is {f_spr:2s}, and would yield {spr_share:.0%} as much.",
+        r"{spr_target:.0%} of the unfished spawning per recruit is {f_spr:2s}, and would yield "
+        r"{spr_share:.0%} as much.",
         **{name: base[name].estimate for name in ("msy", "f_msy", "b_msy", "b_msy_over_k", "f_spr")},
         spr_target=base.options["spr_target"],
         spr_share=base["yield_spr"].estimate / base["msy"].estimate,
@@ -156,7 +157,8 @@ def _reference(study: Study) -> Markdown:
     )
     unfished = base["b_unfished"].estimate / base["K"].estimate
     shifted = md(
-        "With the weights and maturity of the reference years, an unfished stock would settle at {unfished:.0%} of $K$.",
+        "With the weights and maturity of the reference years, an unfished stock would settle at "
+        "{unfished:.0%} of $K$.",
         unfished=unfished,
     )
     return join([yields, cap * bool(capped), shifted if abs(unfished - 1) > 0.01 else ""])
@@ -182,7 +184,10 @@ def _kobe(study: Study) -> Markdown:
         "The replacement yield for {next_year} is {replacement_yield} kt, so a catch like that of {year} would "
         "{effect} the stock in the short term."
         if level > 1e-9
-        else "Spawning biomass is expected to fall during {next_year} even with no catch, so there is no replacement yield.",
+        else (
+            "Spawning biomass is expected to fall during {next_year} even with no catch, so there is no "
+            "replacement yield."
+        ),
         next_year=base.year + 1,
         year=base.year,
         replacement_yield=level,
@@ -202,13 +207,15 @@ def _projections(study: Study) -> Markdown:
     end = table[(table.rule == "catch") & (table.year == table.year.max())].set_index("level")
     nearest = float(end.index[np.abs(end.index - base.last_catch_kt).argmin()])
     unfished = md(
-        "With no catch, the median spawning biomass would be {unfished_end:.0%} of $K$ by {end_year} (@tbl-projections, "
+        "With no catch, the median spawning biomass would be {unfished_end:.0%} of $K$ by {end_year} "
+        "(@tbl-projections, "
         "@fig-projections).",
         unfished_end=end.depletion.iloc[0],
         end_year=int(table.year.max()),
     )
     present = md(
-        "With {present_kt} kt a year, the catch examined that is nearest to that of {year}, it would be {present_end:.0%}, "
+        "With {present_kt} kt a year, the catch examined that is nearest to that of {year}, it would be "
+        "{present_end:.0%}, "
         "and the risk of being below the limit in that year would be {present_risk:.0%}.",
         present_kt=nearest,
         year=base.year,
@@ -217,7 +224,8 @@ def _projections(study: Study) -> Markdown:
     )
     short = end.index[(end.short > study.tolerance) | end.index.isin(table.level[table.best_short])]
     failing = md(
-        "A catch of {short_kt} kt or more cannot be relied on: in {short_share:.0%} of the projections at that level, the "
+        "A catch of {short_kt} kt or more cannot be relied on: in {short_share:.0%} of the projections at "
+        "that level, the "
         "stock is at some time too small to give it.",
         short_kt=float(short.min()),
         short_share=end.short.get(short.min(), np.nan),
@@ -242,12 +250,8 @@ def _recommendation(study: Study) -> Markdown:
     if found.kind == "none":
         return join([diagnosis.failure(study), _advised(study)])
     grounds = {
-        "catch": "It is the largest catch examined that is sustainable and keeps the risk of being below the limit within "
-        "{tolerance:.0%} in every year"
-        + " in which a closure would do so"
-        * found.rebuilding
-        + "; that risk is at most "
-        "{advised_risk:.1%}.",
+        "catch": "It is the largest catch examined that is sustainable and keeps the risk of being below the limit "
+        "within {tolerance:.0%} in every year{rebuilding}; that risk is at most {advised_risk:.1%}.",
         "close": "Even with no catch, the risk of being below the limit in {end_year} is {advised_risk:.0%}, against a "
         "tolerance of {tolerance:.0%}.",
         "untested": "With no catch, the risk of being below the limit in {end_year} is within {tolerance:.0%}, so some "
@@ -257,7 +261,10 @@ def _recommendation(study: Study) -> Markdown:
         change = found.catch_kt / base.last_catch_kt - 1 if base.last_catch_kt else np.nan
         grounds += {
             "risk": " The next larger catch carries too great a risk.",
-            "msy": r" The next larger catch would exceed the maximum sustainable yield, or the coming year's catch at $F_\mathrm{MSY}$.",
+            "msy": (
+                r" The next larger catch would exceed the maximum sustainable yield, or the coming year's catch "
+                r"at $F_\mathrm{MSY}$."
+            ),
             "range": " No larger catch was examined.",
         }[found.stopped_by]
         if np.isfinite(change):
@@ -268,12 +275,16 @@ def _recommendation(study: Study) -> Markdown:
     reasons = md(
         grounds,
         tolerance=study.tolerance,
+        rebuilding=" in which a closure would do so" * found.rebuilding,
         advised_risk=found.risk,
         end_year=int(study.future.year.max()),
         year=base.year,
     )
     caution = "The weaknesses noted above are not part of that risk, and argue for a catch below this ceiling."
-    again = "The assessment should be updated as new data arrive, since the projections assume that the catch is never revised."
+    again = (
+        "The assessment should be updated as new data arrive, since the projections assume that the catch is "
+        "never revised."
+    )
     return join(
         [_advised(study), reasons, caution * bool(found.kind == "catch" and diagnosis.weaknesses(study)), again]
     )

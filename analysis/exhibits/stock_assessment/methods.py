@@ -37,7 +37,10 @@ def deviations(study: Study) -> Markdown:
     text += ", and sum to zero over {balanced}." if options["zero_sum_years"] else "."
     knots = [f"{share:g} in {year}" for year, share in sorted(options["bias_correction"].items())]
     if knots:
-        text += " In those years the bias correction $b_y$ [@methot] passes in straight lines through {knots}, and is level beyond."
+        text += (
+            " In those years the bias correction $b_y$ [@methot] passes in straight lines through {knots}, and "
+            "is level beyond."
+        )
     else:
         text += " No correction is made for lognormal bias, so $b_y$ is zero."
     balanced = "–".join(map(str, options["zero_sum_years"] or ()))
@@ -97,7 +100,8 @@ def errors(study: Study) -> Markdown:
     if len(estimated := cpue.least_sd[cpue.sd == 0]):
         floor = f", with a floor of {estimated.max():g} on its root" * bool(estimated.any())
         parts.append(
-            f"For a series of catch rates (catch per unit effort, CPUE), $v_y$ is the mean square of its residuals{floor}."
+            "For a series of catch rates (catch per unit effort, CPUE), $v_y$ is the mean square of its "
+            f"residuals{floor}."
         )
     if cpue.sd.any() or surveys.sd.any():
         parts.append("Where @tbl-data gives a standard deviation (SD), its square is used instead.")
@@ -125,7 +129,8 @@ def future(study: Study) -> Markdown:
     if not sd:
         return md("Future recruitment follows its curve exactly, so the risks leave out its natural variation.")
     return md(
-        "Future recruitment is lognormal, with the curve as its mean and a standard deviation of {sd} on the log scale.",
+        "Future recruitment is lognormal, with the curve as its mean and a standard deviation of {sd} on the "
+        "log scale.",
         sd=f"{sd:g}",
     )
 

@@ -1,6 +1,6 @@
 """Running an assessment and the fits that test it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,13 +90,13 @@ def examine(
         model_of(tables, own)
     tasks: dict[tuple[str, Any], tuple[Any, ...]] = {
         ("projection", ""): (projected, base, catches_kt, fishing_rates, projection_years, draws, seed),
-        **{("retrospective", n): (variants.peeled, tables, base, n) for n in range(1, retrospective_years + 1)},
+        **{("retrospective", n): (variants.peeled, base, n) for n in range(1, retrospective_years + 1)},
         **{("sensitivity", name): (refitted, tables, own, base.fit) for name, own in chosen.items()},
         **{("bridge", name): (refitted, *inputs, base.fit) for name, *inputs in steps[: max(len(steps) - 1, 1)]},
     }
     if profile_points and model.listing.free[0]:
         tasks["profile", ""] = (variants.profile, base, profile_points)
-    done = paper.run(_call, {key: {"task": task} for key, task in tasks.items()}, "projections and diagnostics")
+    done = paper.run(variants.call, {key: {"task": task} for key, task in tasks.items()}, "projections and diagnostics")
     if isinstance(future := done["projection", ""], Failure):
         raise BuildError(f"The stock could not be projected: {future.reason}")
 
@@ -111,7 +111,7 @@ def examine(
         tolerance=risk_tolerance,
         starts=_starts(base.fit, starts),
         sensitivities=_compared({"Base case": base} | of_kind("sensitivity")) if chosen else pd.DataFrame(),
-        peels=_peels(base.fit, of_kind("retrospective")),
+        peels=_peels({0: variants.peeled(base, 0)} | of_kind("retrospective")),
         profile=next(
             (table for table in of_kind("profile").values() if not isinstance(table, Failure)), pd.DataFrame()
         ),
@@ -119,10 +119,6 @@ def examine(
     )
     _tell_author(paper, study)
     return study
-
-
-def _call(task: tuple[Callable[..., Any], ...]) -> Any:
-    return task[0](*task[1:])
 
 
 def _typed(options: Any) -> StockOptions:
@@ -135,7 +131,7 @@ def _earlier(name: str) -> tuple[Tables, StockOptions]:
         raise InputError(f"Parameter previous: there is no edition {name}. Paths start from this edition's folder.")
     edition = Edition.open(path)
     values = edition.notebook.resolve(edition.given)
-    if not DEFAULTS.keys() <= values.keys():
+    if edition.data is None or not DEFAULTS.keys() <= values.keys():
         raise InputError(f"Parameter previous: {name} is not an edition of stock-assessment.")
     return inputs_of(load(edition.data, edition.mapping, list(TABLES)), _typed({key: values[key] for key in DEFAULTS}))
 
@@ -157,14 +153,8 @@ def _compared(cases: Mapping[str, Case | Failure]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _peels(whole: Fit, peels: Mapping[int, Fit | Failure]) -> pd.DataFrame:
-    parts = [
-        pd.DataFrame({"year": found.model.frame.years, "spawning_kt": found.stock.spawning[:, 0]}).assign(
-            years_removed=removed, converged=found.converged
-        )
-        for removed, found in {0: whole, **peels}.items()
-        if isinstance(found, Fit)
-    ]
+def _peels(peels: Mapping[int, pd.DataFrame | Failure]) -> pd.DataFrame:
+    parts = [path.assign(years_removed=removed) for removed, path in peels.items() if not isinstance(path, Failure)]
     return pd.concat(parts, ignore_index=True) if len(parts) > 1 else pd.DataFrame()
 
 
@@ -189,8 +179,8 @@ def _tell_author(paper: Paper, study: Study) -> None:
     ):
         if table.empty:
             paper.warn(what)
-    for table, reason, rows in base.fit.model.frame.left_out:
-        paper.warn(f"The assessment leaves out {rows} rows of {table}: {reason}.")
+    for name, reason, rows in base.fit.model.frame.left_out:
+        paper.warn(f"The assessment leaves out {rows} rows of {name}: {reason}.")
     if not base.fit.converged:
         paper.warn("The assessment did not converge, so the paper gives no advice. See tables/tbl-parameters.csv.")
     if base.short_years:

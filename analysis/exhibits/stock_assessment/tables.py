@@ -164,10 +164,9 @@ def results(paper: Paper, study: Study) -> None:
         data=base.results,
         note=join([blank, failure(study)]),
     )
-    paper.values(
-        **base.results.dropna(subset="estimate").set_index("quantity").estimate.to_dict(),
-        converged=int(base.fit.converged),
-    )
+    known_values = base.results.dropna(subset="estimate")
+    paper.values(**dict(zip(known_values.quantity, known_values.estimate, strict=True)))
+    paper.values(converged=int(base.fit.converged))
 
 
 def projections(paper: Paper, study: Study) -> None:
@@ -181,7 +180,7 @@ def projections(paper: Paper, study: Study) -> None:
     for _, own in table.groupby(["rule", "level"]):
         own, (rule, level) = own.set_index("year"), own[["rule", "level"]].iloc[0]
         if rule == "catch":
-            name = f"{level:,g} kt" + " (recommended)" * (advised.kind == "catch" and level == advised.catch_kt)
+            name = f"{level:,g} kt" + " (recommended)" * bool(advised.kind == "catch" and level == advised.catch_kt)
         else:
             name = f"$F$ = {number(level, '2s')}{named.get(level, '')}"
         depletion = own.depletion.fillna(own.best_depletion)
@@ -201,7 +200,10 @@ def projections(paper: Paper, study: Study) -> None:
             for later, year in enumerate((soon, last))
             if later or soon < last
         ]
-    note = "Risk is the chance that spawning biomass starts the year below the limit. A shortfall is a year, at any time in the projection, in which the stock cannot give the catch."
+    note = (
+        "Risk is the chance that spawning biomass starts the year below the limit. A shortfall is a year, at any "
+        "time in the projection, in which the stock cannot give the catch."
+    )
     paper.table(
         "tbl-projections",
         pd.DataFrame(rows),
@@ -264,7 +266,7 @@ def _treatment(row: Any) -> str:
         f"{prior} {number(row.centre)}, SD {row.spread:g}" if prior else "",
         f"{row.low:g} to {row.high:g}" * bool(np.isfinite(row.low)),
     ]
-    return "Fixed" if row.fixed else "; ".join(filter(None, [*parts, "at a bound" * row.at_bound])) or "Free"
+    return "Fixed" if row.fixed else "; ".join(filter(None, [*parts, "at a bound" * bool(row.at_bound)])) or "Free"
 
 
 def parameters(paper: Paper, study: Study) -> None:
@@ -291,7 +293,7 @@ def parameters(paper: Paper, study: Study) -> None:
                 _treatment(row),
             )
         )
-    ordered = pd.DataFrame(rows).sort_values(0, key=lambda group: group != "The stock", kind="stable")
+    ordered = pd.DataFrame(sorted(rows, key=lambda row: row[0] != "The stock"))
     columns = [
         Column(1, "Parameter"),
         Column(2, "Value", align="right"),

@@ -34,7 +34,7 @@ def advice(study: Study) -> Advice:
     risk = table.pivot(index="level", columns="year", values="risk")
     attainable = risk.iloc[0] <= study.tolerance
     if not attainable.iloc[-1]:
-        return Advice("close", risk=risk.iloc[0, -1])  # type: ignore[arg-type]
+        return Advice("close", risk=risk.iloc[0, -1])
     worst = risk.loc[:, attainable].max(axis=1)
     safe = (worst <= study.tolerance) & (table.groupby("level").short.max() <= study.tolerance)
     passing = (safe & (worst.index <= study.base.ceiling_kt)).cummin()
