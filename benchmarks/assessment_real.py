@@ -13,11 +13,18 @@ import analysis
 from measure import ROOT
 
 YEARS = [1940, 1958, 1975, 1990, 2008]
+WIDER = {
+    "jitters": 4,
+    "feeding_sensitivities": {
+        "Limit of 1.44 a year": {"predation_limit": 1.44},
+        "Half-saturation of 4": {"half_saturation": 4},
+    },
+}
 
 
 def main(source: Path, out: Path) -> None:
     hake = runpy.run_path(str(ROOT / "tests" / "cape_hake.py"))
-    folder = analysis.render(hake["write"](source, out), out=out / "paper", to="pdf", parameters={"jitters": 4})
+    folder = analysis.render(hake["write"](source, out), out=out / "paper", to="pdf", parameters=WIDER)
     ours = pd.read_csv(folder / "figures" / "fig-biomass.csv").query("quantity == 'spawning_kt'")
     ours = ours.assign(run=ours.model + ", " + ours.predation, kt=ours.estimate)
     old = pd.read_csv(source / "ram_v1_maram_timeseries.csv").query("tsid == 'SSB-MT'")
@@ -33,7 +40,8 @@ def main(source: Path, out: Path) -> None:
     )
     print(summary.round(2).to_string(), "\n")
     print(pd.read_csv(folder / "tables" / "convergence.csv").to_string(), "\n")
-    print(pd.read_csv(folder / "tables" / "starts.csv").query("not same").round(2).to_string())
+    for name in ("tbl-optima", "tbl-sensitivities"):
+        print(pd.read_csv(folder / "tables" / f"{name}.csv").round(2).to_string(), "\n")
 
 
 if __name__ == "__main__":

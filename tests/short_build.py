@@ -14,6 +14,7 @@ import analysis
 from analysis.assessment.available import has_jax
 
 ONE_FIT = {"models": ["reference"], "jitters": 0, "structure": {"reference": {"sexes": False, "age_keys": False}}}
+ONE_STOCK = {"jitters": 0, "sensitivities": {}, "retrospective_years": 0, "profile_points": 0, "draws": 20}
 SHORT_REFITS = {"cruises": ["W2012A"], "replicates": 20, "assessment_jitters": 0}
 
 
@@ -31,6 +32,7 @@ def with_jax(folder):
         "cruise-report": {"cruises": ["W2012A"], "replicates": 20},
         "species-split": {"holdout_repeats": 1},
         "acoustic-lengths": {"replicates": 20, "bias_surveys": None},
+        "stock-assessment": ONE_STOCK,
         "predation-models": ONE_FIT,
     }.items():
         built = analysis.render(paper, parameters=parameters, out=folder, to=(), cache=False)
@@ -41,12 +43,13 @@ def without_jax(folder):
     assert not has_jax()
     built = analysis.render("trawl-lengths", parameters=SHORT_REFITS, out=folder, engine="builtin", cache=False)
     assert (built / "figures" / "fig-density.svg").exists() and not (built / "figures" / "fig-assessment.svg").exists()
-    try:
-        analysis.render("predation-models", parameters=ONE_FIT, out=folder, cache=False)
-    except analysis.InputError as error:
-        assert "needs JAX" in str(error)
-    else:
-        raise AssertionError("An assessment was built with no JAX.")
+    for paper, parameters in {"predation-models": ONE_FIT, "stock-assessment": ONE_STOCK}.items():
+        try:
+            analysis.render(paper, parameters=parameters, out=folder, cache=False)
+        except analysis.InputError as error:
+            assert "needs JAX" in str(error)
+        else:
+            raise AssertionError("An assessment was built with no JAX.")
 
 
 if __name__ == "__main__":

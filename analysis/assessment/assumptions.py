@@ -15,9 +15,9 @@ _WORDS = {
     "age_selectivity": "selectivity",
     "selectivity": "selectivity",
     "log_catchability": "catchability",
-    "log_gear": "a gear's factor",
+    "log_gear": "the factor for a change of gear",
     "log_theta": "the weight of age samples",
-    "log_extra_sd": "a survey's extra error",
+    "log_extra_sd": "the extra error of a survey",
 }
 
 

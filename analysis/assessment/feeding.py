@@ -10,6 +10,7 @@ from analysis.assessment.stomachs import beta_preference, fixed_diet, links, poo
 RATIOS = np.linspace(0.005, 0.995, 199)
 RARELY = 0.05  # the preference at which the largest prey is read off
 NEAR_LIMIT = 0.05
+RELEASE = 1.05  # of K: a stock that passes this has been released from predation
 
 
 def _links(run: Run) -> list[tuple[str, str]]:

@@ -90,14 +90,16 @@ def mortality(run: Run, since: int, until: int) -> pd.DataFrame:
 
 
 def indices(run: Run) -> pd.DataFrame:
-    """CPUE and surveys. `residual` is the log of observed over fitted, in standard deviations."""
+    """CPUE and surveys. `residual` is the log of observed over fitted, in its standard deviations, `log_sd`."""
     parts = []
     for name in ("cpue", "surveys"):
         if len(rows := run.model.rows[name]):
             residual, sd, log_q = (run.predicted[f"{name}_{part}"] for part in ("residual", "sd", "log_q"))
             table = rows[["kind", "series", "name", "species", "year", "gear", "observed"]]
             fitted = rows.observed * np.exp(-residual)
-            parts.append(table.assign(fitted=fitted, residual=residual / sd, catchability=np.exp(log_q[rows.group])))
+            parts.append(
+                table.assign(fitted=fitted, residual=residual / sd, catchability=np.exp(log_q[rows.group]), log_sd=sd)
+            )
     return pd.concat(parts, ignore_index=True)
 
 

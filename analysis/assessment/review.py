@@ -11,6 +11,7 @@ from analysis.assessment.frame import Tables
 from analysis.assessment.model import Model, prepare
 from analysis.assessment.sampling import observe
 from analysis.assessment.stomachs import diet_years
+from analysis.assessment.structure import Structure
 
 SAME_OPTIMUM = 0.01  # of the objective
 PROFILE_RANGE = 2.0  # K is profiled from its estimate over this to its estimate times this
@@ -45,6 +46,12 @@ def shortened(tables: Tables, model: Model, years: int) -> Model:
         span = diet_years(model.frame)
         settings = replace(settings, diet_years=(min(int(span[0]), last), int(span[-1])))
     return prepare(tables, replace(model.structure, last_year=last), settings)
+
+
+def restructured(tables: Tables, near: Fit, structure: Structure) -> Fit:
+    """The fit under another structure: from the estimates of `near`, if it has the same parameters."""
+    model = prepare(tables, structure, near.model.frame.settings)
+    return fit(model, start=near.parameters, rough=True) if model.form.layout == near.model.form.layout else fit(model)
 
 
 def mohn_rho(whole: Run, peels: Iterable[Run]) -> np.ndarray:

@@ -46,7 +46,7 @@ def load(
 
 
 def example(name: str) -> Dataset:
-    """Shipped data: the simulated `demersal`, `sardine` and `fishery`, or `vessel-calibration` as printed."""
+    """Shipped data: the simulated `demersal`, `sardine`, `fishery` and `stock`, or `vessel-calibration` as printed."""
     folders = {file.parent.name: file.parent for file in sorted((ROOT / "data").glob("*/*/dataset.yml"))}
     if name not in folders:
         raise InputError(f"There is no example {name}. The examples are {some(folders)}.")

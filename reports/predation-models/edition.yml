@@ -2,6 +2,7 @@ format: 1
 paper: predation-models
 data: ../../data/example/fishery
 printed: ../../data/published/predation-models/printed.csv
+text: text.qmd
 document:
   number: FISHPAPERS/EXAMPLE/PREDATION-MODELS
   title: Two reconstructed models of cannibalism and predation between the Cape hakes
@@ -16,3 +17,6 @@ parameters:
   recruitment_from: 1985
   diet_years: [1999, 2013]
   mean_mortality_from: 1980
+  feeding_sensitivities:
+    Limit of 1.44 a year: {predation_limit: 1.44}
+    Half-saturation of 4: {half_saturation: 4}

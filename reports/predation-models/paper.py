@@ -61,6 +61,11 @@ report_year: Year | None = None
 mean_mortality_from: Year | None = None
 # Random starts for each fit, besides the generic one. The best optimum is reported.
 jitters: NonNegativeInt = 2
+# Further starts for a Holling model, unless jitters is 0: each predator's greatest daily ration, as % of the mass of a
+# 1 kg fish, is first held at each of these.
+ration_starts: list[Positive] = [0.22, 4.5]
+# Named changes to the structure under which a Holling model is refitted, such as {Higher limit: {predation_limit: 1.44}}.
+feeding_sensitivities: dict[str, Changes] = {}
 # Years to remove, one at a time, in a retrospective analysis.
 retrospective_years: NonNegativeInt = 0
 # Points on each side of the estimate in a likelihood profile of K.
@@ -74,7 +79,7 @@ seed: Seed = 1
 import pandas as pd
 
 from analysis import InputError, Paper, join, md, spans
-from analysis.exhibits.assessment import constants, feeding, figures, fitting, results, review, tables
+from analysis.exhibits.assessment import feeding, figures, findings, fitting, optima, results, review, tables
 
 paper = Paper()
 choices = {
@@ -104,7 +109,8 @@ if not years[0] <= since <= year <= years[-1]:
     raise InputError(f"Parameters mean_mortality_from and report_year must lie in that order within {spans(years)}.")
 
 starts = fitting.run_starts(paper, prepared, jitters, seed)
-fits = fitting.Fits(paper, fitting.best_of(starts))
+searched = optima.with_ration_starts(paper, prepared, starts, ration_starts if jitters else [])
+fits = fitting.Fits(paper, fitting.best_of(searched))
 omissions += [
     md(
         "{title} with predation {state} gave no result: {why}.",
@@ -120,36 +126,76 @@ ran = [found.model.structure for found in fits.best.values()]
 holling, fixed_ration = any(s.holling for s in ran), any(s.fixed_ration for s in ran)
 converged = sum(found.converged for found in fits.best.values())
 titles = list(dict.fromkeys(s.title for s in ran))
+said = findings(fits, year, since)
+simulated = (
+    "The data are simulated, so the results show the method and describe no real stock." * paper.data.mapping.simulated
+)
+# The constants of each kind of feeding, from the first model that has it.
+by_holling = next((s for s in ran if s.holling), ran[0])
+by_ration = next((s for s in ran if s.fixed_ration), ran[0])
+paper.values(
+    len_ran=len(ran),
+    **{
+        "len_eating.best": len(eating.best),
+        "constants.HALF_SATURATION": by_holling.half_saturation,
+        "constants.RATION_PERCENT_0": by_holling.ration_percent[0],
+        "constants.RATION_PERCENT_1": by_holling.ration_percent[1],
+        "constants.LEAST_BASAL": by_ration.least_basal,
+        "constants.BASAL_STEP_SD": by_ration.basal_step_sd,
+        "constants.MOST_FISHING": ran[0].most_fishing,
+    },
+)
 
 # %% [markdown] tags=["abstract"]
-# We assess `{python} [paper.species(code, full=True) for code in names]` by age-structured models
-# (`{python} titles`), in `{python} len(ran):fit|fits`, `{python} len(eating.best)` of them with predation among the
-# assessed fish. The models are our reconstructions from a published outline, and the results are not those of
-# the original models. `{python} headline` `{python} md(fits.warning)`
+# We ask how the assessment of `{python} [paper.species(code, full=True) for code in names]` changes when the fish are
+# allowed to eat one another. The age-structured models (`{python} titles`) are our reconstructions from a published
+# outline, and their results are not those of the originals. `{python} simulated` `{python} said["headline"]`
+# `{python} said["recommendation"]` `{python} rivals` `{python} said["assumptions"]` `{python} md(fits.warning)`
 
 # %% [markdown]
-# # Introduction
+# # Introduction {#sec-introduction}
 #
 # Most assessments hold natural mortality constant. Where the main predator of a young fish is a larger fish that the
 # same fleets catch, that cannot be right: fishing removes predators, more of the young survive, and the stock's history
-# reads differently. @fourie compared two assessments of the Cape hakes that allow for this, one by MARAM and one by OLRAC.
+# reads differently. Catch advice is judged against the pristine size of the stock, so a different history can mean
+# different advice. @fourie compared two assessments of the Cape hakes that allow for predation, one by the Marine
+# Resource Assessment and Management Group (MARAM) and one by the consultancy OLRAC.
 #
 # That comparison gives the models' structure and results, and none of their equations. **The models here are
 # reconstructions.** They keep to the published outline, and every equation in @sec-equations is ours. No number
-# computed here is MARAM's or OLRAC's.
+# computed here is MARAM's or OLRAC's. We fit each model with and without predation, to see which conclusions change.
 #
-# # Models and data {#sec-methods}
+# # Data {#sec-inputs}
 #
-# The models are configurations of one program. @tbl-structure gives their assumptions, @tbl-baseline what is left of
-# them when predation is off, and @tbl-data the series that each read. `{python} join(omissions)`
+# `{python} said["catches"]` Growth and maturity are given, not estimated (@tbl-biology). @tbl-data lists the series
+# that each model read, of which CPUE is the commercial catch per unit effort. Weights are in thousands of tonnes (kt).
+
+# %%
+paper.figure("fig-catches", figures.catches(fits.catches, names), "Catches, by species and fleet.", data=fits.catches)
+tables.biology(fits)
+tables.data(fits)
+
+# %% [markdown]
+# # Methods {#sec-methods}
+#
+# Each model follows numbers at age from an unfished stock, whose spawning biomass $B$ is then $K$, and is fitted by
+# penalised maximum likelihood. @tbl-structure gives the models' assumptions, and @tbl-baseline what is left of them when
+# predation is off. `{python} join(omissions)`
+#
+# We depart from the source in estimating fishing mortalities as parameters, held to the catches by a tight likelihood,
+# and in having every model read all the lengths of its years: the original MARAM model leaves out the longline lengths
+# by sex.
+
+# %% [markdown] when="fixed_ration"
+# Under fixed rations we also add a limit on predation mortality, and a prior that keeps basal mortality smooth in age.
+# The source has neither.
 
 # %%
 tables.structure(fits)
 tables.baseline(fits)
-tables.data(fits)
 
 # %% [markdown]
-# # Results
+# # Results {#sec-results}
 #
 # Of the `{python} len(ran):fit|fits`, `{python} converged` converged
 # (@tbl-convergence). In tables and legends, "off" and "on" refer to predation. @tbl-likelihood divides each objective
@@ -160,18 +206,17 @@ tables.data(fits)
 tables.likelihood(fits)
 
 # %% [markdown]
-# ## The stocks
+# ## The stocks {#sec-stocks}
 #
-# @tbl-results gives the estimates, @fig-biomass the course of spawning biomass, and @fig-recruitment the strength of
-# each year class.
+# `{python} said["headline"]` @tbl-results gives the estimates, and @fig-biomass the course of spawning biomass.
 
 # %%
-estimates = fits.gather(results.estimates, year)
-for row in estimates.itertuples():
+found_values = fits.gather(results.estimates, year)
+for row in found_values.itertuples():
     paper.values(of=(row.model, row.predation, row.species), **{row.quantity: row.estimate})
 for key, found in fits.best.items():
     paper.values(of=key, converged=int(found.converged))
-value = estimates.set_index(["model", "predation", "species", "quantity"]).estimate.sort_index()
+value = found_values.set_index(["model", "predation", "species", "quantity"]).estimate.sort_index()
 headlines = []
 for code, name in names.items():
     states = [
@@ -208,15 +253,14 @@ for code, name in names.items():
             )
         )
     paper.say(join([headlines[-1], *changes]))
-rivals = review.rivals(fits, starts)
+rivals = review.rivals(fits, searched)
 if rivals.source:
     paper.say(rivals)
-headline = join([*headlines, rivals])
 tables.estimates(fits, year)
 if eating.best:
     tables.features(fits, year)
 else:
-    paper.absent("tbl-features", "The table of features of predation", because="no fit has predation on")
+    paper.warn("No fit has predation on, so the paper has no exhibits of predation.")
 
 # %%
 biomass = fits.gather(results.biomass)
@@ -237,21 +281,22 @@ fits.figure("fig-biomass", biomass_parts, caption, biomass, "eq-survival", "eq-r
 
 deviations = fits.gather(results.recruitment)
 if deviations.empty:
-    paper.absent("fig-recruitment", "Recruitment", because="no year's recruitment is estimated; set `recruitment_from`")
+    paper.warn("No year's recruitment is estimated: see `recruitment_from`.")
 else:
+    paper.say(said["recruitment"])
     fits.figure(
         "fig-recruitment",
         figures.recruitment(deviations, names, looks),
-        "Stock–recruit residuals.",
+        "Deviations of recruitment from the stock–recruit curve.",
         deviations,
         "eq-recruits",
     )
 
 # %% [markdown]
-# ## Natural mortality
+# ## Natural mortality {#sec-mortality}
 #
 # @fig-mortality divides natural mortality into predation by the modelled species and a basal rate for all other causes.
-# With predation off, the basal rate is the whole.
+# With predation off, the basal rate is the whole. `{python} said["mortality"]`
 
 # %%
 mortality = fits.gather(results.mortality, since, year)
@@ -266,25 +311,26 @@ caption = md(
 fits.figure("fig-mortality", mortality_parts, caption, mortality, "eq-survival")
 
 # %% [markdown]
-# ## Fits to the data
+# ## Fits to the data {#sec-fits}
 #
-# @fig-cpue and @fig-surveys show the indices of abundance, and @fig-commercial-lengths and @fig-survey-lengths the
-# lengths. A series whose panel names no species mixes them.
+# In the figures of this section, a series whose panel names no species mixes them. `{python} said["indices"]`
+# `{python} said["lengths"]`
 
 # %%
-indices = fits.gather(results.indices)
+fitted_indices = fits.gather(results.indices)
 for label, kind, table, what, axis, equation in (
     ("fig-cpue", "fleet", "cpue", "Commercial catch rates", "CPUE", "eq-cpue"),
     ("fig-surveys", "survey", "survey_indices", "Survey biomass", "Biomass (kt)", "eq-surveys"),
 ):
-    if (own := indices[indices.kind == kind]).empty:
-        paper.absent(label, "The fit to " + what.lower(), needs=table)
+    if (own := fitted_indices[fitted_indices.kind == kind]).empty:
+        paper.warn(f"The data have no {table} table, so {label} is left out.")
         continue
     parts = {
         f"Predation {state}.": figures.indices(rows, names, looks, axis) for state, rows in own.groupby("predation")
     }
     gear = " A fitted value is for the gear used that year." if own.gear.nunique() > 1 else ""
-    fits.figure(label, parts, f"{what}, observed and fitted.{gear}", own, equation)
+    paper.say(f"@{label} sets the fits against the {what.lower()}.")
+    fits.figure(label, parts, f"{what}, observed with 95% intervals, and fitted.{gear}", own, equation)
 
 # %%
 lengths = fits.gather(results.lengths)
@@ -298,7 +344,7 @@ for label, kind, table, what in (
     ("fig-survey-lengths", "survey", "survey_lengths", "Lengths in the surveys, averaged over years"),
 ):
     if (own := lengths[lengths.kind == kind]).empty:
-        paper.absent(label, "The fit to these lengths", needs=table)
+        paper.warn(f"The data have no {table} table, so {label} is left out.")
         continue
     parts = {
         md(
@@ -306,14 +352,15 @@ for label, kind, table, what in (
         ): figures.lengths(rows, names, looks)
         for (by_sex, model), rows in own.groupby([own.sex != "U", "model"])
     }
+    paper.say(f"@{label} does the same for the lengths in the {'catch' if kind == 'fleet' else 'surveys'}.")
     fits.figure(label, parts, f"{what}. The last class is open.", own, "eq-selectivity", "eq-lengths")
 
-# %% [markdown]
-# ## Predation
+# %% [markdown] when="eating.best"
+# ## Predation {#sec-predation}
 #
 # @fig-preference shows the sizes of prey that predators prefer, @fig-ration how much they eat, and @fig-diet how much of
 # that is the modelled species. Under fixed rations all three are inputs. Under Holling feeding they are estimates,
-# averaged over the years of the stomachs, and @fig-preference-fit shows the counts of prey that inform the first.
+# averaged over the years of the stomachs. `{python} said["feeding"]`
 
 # %%
 if eating.best:
@@ -323,33 +370,36 @@ if eating.best:
         "fig-preference", figures.preference(preference, names, looks), "Preference for the size of prey.", preference
     )
     caption = "Daily ration. The level line is the lower bound that a penalty puts on an estimated ration."
-    eating.figure("fig-ration", figures.ration(ration, names, looks, constants.RATION_PERCENT[0]), caption, ration)
+    eating.figure("fig-ration", figures.ration(ration, names, looks, by_holling.ration_percent[0]), caption, ration)
     caption = (
         "The share of each prey in the diet. Lines join the ages. Stomachs are shown with 95% intervals. The value "
         "fitted to a length class is the prey eaten in it over all that is eaten in it, and the last class is open."
     )
     both = pd.concat([diet.assign(of="age"), stomachs.assign(of="length class")])
     eating.figure("fig-diet", figures.diet(diet, stomachs, names, looks), caption, both)
-else:
-    for label, what in (("fig-preference", "Preference"), ("fig-ration", "The daily ration"), ("fig-diet", "The diet")):
-        paper.absent(label, what, because="no fit has predation on")
 counting = eating.where(lambda s: s.holling)
 if holling and len(counts := counting.gather(feeding.prey_counts)):
+    paper.say("The preferences under Holling feeding are fitted to the counts of prey in @fig-preference-fit.")
     caption = "Prey found in stomachs, by length, observed and fitted."
     counting.figure("fig-preference-fit", figures.prey_counts(counts, names, looks), caption, counts, "eq-stomachs")
-else:
-    because = "" if holling else "no fit has Holling feeding"
-    paper.absent("fig-preference-fit", "The fit to prey counts", needs="prey_counts", because=because)
+elif holling:
+    paper.say("No prey were counted by length, so the preferences under Holling feeding rest largely on their priors.")
 
 # %% [markdown]
-# # Diagnostics
+# # Diagnostics {#sec-diagnostics}
 #
 # Each fit began from generic values, which are the means of the priors in @sec-equations, and from
-# `{python} jitters:random start|random starts` about them. @tbl-convergence checks the best of these.
+# `{python} jitters:random start|random starts` about them. @tbl-convergence checks the best fit found.
+
+# %% [markdown] when="holling and jitters and ration_starts"
+# A Holling model was also started with each predator's greatest daily ration, $c$, held at first at
+# `{python} [f"{percent:g}%" for percent in ration_starts]` in turn, since feeding is where rival optima differ most.
 
 # %%
 review.checklist(fits, starts)
 review.other_starts(fits, starts)
+optima.optima(fits, searched)
+optima.sensitivities(fits, feeding_sensitivities)
 
 # %% [markdown]
 # In @fig-residuals, a run of one sign marks a trend that a model misses. The intervals in this paper take the residuals
@@ -357,21 +407,39 @@ review.other_starts(fits, starts)
 
 # %%
 caption = "Residuals of the indices, in standard deviations. About 95% should lie within the shade."
-fits.figure("fig-residuals", figures.residuals(indices, names, looks), caption, indices)
+fits.figure("fig-residuals", figures.residuals(fitted_indices, names, looks), caption, fitted_indices)
 review.retrospective(fits, retrospective_years)
 review.profile(fits, profile_points)
 review.self_test(fits, self_tests, seed)
 
+# %% [markdown]
+# # Discussion {#sec-discussion}
+#
+# `{python} said["discussion"]`
+#
+# `{python} said["assumptions"]` The equations of predation have not been checked against the originals, which are not
+# published in the source, and the standard errors take each model to be right. `{python} rivals` `{python} simulated`
+
 # %%
 pairs = [(model, code) for model, _ in eating.best if (model, "off") in fits.best for code in names]
 if paper.follows_source and pairs:
-    paper.say("# Conclusions\n\n@tbl-conclusions tests the source's main findings on these fits.")
+    caveat = (
+        " Since these data are simulated, neither agreement nor disagreement is evidence for or against the source."
+    )
+    paper.say(
+        "@tbl-conclusions shows which of the source's main findings recur in these fits." + caveat * bool(simulated)
+    )
     paper.conclusions(review.source_conclusions(fits, pairs))
+
+# %% [markdown]
+# # Recommendation {#sec-recommendation}
+#
+# `{python} said["recommendation"]`
 
 # %% [markdown]
 # # The equations {#sec-equations .appendix}
 #
-# ## The stock
+# ## The stock {#sec-stock-equations}
 #
 # A class $i$ is a species, an age and, where the model has them, a sex. Its lengths are normal about a von Bertalanffy
 # curve, and its weight $w_i$ is the mean over those lengths at mid-year. In each time step its numbers $N_i$ fall by
@@ -387,6 +455,10 @@ if paper.follows_source and pairs:
 #
 # with one width $\sigma$ below the peak and another above. A fleet has one curve in each period, for all species and
 # sexes. A survey has one for each species. `{python} tables.shared_selectivity(fits)`
+
+# %% [markdown] when="selectivity or indices"
+# The usual selectivity, or the usual weight, error or catchability of an index, is replaced by settings of this paper's
+# own for `{python} list(dict.fromkeys([*selectivity, *indices]))`.
 
 # %% [markdown] when="any(s.catch_equation == 'baranov' for s in ran)"
 # By Baranov's equation the causes of death compete throughout a step, and the number caught is
@@ -421,7 +493,7 @@ if paper.follows_source and pairs:
 # $$g(x) = x \exp\left(\beta\,(1 - x^\gamma)\right), \qquad \beta = \frac{\ln 5h}{1 - 5^{-\gamma}}.$$ {#eq-ricker}
 
 # %% [markdown] when="holling"
-# ## Holling feeding
+# ## Holling feeding {#sec-holling}
 #
 # A predator $j$ eats only shorter fish, of the species that the diet table records in it. With $G = \ln(L_j / L_i)$ for
 # their mean lengths, its preference is
@@ -433,7 +505,7 @@ if paper.follows_source and pairs:
 #
 # $$A_j = \sum_i \pi_{j,i}\, w_i N_i, \qquad u_j = \frac{c\, w_j^{1+b}}{H_j + A_j + O_j}.$$ {#eq-holling}
 #
-# Other food, $O_j$, is constant in time and a power of $w_j$, and $H_j$ is `{python} constants.HALF_SATURATION:.2f`
+# Other food, $O_j$, is constant in time and a power of $w_j$, and $H_j$ is `{python} by_holling.half_saturation:.2f`
 # $O_j$. Competition among predators keeps their toll below $\bar P$, the annual limit of @tbl-structure
 # divided by the steps in a year:
 #
@@ -444,11 +516,11 @@ if paper.follows_source and pairs:
 #
 # $$\sum n \left(p \ln \frac{p}{\hat p} + (1 - p) \ln \frac{1 - p}{1 - \hat p}\right) + \sum m \ln \frac{m}{\hat m}$$ {#eq-stomachs}
 #
-# to the objective. A penalty holds the daily ration between `{python} constants.RATION_PERCENT[0]:.1f`% and
-# `{python} constants.RATION_PERCENT[1]:.0f`% of body mass.
+# to the objective. A penalty holds the daily ration between `{python} by_holling.ration_percent[0]:2s`% and
+# `{python} by_holling.ration_percent[1]:2s`% of body mass.
 
 # %% [markdown] when="fixed_ration"
-# ## Fixed rations
+# ## Fixed rations {#sec-fixed-rations}
 #
 # In a step, a predator $j$ seeks a weight $D_{j,s}$ of species $s$: its ration, interpolated as a power of length, times
 # that species' share of its diet, interpolated in a straight line. Beyond the given lengths both are level, except that
@@ -461,16 +533,16 @@ if paper.follows_source and pairs:
 # $$U_i = \sum_j \frac{N_j D_{j,s}\, \pi_{j,i}}{\sum_{k \in s} \pi_{j,k}\, w_k N_k}, \qquad 1 - e^{-P_i} = \frac{U_i}{\left(1 + (U_i / \bar U)^4\right)^{1/4}},$$ {#eq-ration}
 #
 # where $\bar U = 1 - e^{-\bar P}$, and $\bar P$ is the annual limit of @tbl-structure divided by the steps in a year. Basal mortality is the estimated pristine total less
-# pristine predation. It is kept smoothly above `{python} constants.LEAST_BASAL:.2f` a year, and what that adds is
+# pristine predation. It is kept smoothly above `{python} by_ration.least_basal:.2f` a year, and what that adds is
 # penalised as a normal error with a standard deviation of `{python} constants.PENALTY_SD:.1f`. From age 1 on, the change
 # in its logarithm from one age to the next has a normal prior, with mean zero and standard deviation
-# `{python} constants.BASAL_STEP_SD:.2f`. Where the sexes are apart, each has half the weight.
+# `{python} by_ration.basal_step_sd:.2f`. Where the sexes are apart, each has half the weight.
 
 # %% [markdown]
-# ## The objective
+# ## The objective {#sec-objective}
 #
 # Catches are lognormal, with a standard deviation of `{python} catch_sd:2s`. A penalty begins where a fleet's fishing
-# mortality passes `{python} constants.MOST_FISHING:.0f` a year. CPUE follows the mean biomass open to its fleet, and
+# mortality passes `{python} ran[0].most_fishing:2s` a year. CPUE follows the mean biomass open to its fleet, and
 # a survey the selected biomass in the middle of its series' mean month. With $e_y$ the log of an index over catchability $q$ times that biomass,
 # a CPUE series of $n$ years adds
 #

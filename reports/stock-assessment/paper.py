@@ -168,7 +168,7 @@ said, uses = findings(study), study.methods
 # maturity and natural mortality that it gives to each age. Biomass and catches are in thousands of tonnes (kt).
 
 # %%
-show(paper, study, "fig-catches", "tbl-data", "fig-biology")
+show(paper, study, "tbl-data", "fig-catches", "fig-biology")
 
 # %% [markdown]
 # # Methods {#sec-methods}
@@ -283,7 +283,7 @@ show(paper, study, "fig-ages", "fig-age-residuals", "fig-lengths", "fig-selectiv
 # `{python} said["history"]` `{python} said["recruitment"]`
 
 # %%
-show(paper, study, "fig-status", "tbl-results")
+show(paper, study, "tbl-results", "fig-status")
 
 # %% [markdown]
 # `{python} said["reference"]`

@@ -9,11 +9,10 @@ from analysis.assessment.fit import Fit, Run
 
 
 def indices(run: Run) -> pd.DataFrame:
-    """With the SD on the log scale that each observation was given, and the weight of its series."""
+    """With the weight of each series."""
     model, present = run.model, [name for name in ("cpue", "surveys") if len(run.model.rows[name])]
-    sd = np.concatenate([run.predicted[f"{name}_sd"] for name in present])
     weight = np.concatenate([getattr(model.data, name).weight[model.rows[name].group] for name in present])
-    return results.indices(run).assign(log_sd=sd, weight=weight)
+    return results.indices(run).assign(weight=weight)
 
 
 def compositions(run: Run) -> pd.DataFrame:

@@ -1,7 +1,8 @@
 """The exhibits of an assessment, and all that the notebook of `predation-models` takes from them."""
 
 from analysis.assessment import constants, feeding, results
-from analysis.exhibits.assessment import figures, review, tables
+from analysis.exhibits.assessment import figures, optima, review, tables
 from analysis.exhibits.assessment import fits as fitting
+from analysis.exhibits.assessment.findings import findings
 
-__all__ = ["constants", "feeding", "figures", "fitting", "results", "review", "tables"]
+__all__ = ["constants", "feeding", "figures", "findings", "fitting", "optima", "results", "review", "tables"]

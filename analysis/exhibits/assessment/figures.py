@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from analysis.assessment.results import Z_95
 from analysis.display.panels import Panels, thousands, whole_numbers
 from analysis.display.style import COLOURS, DASHES, SHADE, Look
+from analysis.display.style import looks as house_looks
 from analysis.markup import Markdown, Text, join, md
 
 Names = Mapping[str, Markdown]  # of the species; a mixed series has none
@@ -74,13 +76,24 @@ def biomass(table: pd.DataFrame, names: Names, looks: Looks, by: str | None = No
     return panels
 
 
+def catches(table: pd.DataFrame, names: Names) -> Panels:
+    """Each species' catch, with a line for each fleet."""
+    table = _arranged(table.assign(fit=table.fleet), names)
+    panels, cells = _grid(table, ["species"], lambda species: [names[species]], x="Year", y="Catch (kt)", height_cm=4.0)
+    for axes, rows in cells:
+        _lines(panels, axes, rows, "year", "catch_kt", house_looks(table.fleet.unique()))
+        axes.set_ylim(bottom=0)
+        whole_numbers(axes.xaxis)
+    return panels
+
+
 def recruitment(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
     panels, cells = _grid(
         _arranged(table, names, "predation"),
         ["predation", "species"],
         lambda predation, species: [f"Predation {predation}", names[species]],
         x="Year",
-        y="Log of recruits over the curve's",
+        y="Recruitment deviation (log scale)",
         share_y="all",
         **_by_species(names),
     )
@@ -136,17 +149,22 @@ def _series(
 
 
 def indices(table: pd.DataFrame, names: Names, looks: Looks, y: str) -> Panels:
-    """Observed indices, with the new gear marked, and each fit's line."""
+    """Observed indices, with the first fit's 95% intervals and the new gear marked, and each fit's line."""
     panels, cells = _series(table, names, y, share_x="all" if (table.kind == "survey").all() else "none")
     two_gears = table.gear.nunique() > 1
     for axes, rows in cells:
         for gear, seen in rows.drop_duplicates("year").groupby("gear"):
             marks: dict[str, Any] = {"marker": "^", "markerfacecolor": "white"} if gear == "new" else {"marker": "o"}
             label = f"Observed, {gear} gear" if two_gears else "Observed"
+            bars = np.abs(seen.observed.to_numpy() * np.expm1(np.outer([-Z_95, Z_95], seen.log_sd.clip(upper=3))))
+            axes.errorbar(seen.year, seen.observed, bars, fmt="none", ecolor="0.75", linewidth=0.5, zorder=1)
             axes.plot(seen.year, seen.observed, color="0.25", linestyle="none", markersize=3, label=label, **marks)
-        _lines(panels, axes, rows, "year", "fitted", looks)
+        for fit, own in rows.groupby("fit", sort=False):
+            # The line breaks where the series has a gap, and a dash marks each fitted year.
+            line = own.set_index("year").fitted.reindex(range(own.year.min(), own.year.max() + 1))
+            axes.plot(line.index, line, marker="_", markersize=2.5, label=panels.key(str(fit)), **looks[str(fit)].line)
         highest = rows[["observed", "fitted"]].max().max()  # infinite, perhaps, in a fit that failed
-        axes.set_ylim(0, 1.12 * min(highest, 10 * rows.observed.max()))
+        axes.set_ylim(0, 1.3 * min(highest, 10 * rows.observed.max()))
         whole_numbers(axes.xaxis)
     return panels
 
@@ -156,11 +174,8 @@ def residuals(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
     for axes, rows in cells:
         axes.axhspan(-2, 2, color="0.94", linewidth=0)
         axes.axhline(0, color="0.6", linewidth=0.5)
-        for (fit, predation), own in rows.groupby(["fit", "predation"], sort=False):
-            fill: dict[str, Any] = {"markerfacecolor": "none"} if predation == "off" else {}
-            axes.plot(
-                own.year, own.residual, markersize=2.2, label=panels.key(str(fit)), **looks[str(fit)].points, **fill
-            )
+        for fit, own in rows.groupby("fit", sort=False):
+            axes.plot(own.year, own.residual, linewidth=0.6, label=panels.key(str(fit)), **looks[str(fit)].line)
         whole_numbers(axes.xaxis)
     return panels
 

@@ -121,6 +121,11 @@ class Fits:
         }
 
     @property
+    def catches(self) -> pd.DataFrame:
+        """Those of the model that runs longest."""
+        return max((found.model.rows["catches"] for found in self.best.values()), key=len)
+
+    @property
     def warning(self) -> str:
         return warning(self.best)
 

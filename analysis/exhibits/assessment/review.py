@@ -86,7 +86,7 @@ def other_starts(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:
         fits.paper.say(
             "Only the generic start was tried, so other optima may exist."
             if one
-            else "Every start reached the reported optimum."
+            else "All these starts reached the reported optimum."
         )
         return
     fits.paper.say("Not every start reached a converged, common optimum. @tbl-starts shows where the others ended.")
@@ -125,7 +125,7 @@ def _refits(
 def retrospective(fits: Fits, years: int) -> None:
     paper, tables = fits.paper, tables_of(fits.paper.data)
     if not years:
-        paper.absent("fig-retrospective", "The retrospective", because="set `retrospective_years` to run it")
+        paper.warn("No retrospective was run: see `retrospective_years`.")
         return
     if years >= min(len(found.model.frame.years) for found in fits.best.values()) - 1:
         raise InputError(f"Parameter retrospective_years: {years} would leave too few years to fit. Lower it.")
@@ -165,7 +165,7 @@ def retrospective(fits: Fits, years: int) -> None:
 
 def profile(fits: Fits, points: int) -> None:
     if not points:
-        fits.paper.absent("fig-profile", "The likelihood profile", because="set `profile_points` to run it")
+        fits.paper.warn("No likelihood profile was run: see `profile_points`.")
         return
     cases = [(place, float(ratio)) for place in range(len(fits.names)) for ratio in review.profile_ratios(points)]
     tasks = {(k, (s, r)): {"found": f, "species": s, "ratio": r} for k, f in fits.best.items() for s, r in cases}
@@ -179,11 +179,9 @@ def profile(fits: Fits, points: int) -> None:
     for key, held in _refits(fits, review.held, tasks, "profile fits").items():
         whole, rows = fits.best[key], []
         if any(_better(found, whole) for found in held.values()):
-            fits.paper.say(
-                "**The profile of {fit} falls below the reported optimum, which is therefore not the best.** "
-                "Raise `jitters`.",
-                fit=fits.label(key),
-            )
+            text = "**The profile of {fit} falls below the reported optimum, which is therefore not the best.**"
+            fits.paper.say(text, fit=fits.label(key))
+            fits.paper.warn("A profile found a better optimum. Raise `jitters`.")
         for (place, _), found in sorted(
             (held | {(n, 1.0): whole for n in range(len(fits.names))}).items(), key=lambda item: item[0]
         ):
@@ -203,7 +201,7 @@ def profile(fits: Fits, points: int) -> None:
 def self_test(fits: Fits, data_sets: int, seed: int) -> None:
     paper = fits.paper
     if not data_sets:
-        paper.absent("tbl-self-test", "The self-test", because="set `self_tests` to run it")
+        paper.warn("No self-test was run: see `self_tests`.")
         return
     tasks = {(k, n): {"truth": f, "seed": [seed, 0, n]} for k, f in fits.best.items() for n in range(1, data_sets + 1)}
     refits = _refits(fits, review.self_test, tasks, "self-tests")
@@ -238,4 +236,16 @@ def source_conclusions(fits: Fits, pairs: list[tuple[str, str]]) -> dict[Text, s
         if code == next(iter(fits.names)):
             text = md("{title}: {name} rises above $K$ as its predators are fished down.", **words)
             tests[text] = f"{{max_depletion{on}}} > 1.05" if sound else None
+    code = next(iter(fits.names))
+    if {("olrac", code), ("maram", code)} <= set(pairs):
+        sound = all(fits.best[model, "on"].converged for model in ("olrac", "maram"))
+        olrac, maram = (qualified("depletion", (model, "on", code)) for model in ("olrac", "maram"))
+        text = md(
+            "With predation, {name} stands over twice as high in {olrac} as in {maram} (printed: 50% of $K$ "
+            "against 14%).",
+            name=fits.names[code],
+            olrac=fits.title("olrac"),
+            maram=fits.title("maram"),
+        )
+        tests[text] = f"{{{olrac}}} > 2 * {{{maram}}}" if sound else None
     return tests

@@ -47,6 +47,7 @@ _PRIORS = {
     "other_prey_slope": r"Slope of $\ln O$ on $\ln w$",
     "log_best_ratio": r"Best size of prey, $\ln G^*$",
     "log_sharpness": r"Sharpness of preference, $\ln \alpha$",
+    "selectivity_deviations": "Yearly changes in selectivity",
     "prey_choice": r"Logits of $\omega$: level and slope",
 }
 _SELECTIVITY = {  # by whether the curve is a gear's latest
@@ -156,14 +157,39 @@ def data(fits: Fits) -> None:
         data=table[["model", *KEY, "years", "fitted"]],
         note="A model without sexes adds the sexes of a sample together. "
         "Diet, prey counts and rations are read only when predation is on. "
-        "The years of undated stomachs are those that `diet_years` has them stand for.",
+        "Undated stomachs are listed under the years that they are taken to stand for.",
     )
 
 
-def _fit_column(fits: Fits, key: Key, spec: str = "") -> Column:
-    return Column(
-        " ".join(key), f"Predation {key[1]}{mark(fits.best[key])}", spec, group=fits.title(key[0]), align="right"
+def biology(fits: Fits) -> None:
+    names = ["linf_cm", "k_per_year", "t0_years", "weight_a", "weight_b", "maturity_cm", "maturity_age"]
+    table = fits.paper.data["biology"]
+    table = (
+        table[table.species.isin(list(fits.names))]
+        .reindex(columns=["species", "sex", *names])
+        .dropna(axis=1, how="all")
     )
+    heads = [
+        r"$L_\infty$ (cm)",
+        r"$\kappa$ (per year)",
+        "$t_0$ (years)",
+        "$a$",
+        "$b$",
+        "Mature from (cm)",
+        "Mature from (age)",
+    ]
+    shown = table.assign(
+        species=table.species.map(fits.names), sex=table.sex.map({"F": "Females", "M": "Males", "U": "Both"})
+    )
+    columns = [Column(name, Markdown(head), "g") for name, head in zip(names, heads, strict=True) if name in table]
+    caption = "Von Bertalanffy growth, the weight in grams $aL^b$ of a fish of $L$ cm, and maturity."
+    fits.paper.table(
+        "tbl-biology", shown, caption, [Column("species", "Species"), Column("sex", "Sex"), *columns], data=table
+    )
+
+
+def _fit_column(fits: Fits, key: Key, align: str = "right") -> Column:
+    return Column(" ".join(key), f"Predation {key[1]}{mark(fits.best[key])}", group=fits.title(key[0]), align=align)
 
 
 def likelihood(fits: Fits) -> None:
@@ -235,17 +261,19 @@ def _beside_print(
         [(s, row) for s in fits.names for row in heads if (s, row) in cells.index], columns=["species", "row"]
     )
     shown = shown.assign(name=shown.row.map(heads), group=shown.species.map(fits.names))
+    # Beside simulated results the print would read as a replication, so there it goes in the CSV alone.
+    beside = table.printed.notna().any() and not fits.paper.data.mapping.simulated
     for key in fits.best:
         column = " ".join(key)
         shown = shown.join(cells["cell", column].rename(column), on=["species", "row"])
-        if table.printed.notna().any():
+        if beside:
             shown = shown.join(cells["printed", column].rename(f"{column} printed"), on=["species", "row"])
-            columns.append(Column(column, "This run", group=fits.label(key), align="right"))
-            columns.append(Column(f"{column} printed", "Printed", group=fits.label(key), align="right"))
+            columns.append(Column(column, "This run", group=fits.label(key), align="left"))
+            columns.append(Column(f"{column} printed", "Printed", group=fits.label(key), align="left"))
         else:
-            columns.append(_fit_column(fits, key))
+            columns.append(_fit_column(fits, key, "left"))
     notes = [Markdown(note)]
-    if table.printed.notna().any():
+    if beside:
         notes.append(Markdown("Printed values are the source's, from its own models and data."))
         source = fits.paper.printed()
         notes += [md("‡ {text}", text=text) for text in source.note[source["item"].isin(table["item"].sum())] if text]
@@ -327,9 +355,8 @@ def features(fits: Fits, year: int) -> None:
         "largest_ratio": "Largest prey length ratio",
     }
     note = f"Ranges are over ages. The largest ratio is where preference falls to {feeding.RARELY:.0%} of its peak."
-    note += (
-        " The printed ratios are ranges over both species, and were printed as percentages." * fits.paper.follows_source
-    )
+    if fits.paper.follows_source and not fits.paper.data.mapping.simulated:
+        note += " The printed ratios are ranges over both species, and were printed as percentages."
     for (model, _), run in on.best.items():
         if capped := [fits.names[code] for code in feeding.at_limit(run)]:
             note += md(
@@ -365,7 +392,8 @@ def shared_selectivity(fits: Fits) -> Markdown:
             for f, o in gears.owner.items()
             if f != o
         ]
-        if blind := list(gears.curves.name[~gears.curves.has_lengths].unique()):
+        by_age = found.model.frame.settings.selectivity
+        if blind := [name for name in gears.curves.name[~gears.curves.has_lengths].unique() if name not in by_age]:
             own.append(md("For want of lengths, a curve of {blind} rests on its prior", blind=blind))
         for sentence in own:
             said.setdefault(sentence.source, {})[found.model.structure.title] = None
@@ -390,9 +418,11 @@ def priors(fits: Fits) -> None:
         model = found.model
         means, precisions = model.blocks(model.data.prior_mean), model.blocks(model.data.prior_precision)
         for block, mean in means.items():
-            if mean.size and precisions[block].all():
-                words = _prior_names(model, block, mean.size)
-                rows += zip(words, mean.ravel(), precisions[block].ravel() ** -0.5, strict=True)
+            if (usual := precisions[block].ravel() > 0).any():
+                words = np.array(_prior_names(model, block, mean.size))[usual].tolist()
+                rows += zip(words, mean.ravel()[usual], precisions[block].ravel()[usual] ** -0.5, strict=True)
+        if model.structure.fixed_ration:
+            rows.append(("Change in log basal mortality from one age to the next", 0, model.structure.basal_step_sd))
     table = pd.DataFrame(rows, columns=["parameter", "mean", "sd"]).groupby("parameter", sort=False).agg(["min", "max"])
     table = table.set_axis(["mean_min", "mean_max", "sd_min", "sd_max"], axis=1).reset_index()
     shown = table.assign(parameter=table.parameter.astype(object).map(Markdown))
@@ -407,5 +437,19 @@ def priors(fits: Fits) -> None:
         data=table,
         note="A range is over the members of a group, which `parameters.csv` lists. $K$ and fishing mortality have no "
         r"prior. The prior on $\mu$ is centred on the mean lower edge of the sampled length classes or, with no "
-        "lengths, on the length at maturity.",
+        "lengths, on the length at maturity. The priors on feeding and mortality were chosen for the Cape hakes with "
+        "the source's results in view, so agreement with those results is no independent check." + _set_apart(fits),
     )
+
+
+def _set_apart(fits: Fits) -> str:
+    """The parameters that the edition fixes, bounds or gives priors of its own."""
+    given = next(iter(fits.best.values())).model.frame.settings.estimates
+    words = [md("{name} ({how})", name=name.replace("_", " "), how=_how(own)) for name, own in given.items()]
+    return md(" In place of the priors above, this paper sets {words}.", words=words).source if given else ""
+
+
+def _how(given: Any) -> str:
+    if isinstance(given, dict):
+        return "; ".join(f"{key} {', '.join(f'{part:g}' for part in np.ravel(value))}" for key, value in given.items())
+    return "free" if given == "estimated" else f"fixed at {given:g}"

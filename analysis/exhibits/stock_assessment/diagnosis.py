@@ -7,9 +7,10 @@ from analysis.assessment.review import SAME_OPTIMUM
 from analysis.assessment.stock import fitted
 from analysis.exhibits.stock_assessment import verdicts
 from analysis.exhibits.stock_assessment.study import Study
-from analysis.markup import Markdown, join, md, spans
+from analysis.markup import Markdown, join, md, number, spans
 
 NOTHING = Markdown("")
+_RATIOS = {"b_over_b_msy": "whether the stock is overfished", "f_over_f_msy": "whether overfishing is occurring"}
 
 
 def failure(study: Study) -> Markdown:
@@ -89,7 +90,7 @@ def compositions(study: Study) -> Markdown:
 def sensitivities(study: Study) -> Markdown:
     if (table := study.sensitivities).empty:
         return NOTHING
-    others, reversed_by = table.iloc[1:], verdicts.reversals(table)
+    others = table.iloc[1:]
     sound, failed = (
         others[others.sound],
         md("{failed:case|cases} gave no usable fit.", failed=int((~others.sound).sum())),
@@ -108,11 +109,11 @@ def sensitivities(study: Study) -> Markdown:
         most_msy=sound.msy.max(),
         furthest=furthest.case,
     )
+    stock, rate = (len(verdicts.reversals(table, ratio)) for ratio in _RATIOS)
     crossing = md(
-        r"The stock moves to the other side of $B_\mathrm{MSY}$ in {reversing:case|cases}."
-        if reversed_by
-        else r"In no case does the stock move to the other side of $B_\mathrm{MSY}$.",
-        reversing=len(reversed_by),
+        "The verdict on whether the stock is overfished is reversed in {stock}, and that on overfishing in {rate}.",
+        stock=number(stock, "case|cases") if stock else "no case",
+        rate=number(rate, "case|cases") if rate else "no case",
     )
     return join([spread, crossing, NOTHING if others.sound.all() else failed])
 
@@ -160,6 +161,8 @@ def profile(study: Study) -> Markdown:
         if open_ends
         else "The likelihood profile bounds $K$ on both sides (@fig-profile)."
     )
+    parts = table[table.component != "Total"].groupby("component").rise.agg(lambda rise: rise.iloc[[0, -1]].sum())
+    bounded += f" The {str(parts.idxmax()).lower()} do most to shape it."
     if conflict := verdicts.in_conflict(table):
         bounded += (
             f" It is a compromise: the {conflict[0].lower()} favour a smaller stock, and the "
@@ -212,14 +215,11 @@ def _checks(study: Study) -> list[tuple[bool, str, str]]:
             )
         )
     if len(study.sensitivities) and study.sensitivities.sound.iloc[1:].any():
-        holds = not verdicts.reversals(study.sensitivities)
-        checks.append(
-            (
-                holds,
-                "the stock's status is the same in every usable sensitivity test",
-                "the stock's status changes in some sensitivity tests",
-            )
+        changing = " and on ".join(
+            words for ratio, words in _RATIOS.items() if verdicts.reversals(study.sensitivities, ratio)
         )
+        holds = "the stock's status is the same in every usable sensitivity test"
+        checks.append((not changing, holds, f"some sensitivity tests reverse the verdict on {changing}"))
     if len(study.profile) and verdicts.in_conflict(study.profile):
         checks.append((False, "", "the kinds of data disagree on the size of the stock"))
     return checks

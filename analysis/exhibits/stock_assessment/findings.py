@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from analysis.assessment.assumptions import assumptions
-from analysis.assessment.stock import fitted
 from analysis.exhibits.stock_assessment import diagnosis, methods
 from analysis.exhibits.stock_assessment.study import Study
 from analysis.exhibits.stock_assessment.verdicts import LEVEL, RECENT, advice, side
@@ -33,7 +32,13 @@ def _headline(study: Study) -> Markdown:
         position=position,
         doubt="" if clear else ", though not significantly so",
     )
-    return join([status, _advised(study), _rests_on(study), diagnosis.warnings(study)])
+    rate, clear = side(base["f_over_f_msy"], 1)
+    fishing = md(
+        "Fishing mortality is {likely}{rate} the rate that gives that yield.",
+        likely="" if clear else "probably ",
+        rate=rate,
+    )
+    return join([status, fishing, _advised(study), _rests_on(study), diagnosis.warnings(study)])
 
 
 def _rests_on(study: Study) -> Markdown:
@@ -68,22 +73,17 @@ def _catches(study: Study) -> Markdown:
 
 
 def _selectivity(study: Study) -> Markdown:
-    base, table = study.base, fitted.selectivity(study.base.fit)
-    fleets = table[(table.kind == "fleet") & (table.year == base.year)]
-    half = (
-        fleets[fleets.selectivity >= fleets.groupby("gear").selectivity.transform("max") / 2].groupby("gear").age.min()
-    )
-    mature = int(np.argmax(base.fit.model.frame.classes.maturity() >= 0.5))
-    early = list(half.index[half < mature])
+    found = study.base.fit
+    fished = np.flatnonzero(np.isin(found.model.frame.years, found.model.rows["catches"].year))[-1]
+    caught = found.stock.effort[fished] * (found.model.data.selection.in_force @ found.predicted["selected"])[fished]
+    caught = caught.sum(axis=0) * found.stock.exposed[fished]
+    immature = 1 - caught @ found.model.frame.classes.maturity() / caught.sum()
     return md(
-        "Half of the fish are mature by age {maturity_age}. In {year}, selectivity reached half of its peak by {ages} "
-        "(@fig-selectivity), so "
-        + ("the {early} catch includes" if early else "no fleet concentrates on")
-        + " fish that have not yet spawned.",
-        maturity_age=mature,
-        year=base.year,
-        ages=[md("age {age} for the {fleet} fleet", age=str(age), fleet=fleet) for fleet, age in half.items()],
-        early=early,
+        "With the selectivities of @fig-selectivity, the fishery takes mainly {which} fish: the immature made up "
+        "{immature:.0%} of the number caught in {fished}.",
+        which="immature" if immature > 0.5 else "mature",
+        immature=immature,
+        fished=str(found.model.frame.years[fished]),
     )
 
 
@@ -214,7 +214,7 @@ def _projections(study: Study) -> Markdown:
         end_year=int(table.year.max()),
     )
     present = md(
-        "With {present_kt} kt a year, the catch examined that is nearest to that of {year}, it would be "
+        "With {present_kt:,g} kt a year, the catch examined that is nearest to that of {year}, it would be "
         "{present_end:.0%}, "
         "and the risk of being below the limit in that year would be {present_risk:.0%}.",
         present_kt=nearest,
@@ -224,7 +224,7 @@ def _projections(study: Study) -> Markdown:
     )
     short = end.index[(end.short > study.tolerance) | end.index.isin(table.level[table.best_short])]
     failing = md(
-        "A catch of {short_kt} kt or more cannot be relied on: in {short_share:.0%} of the projections at "
+        "A catch of {short_kt:,g} kt or more cannot be relied on: in {short_share:.0%} of the projections at "
         "that level, the "
         "stock is at some time too small to give it.",
         short_kt=float(short.min()),
@@ -236,7 +236,7 @@ def _projections(study: Study) -> Markdown:
 def _advised(study: Study) -> Markdown:
     found = advice(study)
     wording = {
-        "catch": "We recommend an annual catch of no more than {advised_kt} kt from {next_year}.",
+        "catch": "We recommend an annual catch of no more than {advised_kt:,g} kt from {next_year}.",
         "close": "We recommend that catches from {next_year} be kept as near to zero as possible.",
         "untested": "None of the catches examined is both safe and sustainable, so we recommend that the catch be set "
         "below the smallest of them.",
@@ -280,7 +280,9 @@ def _recommendation(study: Study) -> Markdown:
         end_year=int(study.future.year.max()),
         year=base.year,
     )
-    caution = "The weaknesses noted above are not part of that risk, and argue for a catch below this ceiling."
+    caution = (
+        "That risk does not allow for the weaknesses noted in the discussion, so the catch should be read as a ceiling."
+    )
     again = (
         "The assessment should be updated as new data arrive, since the projections assume that the catch is "
         "never revised."

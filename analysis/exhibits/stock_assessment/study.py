@@ -89,11 +89,11 @@ def examine(
     for own in chosen.values() if sensitivities else []:
         model_of(tables, own)
     tasks: dict[tuple[str, Any], tuple[Any, ...]] = {
-        ("projection", ""): (projected, base, catches_kt, fishing_rates, projection_years, draws, seed),
         **{("retrospective", n): (variants.peeled, base, n) for n in range(1, retrospective_years + 1)},
         **{("sensitivity", name): (refitted, tables, own, base.fit) for name, own in chosen.items()},
         **{("bridge", name): (refitted, *inputs, base.fit) for name, *inputs in steps[: max(len(steps) - 1, 1)]},
     }
+    tasks["projection", ""] = (projected, base, catches_kt, fishing_rates, projection_years, draws, seed)
     if profile_points and model.listing.free[0]:
         tasks["profile", ""] = (variants.profile, base, profile_points)
     done = paper.run(variants.call, {key: {"task": task} for key, task in tasks.items()}, "projections and diagnostics")

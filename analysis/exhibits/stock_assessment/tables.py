@@ -55,9 +55,15 @@ def data(paper: Paper, study: Study) -> None:
         for group, (_, own) in enumerate(model.rows[name].groupby("group")):
             view, timing = VIEWS[index.looks.view[own.index[0]]], index.looks.timing[own.index[0]]
             when = (
-                "the start of the year" if timing == 0 else "mid-year" if timing == 0.5 else f"{timing:.2f} of the year"
+                "at the start of the year"
+                if timing == 0
+                else "at mid-year"
+                if timing == 0.5
+                else "at the end of the year"
+                if timing == 1
+                else f"in month {int(12 * timing) + 1}"
             )
-            follows = f"Follows {_FOLLOWS.get(view, f'biomass at {when}')}" + f"; SD {index.sd[group]:g}" * bool(
+            follows = f"Follows {_FOLLOWS.get(view, f'biomass {when}')}" + f"; SD {index.sd[group]:g}" * bool(
                 index.sd[group]
             )
             rows.append((_COMPONENTS[name], own.series.iloc[0], _years(own.year), follows, index.weight[group]))
@@ -167,6 +173,8 @@ def results(paper: Paper, study: Study) -> None:
     known_values = base.results.dropna(subset="estimate")
     paper.values(**dict(zip(known_values.quantity, known_values.estimate, strict=True)))
     paper.values(converged=int(base.fit.converged))
+    if base.fit.hessian_positive:
+        paper.values(k_lower=base["K"].lower, k_upper=base["K"].upper)
 
 
 def projections(paper: Paper, study: Study) -> None:
@@ -282,6 +290,7 @@ def parameters(paper: Paper, study: Study) -> None:
         core = row.parameter in ("k", "steepness", "gamma", "mortality")
         what = in_words(blocks[row.parameter]).removeprefix("a ").removeprefix("the ").capitalize()
         member = ", ".join(part for part in row.of.split(", ") if part != species)
+        member = member.replace(f", {spans(found.model.frame.years)},", ",").replace("a50", "age at 50%")
         name = what + {"k": " (kt)", "mortality": " of the oldest fish"}.get(row.parameter, "") if core else member
         spec = _spec(row.estimate, row.se)
         rows.append(

@@ -75,9 +75,9 @@ def mohn_rho(peels: pd.DataFrame) -> float:
     return float(np.mean(ends.spawning_kt.to_numpy() / whole[ends.year].to_numpy() - 1)) if len(ends) else np.nan
 
 
-def reversals(sensitivities: pd.DataFrame) -> list[str]:
-    """The sound cases that put the stock on the other side of B_MSY than the base case does."""
-    above = sensitivities.b_over_b_msy > 1
+def reversals(sensitivities: pd.DataFrame, ratio: str) -> list[str]:
+    """The sound cases that put a ratio to its MSY level on the other side of one than the base case does."""
+    above = sensitivities[ratio] > 1
     return list(sensitivities.case[sensitivities.sound & (above != above.iloc[0])])
 
 

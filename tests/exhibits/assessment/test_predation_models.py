@@ -30,7 +30,9 @@ def test_the_shipped_edition_has_every_exhibit(tmp_path):
     assert set(LABELS) <= {path.stem for path in folder.glob("*/*.csv")}
     checks = table(folder, "convergence")
     assert len(checks) == 4 and checks.hessian_positive.all() and (checks.max_gradient < 1e-3).all()
-    assert table(folder, "tbl-conclusions").holds.all()
+    # The source's contrast between its two models, which is listed last, does not arise in the simulated fishery.
+    assert table(folder, "tbl-conclusions").holds.tolist() == [True] * 6 + [False]
+    assert table(folder, "tbl-sensitivities").case.nunique() == 3
     parts = table(folder, "tbl-likelihood").query("component not in ('total', 'parameters')")
     assert np.allclose(parts.groupby(["model", "predation"]).value.sum(), checks.objective)
     results = table(folder, "tbl-results").set_index(["model", "predation", "species", "quantity"])
@@ -38,13 +40,14 @@ def test_the_shipped_edition_has_every_exhibit(tmp_path):
     assert (results.xs("K", level="quantity").se > 0).all()
     text = pdf_text(folder)
     assert "reconstructions" in text and "Simulated data" in text and "†" not in text
+    assert "is no replication" in text and "Printed" not in text and "a prior on the catchability of" in text
 
 
 def test_all_four_fits_converge_on_the_real_data(tmp_path, real):
     folder = build(cape_hake.write(real / "cape-hake-2008", tmp_path), tmp_path / "out", parameters={"jitters": 0})
     checks = table(folder, "convergence")
     assert len(checks) == 4 and checks.converged.all()
-    assert "no prey_counts table" in pdf_text(folder)
+    assert "No prey were counted" in pdf_text(folder)
 
 
 def test_one_other_species_gets_the_whole_review(tmp_path):
