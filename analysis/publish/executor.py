@@ -18,6 +18,8 @@ Arguments = Mapping[str, Any]
 # Linear algebra gets one thread: our matrices are small, and on a busy machine more threads only wait for each
 # other. That also makes the last digits of a result the same for any number of jobs or cores.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A worker grows as it compiles models. By default loky takes 300 MB of growth for a leak, and starts it afresh.
+_ROOM = {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ def _locally(function: Callable[..., Any], tasks: Mapping[K, Arguments], jobs: i
     import loky
 
     workers = min(jobs or loky.cpu_count(), len(tasks))
-    pool = loky.ProcessPoolExecutor(workers, env=ONE_THREAD, initializer=_die_with, initargs=(os.getpid(),))
+    pool = loky.ProcessPoolExecutor(workers, env=ONE_THREAD | _ROOM, initializer=_die_with, initargs=(os.getpid(),))
     lost = []
     try:
         futures = {pool.submit(_attempt, function, arguments): name for name, arguments in tasks.items()}

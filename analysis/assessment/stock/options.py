@@ -83,7 +83,9 @@ def model_of(tables: Tables, options: StockOptions) -> Model:
         species=[species],
         recruitment_from=9999 if deterministic else None,
         recruitment_sd=o["recruitment_sd"] or 1.0,
-        recruitment_years=None if deterministic else o["recruitment_years"] or _informed_years(tables, max_age),
+        recruitment_years=None
+        if deterministic
+        else o["recruitment_years"] or _informed_years(tables, species, max_age),
         zero_sum_years=o["zero_sum_years"],
         bias_correction=o["bias_correction"],
         length_weight=o["length_data_weight"],
@@ -136,18 +138,19 @@ def _mortality(tables: Tables, options: StockOptions, max_age: int) -> Any:
     return float(tables["at_age"].query("age <= @max_age").sort_values("age").natural_mortality.iloc[-1])
 
 
-def _sampled(tables: Tables, name: str, species: str | None = None) -> pd.DataFrame:
+def _sampled(tables: Tables, name: str, species: str) -> pd.DataFrame:
     """The `name` of the gear and the `year` of each row of a table of ages or lengths."""
     usable = name in tables and (name == "age_compositions" or "biology" in tables)
     rows = tables[name] if usable else pd.DataFrame(columns=["series", "species", "year"])
-    rows = rows[rows.species.isin([species, frame.MIXED])] if species else rows
+    alone = tables["landings"].species.nunique() == 1  # otherwise a mixed series is not of this stock alone
+    rows = rows[rows.species.isin([species, *[frame.MIXED] * alone])]
     return rows.rename(columns={"fleet": "name", "series": "name"})[["name", "year"]]
 
 
-def _informed_years(tables: Tables, max_age: int) -> tuple[int, int] | None:
-    """From the year classes that were half grown through their ages at the first sample, to the last year."""
+def _informed_years(tables: Tables, species: str, max_age: int) -> tuple[int, int] | None:
+    """From the year class that was half the plus group's age at the first sample, to the last year."""
     names = ("age_compositions", "survey_lengths", "commercial_lengths", "survey_ages")
-    sampled, years = pd.concat([_sampled(tables, name) for name in names]).year, tables["landings"].year
+    sampled, years = pd.concat([_sampled(tables, name, species) for name in names]).year, tables["landings"].year
     if sampled.empty:
         return None
     return max(int(sampled.min()) - max_age // 2, int(years.min()) + 1), int(years.max())

@@ -49,7 +49,6 @@ def test_status_and_advice_follow_the_fishing():
         ("is not overfished, and overfishing is not occurring", "is overfished, and overfishing is occurring"),
         ("which is above the limit", "which is below the limit"),
         ("clearly above", "clearly below"),
-        ("takes mainly mature", "takes mainly immature"),
         ("above the catch of 2025", "below the catch of 2025"),
         ("in every year;", "in every year in which a closure would do so"),
     ]:
@@ -68,6 +67,12 @@ def test_the_trend_and_the_replacement_yield_follow_the_estimates():
     for level, words in ((100, "would increase"), (10, "would reduce"), (0, "no replacement yield")):
         other = results.assign(estimate=results.estimate.mask(results.quantity == "replacement_yield", level))
         assert words in says(own, "kobe", base=replace(own.base, results=other))
+
+
+def test_an_unselective_fishery_takes_immature_fish():
+    predicted = study().base.fit.predicted
+    unselective = with_fit(study(), predicted=predicted | {"selected": np.ones_like(predicted["selected"])})
+    assert "takes mainly mature" in says(study()) and "takes mainly immature" in says(unselective)
 
 
 def test_recent_recruitment_is_judged_against_the_average():
