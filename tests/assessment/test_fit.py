@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import cape_hake
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,9 +10,13 @@ from scipy.stats import norm
 
 from analysis.assessment import review
 from analysis.assessment.components import components
-from analysis.assessment.fit import evaluate, fit, objective_of
+from analysis.assessment.fit import evaluate, fit, fit_from_ration, objective_of
+from analysis.assessment.model import prepare
 from analysis.assessment.search import Point, minimise
+from analysis.assessment.structure import MODELS, Settings
+from analysis.inputs.loading import load
 from analysis.simulate import fishery
+from helpers import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +90,29 @@ def test_a_series_that_is_met_exactly_has_the_floor(fitted):
     exact = cpue._replace(log_value=cpue.log_value - fitted.predicted["cpue_residual"])
     run = evaluate(replace(fitted.model, data=fitted.model.data._replace(cpue=exact)), fitted.parameters)
     assert run.terms["cpue"].sum() == pytest.approx(len(cpue.log_value) * np.log(0.1))
+
+
+def test_the_shipped_text_quotes_the_truth(truth):
+    text = (ROOT / "reports" / "predation-models" / "text.qmd").read_text(encoding="utf-8")
+    both = (
+        truth.stock.numbers.reshape(100, 2, 2, 16).sum(axis=2).reshape(100, 32)
+        @ model("maram", True).data.life.spawning_kg.T
+    )
+    for spawners, paths in (("Both sexes", both), ("Females", truth.stock.spawning)):
+        for name, path in zip(("paradoxus", "capensis"), paths.T, strict=True):
+            assert (
+                f"{name}* | {spawners} | {path[0]:.0f} | {path.max() / path[0]:.2f} | {path[-4] / path[0]:.2f}" in text
+            )
+
+
+@pytest.mark.slow
+def test_holding_a_ration_finds_the_release_in_the_real_data_and_a_refit_keeps_it(real, tmp_path):
+    tables = load(cape_hake.write(real / "cape-hake-2008", tmp_path).parent / "data").tables
+    built = prepare(tables, replace(MODELS["maram"], predation=True), Settings(**cape_hake.PARAMETERS))
+    found = fit_from_ration(built, 0, 0.22)
+    assert found.converged and found.objective == pytest.approx(-551.93, abs=0.01)
+    assert found.depletion[:, 0].max() == pytest.approx(1.31, abs=0.01)
+    assert fit(built, start=found.parameters).objective == pytest.approx(found.objective, abs=1e-6)
 
 
 def test_a_failed_fit_is_never_preferred(fitted):

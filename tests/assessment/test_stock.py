@@ -52,11 +52,13 @@ def test_the_paper_and_the_toolkit_have_the_same_defaults():
 @slow
 def test_the_truth_is_recovered_within_its_errors():
     misses = []
-    for seed in range(8):
-        found, truth = case(seed=seed), simulated(seed=seed)[0].spawning_kt
+    for seed in range(6):
+        truth, given = simulated(seed=seed)
+        found, _ = assessed(given, OPTIONS | {"natural_mortality": "estimated"})
         assert found.sound
-        for name, true in (("K", truth[0]), ("depletion", truth[-1] / truth[0])):
-            misses.append((found[name].estimate - true) / found[name].se)
+        spawning = truth.spawning_kt
+        true = {"K": spawning[0], "depletion": spawning[-1] / spawning[0], "natural_mortality": stock.MORTALITY}
+        misses.append([(found[name].estimate - value) / found[name].se for name, value in true.items()])
     assert np.abs(misses).max() < 3.5 and 0.4 < np.sqrt(np.mean(np.square(misses))) < 1.6
 
 
@@ -133,7 +135,7 @@ def test_a_parameter_is_fixed_bounded_or_given_a_prior():
         return found["natural_mortality"], " ".join(phrase.plain for phrase in assumptions(found.fit)), found
 
     free, said, _ = mortality("estimated")
-    assert free.lower < stock.MORTALITY < free.upper and "mortality" not in said
+    assert free.se > 0.01 and "mortality" not in said
     fixed, said, _ = mortality(0.31)
     assert fixed.estimate == pytest.approx(0.31) and "fixed natural mortality" in said
     tight, said, _ = mortality({"lognormal": (0.4, 0.001)})

@@ -125,7 +125,7 @@ def _mortality(fits: Fits, since: int, year: int) -> Markdown:
         table = results.mortality(found, since, year).pivot(
             index=["species", "age"], columns="component", values="mortality"
         )
-        species, age = table.index[table.predation_pristine.argmax()]
+        species, age = table.index[int(table.predation_pristine.argmax())]
         row = table.iloc[table.predation_pristine.argmax()]
         text = (
             "In {title}, predation on the pristine stock is heaviest on {name} of age {age}, at {heaviest:.2f} a year; "

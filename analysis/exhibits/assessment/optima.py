@@ -93,7 +93,7 @@ def optima(fits: Fits, starts: Starts) -> None:
         return
     table = fits.stack(tables)
     ranges = table.groupby(["fit", "species"], sort=False).agg(low=("depletion", "min"), high=("depletion", "max"))
-    fit, species = ranges.index[(ranges.high / ranges.low).argmax()]
+    fit, species = ranges.index[int((ranges.high / ranges.low).argmax())]
     released = (table.peak > feeding.RELEASE).groupby([table.fit, table.species]).nunique().max() > 1
     fits.paper.say(
         "Some optima fit almost equally well, and **these data cannot decide between them** (@tbl-optima). They differ "

@@ -63,7 +63,7 @@ def _catches(study: Study) -> Markdown:
     return md(
         "Recorded catches begin in {first_year}, " + course + " (@fig-catches)." + main,
         first_year=int(total.index[0]),
-        peak_year=int(total.index[total.argmax()]),
+        peak_year=int(total.index[int(total.argmax())]),
         peak_catch_kt=total.max(),
         year=study.base.year,
         last_catch_kt=last,
@@ -105,7 +105,7 @@ def _history(study: Study) -> Markdown:
         "{since} it has " + trend + " (@fig-status). At the start of {year} it stood at {spawning_kt} kt, or "
         "{depletion:.0%} of $K$, which is {position} the limit of {limit:.0%}{doubt}.",
         K=base["K"].estimate,
-        lowest_year=int(path.index[path.argmin()]),
+        lowest_year=int(path.index[int(path.argmin())]),
         lowest_depletion=path.min(),
         since=str(since),
         recent_change=abs(change),

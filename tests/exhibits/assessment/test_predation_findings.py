@@ -1,0 +1,100 @@
+"""The findings of predation-models, each with results that give it and results that reverse it."""
+
+from dataclasses import replace
+from functools import cache
+from types import SimpleNamespace
+
+import fishery
+import numpy as np
+import pytest
+
+from analysis.assessment.fit import Fit, evaluate, starting_values
+from analysis.exhibits.assessment import findings, optima
+from analysis.exhibits.assessment.fits import Fits
+from analysis.markup import Markdown, md
+
+
+@cache
+def at_start(predation):
+    """A model at its starting values, standing in for a fit."""
+    model = fishery.model("maram", predation)
+    run = evaluate(model, starting_values(model, jitter=1))
+    errors = 0 * run.stock.spawning
+    return Fit(
+        **vars(run),
+        max_gradient=0,
+        hessian_positive=True,
+        se=0 * run.parameters,
+        log_spawning_se=errors,
+        log_depletion_se=errors,
+        evaluations=0,
+        root=np.zeros(0),
+    )
+
+
+def made(predation, k=1000.0, last=0.3, peak=1.0, misfit=0.0, eaten=1.0, deviations=1):
+    found = at_start(predation)
+    path = k * np.interp(np.arange(100), [0, 30, 60], [1, peak, last])[:, None].repeat(2, axis=1)
+    stock = found.stock._replace(
+        spawning=path, predation=0 * found.stock.predation + eaten * found.stock.pristine_predation
+    )
+    parameters = found.parameters.copy()
+    found.model.blocks(parameters)["deviations"][:] = deviations * np.sin(np.arange(32))[:, None]
+    predicted = found.predicted | {"pristine": path[0]}
+    return replace(found, stock=stock, parameters=parameters, predicted=predicted, terms={"cpue": np.array([misfit])})
+
+
+def page():
+    said = []
+    paper = SimpleNamespace(species=Markdown, table=lambda *_, **__: None)
+    paper.say = lambda text, **fields: said.append(md(text, **fields).plain)
+    return paper, said
+
+
+def says(**changes):
+    fits = Fits(page()[0], {("maram", "off"): made(False), ("maram", "on"): made(True, **changes)})
+    return " ".join(passage.plain for passage in findings(fits, 2016, 1990).values())
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "words"),
+    [
+        ({"k": 400}, {"k": 1500}, "lowers the estimate of pristine spawning biomass to 40%"),
+        ({"k": 1500}, {"k": 400}, "raises the estimate"),
+        ({"k": 400}, {"k": 1500}, "with a smaller pristine stock"),
+        ({"peak": 1.3}, {}, "above its pristine level for a time"),
+        ({"last": 0.5}, {"last": 0.33}, "tested against models both with and without"),
+        ({"last": 0.33}, {"last": 0.5}, "keeping an assessment without predation"),
+        ({"misfit": -5}, {"misfit": 5}, "better with predation"),
+        ({"eaten": 0.5}, {"eaten": 1.5}, "it is lower there"),
+        ({}, {"deviations": -1}, "largely agree"),
+    ],
+)
+def test_the_words_follow_the_fits(one, other, words):
+    assert words in says(**one) and words not in says(**other)
+
+
+def test_the_models_are_weighed_against_each_other():
+    def discussion(last):
+        ends = {("maram", "off"): 0.3, ("maram", "on"): 0.35, ("olrac", "off"): last, ("olrac", "on"): last}
+        fits = Fits(page()[0], {key: made(key[1] == "on", last=end) for key, end in ends.items()})
+        return findings(fits, 2016, 1990)["discussion"].plain
+
+    assert "which is more than" in discussion(0.6) and "which is less than" in discussion(0.36)
+
+
+def test_a_fit_that_failed_supports_no_recommendation():
+    fits = Fits(page()[0], {("maram", "off"): made(False), ("maram", "on"): replace(made(True), max_gradient=1)})
+    assert "no recommendation" in findings(fits, 2016, 1990)["recommendation"].plain
+
+
+def test_only_near_equal_optima_are_set_side_by_side():
+    def said_of(other):
+        (paper, said), best = page(), made(True)
+        optima.optima(Fits(paper, {("maram", "on"): best}), {("maram", "on"): [best, other, other]})
+        return " ".join(said)
+
+    assert said_of(made(True, misfit=5, last=0.1)) == ""
+    near = said_of(made(True, misfit=0.3, last=0.1))
+    assert "cannot decide" in near and "from 10% to 30%" in near and "also disagree" not in near
+    assert "also disagree" in said_of(made(True, misfit=0.3, peak=1.3))
