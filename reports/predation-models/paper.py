@@ -79,7 +79,7 @@ seed: Seed = 1
 import pandas as pd
 
 from analysis import InputError, Paper, join, md, spans
-from analysis.exhibits.assessment import feeding, figures, findings, fitting, optima, results, review, tables
+from analysis.exhibits.assessment import constants, feeding, figures, findings, fitting, optima, results, review, tables
 
 paper = Paper()
 choices = {
@@ -133,6 +133,7 @@ simulated = (
 # The constants of each kind of feeding, from the first model that has it.
 by_holling = next((s for s in ran if s.holling), ran[0])
 by_ration = next((s for s in ran if s.fixed_ration), ran[0])
+# Values that the first release named, and that an edition's own text may quote.
 paper.values(
     len_ran=len(ran),
     **{
@@ -142,6 +143,7 @@ paper.values(
         "constants.RATION_PERCENT_1": by_holling.ration_percent[1],
         "constants.LEAST_BASAL": by_ration.least_basal,
         "constants.BASAL_STEP_SD": by_ration.basal_step_sd,
+        "constants.PENALTY_SD": constants.PENALTY_SD,
         "constants.MOST_FISHING": ran[0].most_fishing,
     },
 )

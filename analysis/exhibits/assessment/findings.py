@@ -108,7 +108,7 @@ def _recruitment(fits: Fits) -> Markdown:
     table = fits.gather(results.recruitment)
     if table.empty or len(fits.best) < 2:
         return Markdown("@fig-recruitment shows the strength of each year class." * (not table.empty))
-    least = np.nanmin(table.pivot(index=["species", "year"], columns="fit", values="deviation").corr())
+    least = np.nanmin(table.pivot(index=["species", "year"], columns=["model", "predation"], values="deviation").corr())
     verdict = "largely agree" if least > 0.7 else "do not all agree"
     return md(
         "The fits {verdict} on which year classes were strong: the lowest correlation between the "
