@@ -98,10 +98,13 @@ def escape(text: str) -> str:
 def number(value: Any, spec: str = "") -> str:
     """A number in the house style: Python's formats, or by default three significant figures.
 
-    A spec such as `4s` asks for that many significant figures, and `haul|hauls` counts a noun.
+    A spec such as `4s` asks for that many significant figures, and `haul|hauls` counts a noun. `3r` also rounds the
+    figures before the point.
 
     >>> number(-0.07749), number(123456.7), number(2013), number(-0.001, ".1f"), number(1200, "haul|hauls")
     ('−0.0775', '123,457', '2013', '0.0', '1,200 hauls')
+    >>> number(123456.7, "3r")
+    '123,000'
     """
     if math.isnan(value):
         return "n/a"
@@ -109,6 +112,8 @@ def number(value: Any, spec: str = "") -> str:
         return "∞" if value > 0 else "−∞"
     if "|" in spec:
         return f"{number(value, ',.0f')} {spec.split('|')[int(value != 1)]}"
+    if rounded := re.fullmatch(r"(\d)r", spec):
+        return number(float(f"{value:.{rounded[1]}g}"), f"{rounded[1]}s")
     if not spec and isinstance(value, Integral):
         spec = "d"
     elif significant := re.fullmatch(r"(?:(\d)s)?", spec):
@@ -149,6 +154,14 @@ def fill(template: str, fields: Mapping[str, Any], of: Any = None) -> Markdown:
         return text.marked
 
     return _from_marked(_PLACEHOLDER.sub(replace, template), values)
+
+
+def unquoted(*, of: Any = None, **numbers: float) -> Markdown:
+    """No text, but named values: to join to a passage that should name them without showing them."""
+    plain_numbers = {
+        name: int(value) if isinstance(value, Integral) else float(value) for name, value in numbers.items()
+    }
+    return Markdown("", tuple(Value(qualified(name, of), value) for name, value in plain_numbers.items()))
 
 
 def qualified(name: str, of: Any) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -12,6 +13,8 @@ from analysis.display.tables import BLANK, Column
 from analysis.errors import InputError
 from analysis.inputs.printed import read_printed_numbers
 from analysis.markup import Markdown, Text, number
+
+_FINDINGS: dict[Any, str] = {True: "Supported", False: "Not supported", None: "Cannot be tested"}
 
 
 def read_printed(path: Path | None) -> pd.DataFrame:
@@ -30,33 +33,32 @@ def compare_with_print(
     table["last_digits_apart"] = (table.recomputed / unit).round() - (table.value / unit).round()
     compared = table.recomputed.notna()
     table["agrees"] = (table.last_digits_apart.abs() <= 1).astype(object).where(compared)
-    paper.say("# Comparison with the print {#sec-print .appendix}")
-    paper.say(
-        "@tbl-print sets the source's numbers, as printed, beside those of this run. Of the "
-        "{print_compared:number|numbers} compared, {print_agreeing:agrees|agree} to within one in the last "
-        "printed digit.",
-        print_compared=int(compared.sum()),
-        print_agreeing=int(table.agrees.eq(True).sum()),
-    )
+    counts: dict[str, Any] = {"print_compared": int(compared.sum()), "print_agreeing": int(table.agrees.eq(True).sum())}
+    items = table["item"].astype(object).map(Markdown)
     if paper.data.mapping.simulated:
-        paper.say(
-            "This run uses simulated data, and the source used real data that are not public. A difference "
-            "is therefore expected, and an agreement does not confirm the source."
-        )
+        paper.values(**counts)
+        paper.csv("tbl-print", table.drop(columns="value").assign(item=items))
+        return
+    paper.say("# Comparison with the source paper {#sec-print .appendix}")
+    paper.say(
+        "Of the {print_compared:number|numbers} that the source paper prints and that we recompute, "
+        "{print_agreeing:agrees|agree} to within one in the last printed digit (@tbl-print).",
+        **counts,
+    )
     if str(explanation):
         paper.say(explanation)
     shown = table.assign(
         printed=table.printed.str.replace("-", "−"),
         recomputed=[
-            BLANK if pd.isna(value) else number(value, f".{max(digits, 0) + 1}f")
+            BLANK if pd.isna(value) else number(value, f".{max(digits, 0)}f")
             for value, digits in zip(table.recomputed, places, strict=True)
         ],
-        item=table["item"].astype(object).map(Markdown),
+        item=items,
     )
     columns = [
         Column("item", "Quantity"),
         Column("printed", "As printed", align="right"),
-        Column("recomputed", "This run", align="right"),
+        Column("recomputed", "Recomputed", align="right"),
         Column("agrees", "Agrees", align="left"),
         *([Column("note", "Note")] if table.note.ne("").any() else []),
     ]
@@ -66,8 +68,8 @@ def compare_with_print(
         "The source's printed numbers and their recomputed values, under the source's own table numbers.",
         columns,
         by="exhibit",
-        data=table.drop(columns="value").assign(item=shown["item"]),
-        note="" if compared.all() else "A dash marks a number that this run does not compute.",
+        data=table.drop(columns="value").assign(item=items),
+        note="" if compared.all() else "A dash marks a number that is not recomputed here.",
     )
 
 
@@ -84,7 +86,8 @@ def conclusions(paper: Writer, tests: Mapping[Text, str | None], values: Mapping
     table = pd.DataFrame(rows)
     paper.table(
         "tbl-conclusions",
-        table,
-        "The source's conclusions, in our words, and whether each holds for the data in hand.",
-        [Column("conclusion", "Conclusion"), Column("evidence", "Test"), Column("holds", "Holds", align="left")],
+        table.assign(finding=[_FINDINGS[row["holds"]] for row in rows]),
+        "The conclusions of the source paper, in our words, and whether the present data support them.",
+        [Column("conclusion", "Conclusion"), Column("finding", "In these data")],
+        data=table,
     )

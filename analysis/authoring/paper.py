@@ -12,6 +12,7 @@ from analysis.authoring import appendices
 from analysis.authoring.cells import ShownExhibits
 from analysis.authoring.data_appendix import data_appendix
 from analysis.authoring.writer import Writer
+from analysis.display.land import use_outlines
 from analysis.display.style import use_house_style
 from analysis.markup import Markdown, Text, md
 from analysis.publish.cache import Cache
@@ -30,6 +31,7 @@ class Paper(Writer):
         shell: Any = get_ipython()
         context = Context.find(shell.history_manager.input_hist_raw, shell.user_ns) if shell else Context.find()
         use_house_style(context.fonts, maths=context.qmd)
+        use_outlines(context.outlines)
         super().__init__(context)
         self._failed_tasks: list[str] = []
         Paper._current = self
@@ -78,7 +80,10 @@ class Paper(Writer):
         return appendices.read_printed(self._context.printed)
 
     def compare_with_print(self, computed: Mapping[tuple[str, str], float], explanation: Text = "") -> None:
-        """The appendix that sets each recomputed number, by exhibit and item, beside the printed one."""
+        """The appendix that sets each recomputed number, by exhibit and item, beside the printed one.
+
+        Simulated data cannot be held to the print, so then only the CSV is written.
+        """
         if self.follows_source:
             appendices.compare_with_print(self, self.printed(), computed, explanation)
 

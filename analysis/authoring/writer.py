@@ -121,6 +121,7 @@ class Writer:
             {
                 "svg": to_svg(figure, label),
                 "width": round(min(TEXT_WIDTH_CM, figure.get_figwidth() * CM_PER_INCH), 2),
+                "height": round(figure.get_figheight() * CM_PER_INCH, 2),
                 "part": position if len(parts) > 1 else 0,
                 "continued": page > 0,
                 "note": self._use(note),
@@ -138,7 +139,10 @@ class Writer:
             self._emit("preview", {}, {"image/svg+xml": later["svg"]})
 
     def absent(self, label: str, what: Text, *, needs: str | Sequence[str] = (), because: Text = "") -> None:
-        """Give an exhibit that cannot be made one line, which names the tables that it `needs` or a reason."""
+        """Tell the author that an exhibit cannot be made, and which tables it `needs` or why not.
+
+        The page has that line only if one of its sentences cannot do without the exhibit.
+        """
         tables = [f"`{name}`" for name in ([needs] if isinstance(needs, str) else needs)]
         lacking = f"the data have no {' or '.join(tables)} table"
         caption = f"{self._use(what)} is not shown: {self._use(because) or lacking}."

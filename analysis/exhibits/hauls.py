@@ -8,13 +8,14 @@ import pandas as pd
 from analysis.authoring.paper import Paper
 from analysis.display.tables import Column
 from analysis.errors import FILE_STRIDE
+from analysis.exhibits.wording import accepted_if, reason_in_words
 from analysis.markup import Markdown, md
 from analysis.parameters import Rule
-from analysis.survey.hauls import Per, describe
+from analysis.survey.hauls import Per
 from analysis.survey.swept_area import USUAL, Conventions
 from analysis.survey.weight_at_length import WeightAtLength
 
-MOST_LISTED = 150  # beyond this the paper counts hauls by reason, and only the CSV names them
+MOST_LISTED = 12  # beyond this the paper counts hauls by reason, and only the CSV names them
 
 
 def flags(by_cruise: pd.DataFrame) -> tuple[pd.Series, str]:
@@ -46,8 +47,10 @@ def other_cruises(paper: Paper, accounted_for: int) -> Markdown:
 
 def swept_area_method(paper: Paper, conventions: Conventions = USUAL) -> None:
     paper.say(r"""
-        Haul $j$ of stratum $i$ is towed at $s_{ij}$ knots for $t_{ij}$ minutes with a mouth $w_{ij}$ metres wide,
-        and catches $C_{ij}$ kg. The area that it sweeps, in nmi², and the density that it finds are
+        Biomass is estimated by the swept-area method, with the usual estimators for stratified random sampling
+        [@cochran-1977]. Haul $j$ of stratum $i$ is towed at $s_{ij}$ knots for $t_{ij}$ minutes with a mouth $w_{ij}$
+        metres wide, and catches $C_{ij}$ kg. The area that it sweeps, in square nautical miles (nmi²), and the density
+        that it finds are
 
         $$a_{ij} = s_{ij}\,\frac{t_{ij}}{60}\,\frac{w_{ij}}{1852}, \qquad
         d_{ij} = \frac{C_{ij}}{a_{ij}}.$$ {#eq-density}
@@ -72,7 +75,8 @@ def swept_area_method(paper: Paper, conventions: Conventions = USUAL) -> None:
             $$ {#eq-stratum}
         """)
     paper.say(r"""
-        Strata are sampled independently, so with $A_i$ their areas the biomass in tonnes and its standard error are
+        Strata are sampled independently, so with $A_i$ their areas the biomass in tonnes and its standard error (SE)
+        are
 
         $$B = \frac{1}{1000}\sum_i A_i\,\bar d_i, \qquad
         \operatorname{SE}(B) = \frac{1}{1000}\sqrt{\sum_i A_i^2 \operatorname{Var}(\bar d_i)}.$$ {#eq-biomass}
@@ -94,29 +98,32 @@ def _one_haul_rule(paper: Paper, conventions: Conventions) -> None:
 
 
 def validity_rules(paper: Paper, rules: Sequence[Rule]) -> None:
-    if rules:
-        paper.say("A haul is valid if it lies in a stratum and has {rules}.", rules=[describe(rule) for rule in rules])
-    else:
-        paper.say("No validity rule is set. A survey haul is used if it lies in a stratum and its record is valid.")
+    paper.say(accepted_if(rules, "they lay in a stratum", *["they were not recorded as invalid"] * (not rules)))
 
 
 def hauls_left_out(paper: Paper, left_out: pd.DataFrame) -> None:
     """The table `tbl-left-out`."""
     left_out = left_out.assign(row=left_out.row % FILE_STRIDE)
     if left_out.empty:
+        paper.say("No haul was left out.")
         paper.absent("tbl-left-out", "The list of hauls left out", because="there are none")
-    elif len(left_out) <= MOST_LISTED:
-        columns = [Column("cruise", "Cruise"), Column("haul", "Haul"), Column("row", "Row of file", "d")]
-        paper.table("tbl-left-out", left_out, "Hauls left out, and why.", [*columns, Column("reason", "Reason")])
+        return
+    reasons = left_out.reason.map(lambda reason: reason_in_words(reason, particulars=False))
+    counts = left_out.groupby(reasons).agg(hauls=("haul", "size"), cruises=("cruise", "nunique"))
+    counts = counts.sort_values("hauls", ascending=False, kind="stable").reset_index()
+    paper.say(
+        "In all, {hauls_listed:haul was|hauls were} left out, {how} “{reason}” (@tbl-left-out).",
+        hauls_listed=len(left_out),
+        how="for the reason" if len(counts) == 1 else "most often for the reason",
+        reason=counts.reason[0][:1].lower() + counts.reason[0][1:],
+    )
+    if len(left_out) <= MOST_LISTED:
+        shown, caption = left_out.assign(reason=left_out.reason.map(reason_in_words)), "Hauls left out, and why."
+        columns = [Column("cruise", "Cruise"), Column("haul", "Haul"), Column("reason", "Reason")]
     else:
-        reasons = left_out.reason.str.replace(r"; it is [^;]*", "", regex=True)
-        paper.table(
-            "tbl-left-out",
-            left_out.assign(reason=reasons).groupby(["cruise", "reason"], sort=False, as_index=False).size(),
-            md("Hauls left out, and why. The table's CSV names all {hauls_listed:,}.", hauls_listed=len(left_out)),
-            [Column("cruise", "Cruise"), Column("reason", "Reason"), Column("size", "Hauls", ",d")],
-            data=left_out,
-        )
+        shown, caption = counts, "Hauls left out, by reason. The data file of this table names each."
+        columns = [Column("reason", "Reason"), Column("hauls", "Hauls", ",d"), Column("cruises", "In cruises", ",d")]
+    paper.table("tbl-left-out", shown, caption, columns, data=left_out)
 
 
 def index_method(paper: Paper, per: Per, conventions: Conventions = USUAL) -> None:

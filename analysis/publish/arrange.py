@@ -62,8 +62,26 @@ class Arrangement:
         else:
             self.blocks[start] = replace(old, text=caption, own=True)
 
+    def drop_absent(self) -> list[Block]:
+        """Take out, and return, each exhibit that could not be made, unless a sentence cannot do without it."""
+        absent = [block for block in self.blocks if block.record.get("kind") == "absent"]
+        texts = [text for block in self.blocks if block.kind not in ("code", "output") for text in block.texts()]
+        needed = "\n".join(
+            without_references(text, {block.label: "\0" + block.label + "\0" for block in absent}) for text in texts
+        )
+        dropped = [block for block in absent if f"\0{block.label}\0" not in needed]
+        for block in dropped:
+            self.omit(block.label, block.where)
+        return dropped
+
     def finish(self) -> list[Block]:
-        """The blocks, with no reference left to what is gone."""
+        """The blocks, with no heading left over nothing, and no reference to what is gone."""
+        shown = [block for block in self.blocks if block.kind != "code"]
+        cited = "".join(text for block in shown for text in block.texts())
+        for heading, following in zip(shown, [*shown[1:], None], strict=True):
+            empty = heading.level and (following is None or 0 < following.level <= heading.level)
+            if empty and not heading.own and f"@{heading.label}" not in cited:
+                self.blocks = [block for block in self.blocks if block is not heading]
         present = {block.label for block in self.blocks} | {e for b in self.blocks for e in EQUATION.findall(b.text)}
         gone = {label: words for label, words in self._removed.items() if label not in present}
         return [self._mended(block, gone) for block in self.blocks] if gone else self.blocks

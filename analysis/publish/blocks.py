@@ -28,6 +28,15 @@ class Block:
     own: bool = False  # an edition wrote it, so it is read as text and no more
     record: dict[str, Any] = field(default_factory=dict)  # of an exhibit
 
+    def texts(self) -> list[str]:
+        """Its Markdown, which for an exhibit is in its captions, notes and cells."""
+        if self.kind != "exhibit":
+            return [self.text]
+        record = self.record
+        texts = [record["caption"], record.get("note", ""), *(page["note"] for page in record["pages"])]
+        texts += [cell["md"] for row in record.get("rows", []) for cell in row.get("cells", []) if "md" in cell]
+        return [*texts, *(f"@{equation}" for equation in record.get("equations", []))]
+
 
 def attributes(text: str) -> dict[str, str]:
     """

@@ -79,7 +79,8 @@ class Bundle:
             add(path.relative_to(edition.folder).as_posix(), path.read_bytes())
         assets = {name: carry(path, f"file-{n}") for n, (name, path) in enumerate(edition.assets().items(), 1)}
         look = {key: assets.get(getattr(style, key)) for key in ("logo", "citation_style", "word_template")}
-        moved["style"] = style.model_copy(update=look | {"fonts": [assets[font] for font in style.fonts]})
+        lists = {key: [assets[name] for name in getattr(style, key)] for key in ("fonts", "outlines")}
+        moved["style"] = style.model_copy(update=look | lists)
         moved |= {"printed": assets.get(edition.settings.printed or ""), "parameters": edition.given}
         settings = edition.settings.model_copy(update=moved)
         own = edition.folder / f"{edition.name}.yml"

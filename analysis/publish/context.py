@@ -23,6 +23,7 @@ class Context(BaseModel):
     tables: list[str] | None = None
     printed: Path | None = None
     fonts: list[Path] = []
+    outlines: list[Path] = []
     qmd: bool = False
     jobs: int | None = None
     scheduler: str | None = None
@@ -41,6 +42,7 @@ class Context(BaseModel):
             "tables": [*declared.tables, *declared.optional_tables] or None,
             "printed": edition.file(printed) if printed else None,
             "fonts": [edition.file(font) for font in edition.settings.style.fonts],
+            "outlines": [edition.file(name) for name in edition.settings.style.outlines],
             "qmd": edition.notebook.is_qmd,
         }
         return cls.model_validate(found | options)

@@ -15,6 +15,7 @@ from analysis.inputs.mapping import Texts
 from analysis.publish.notebooks import Notebook, papers
 from analysis.publish.qmd import listed
 from analysis.settings import Settings, read_settings
+from analysis.shipped import REPORTS
 
 FORMAT = 1
 
@@ -36,6 +37,7 @@ class Style(Settings):
     citation_style: str | None = None
     word_template: str | None = None
     fonts: Texts = Field(default_factory=list)
+    outlines: Texts = Field(default_factory=list)  # GeoJSON, for every map
 
     @field_validator("paper_size", mode="before")
     @classmethod
@@ -134,6 +136,8 @@ class Edition:
             edition = replace(edition, data=Path(data).absolute(), mapping=None)
         if mapping is not None:
             edition = replace(edition, mapping=Path(mapping).absolute())
+        if edition.folder.resolve().parent == REPORTS and edition.source and (parameters or data is not None):
+            edition = edition.without_words()  # they are about the example as it is shipped
         return replace(edition, overrides=dict(parameters or {}))
 
     @classmethod
@@ -201,7 +205,8 @@ class Edition:
     def assets(self) -> dict[str, Path]:
         """Every file that the edition names besides its data and its notebook, by its name there."""
         style = self.settings.style
-        names = [self.settings.printed, style.logo, style.citation_style, style.word_template, *style.fonts]
+        names = [self.settings.printed, style.logo, style.citation_style, style.word_template]
+        names += [*style.fonts, *style.outlines]
         return {name: self.file(name) for name in names if name} | self._earlier_files()
 
     def _earlier_files(self) -> dict[str, Path]:

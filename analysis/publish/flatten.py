@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis.errors import BuildError, did_you_mean
-from analysis.markup import unmarked
+from analysis.markup import Markdown, unmarked
 from analysis.publish.arrange import ABSTRACT, EQUATION, Arrangement, with_labels
 from analysis.publish.blocks import Block, masked, split_at_headings
 from analysis.publish.context import RECORD
@@ -25,6 +25,7 @@ class Flat:
 
     blocks: list[Block] = field(default_factory=list)
     boxes: list[Block] = field(default_factory=list)
+    absent: list[Block] = field(default_factory=list)  # exhibits that the data did not allow
     files: dict[str, bytes] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -37,7 +38,7 @@ class Flat:
 
     @property
     def exhibits(self) -> list[dict[str, Any]]:
-        records = [block.record for block in self.blocks if block.kind == "exhibit" and block.label]
+        records = [block.record for block in (*self.blocks, *self.absent) if block.kind == "exhibit" and block.label]
         return [{"label": r["label"], "kind": r["kind"], "caption": unmarked(r["caption"])} for r in records]
 
     @property
@@ -50,16 +51,10 @@ class Flat:
         texts = []
         for block in (*self.boxes, *self.blocks):
             if block.kind == "exhibit":
-                texts.append((_texts_of(block.record), f"{block.label or 'an exhibit'} in {block.where}"))
+                texts.append(("\n\n".join(block.texts()), f"{block.label or 'an exhibit'} in {block.where}"))
             elif block.kind not in ("code", "output"):
                 texts.append((block.text, block.where))
         return texts
-
-
-def _texts_of(record: dict[str, Any]) -> str:
-    texts = [record["caption"], record.get("note", ""), *(page["note"] for page in record["pages"])]
-    texts += [c["md"] for row in record.get("rows", []) for c in row.get("cells", []) if "md" in c]
-    return "\n\n".join([*texts, *(f"@{equation}" for equation in record.get("equations", []))])
 
 
 def flatten(notebook: Any) -> Flat:
@@ -83,6 +78,8 @@ def flatten(notebook: Any) -> Flat:
     for label in about.get("omit", []):
         if paper.has(label) or label not in about["possible"]:
             paper.omit(label, "The edition's exhibits")
+    flat.absent = paper.drop_absent()
+    flat.warnings += [Markdown(unmarked(block.record["caption"])).plain for block in flat.absent]
     flat.blocks = [block for block in with_labels(paper.finish()) if block.kind != "abstract" or block.text]
     flat.warnings += paper.warnings
     return flat

@@ -14,7 +14,7 @@ from typing import Any
 from analysis.errors import BuildError
 from analysis.markup import Markdown, Value, keep, quote
 
-_INLINE = re.compile(r"`\{python\}\s+([^`]+?)(?::([,+]*(?:\.\d+)?[df%e]?|\ds|[\w ]+\|[\w ]+))?\s*`")
+_INLINE = re.compile(r"`\{python\}\s+([^`]+?)(?::([,+]*(?:\.\d+)?[df%e]?|\d[sr]|[\w ]+\|[\w ]+))?\s*`")
 Cell = dict[str, Any]
 Answers = Mapping[str, Any]
 

@@ -116,7 +116,7 @@ def add_changes(results: Results, diff: Changes) -> None:
     counts = ", ".join(f"{len(moved):,} in {place}" for place, moved in _places(groups))
     findings = [f"Numbers that moved: {counts}." if groups else "No number that both versions have moved."]
     findings += [f"@{CHANGES} gives the largest changes."] if len(seen) else []
-    exhibits = {exhibit["label"] for exhibit in results.manifest["exhibits"]}
+    exhibits = {exhibit["label"] for exhibit in results.manifest["exhibits"] if exhibit["kind"] != "absent"}
     if figures := [f"@{label}" if label in exhibits else escape(label) for label in _labels(diff)]:
         findings.append(f"Figures that changed: {', '.join(figures)}.")
     findings.append(f"Passages of text that changed: {len(diff._passages)}.")

@@ -75,9 +75,12 @@ function writer.table(exhibit)
   return compose(pieces)
 end
 
+local figure_heights = {} -- in the order of the paper
+
 function writer.figure(exhibit)
   local blocks = pandoc.Blocks({})
   for position, page in ipairs(exhibit.pages) do
+    table.insert(figure_heights, page.height or 8)
     local image = ("image(%s, width: %scm, alt: %s)"):format(
       quoted(page.file), page.width, quoted((shared.alt(exhibit, position))))
     blocks:insert(compose({ "#paper-figure(floats: " .. tostring(exhibit.label ~= "") .. ", [" .. anchor(exhibit, position) .. "], " .. image .. ")[",
@@ -125,6 +128,24 @@ local function keep_lead_ins(blocks)
   return kept
 end
 
+-- Figures float, but the text waits for them at a heading once they add up to this much.
+local MOST_FLOATING_CM = 28
+
+local function with_short_floats(blocks)
+  local kept, floating, figures = pandoc.Blocks({}), 0, 0
+  for _, block in ipairs(blocks) do
+    if starts_with(block, "#paper-figure(") then
+      figures = figures + 1
+      floating = floating + figure_heights[figures]
+    elseif block.t == "Header" and floating >= MOST_FLOATING_CM then
+      kept:insert(raw_block("#place.flush()"))
+      floating = 0
+    end
+    kept:insert(block)
+  end
+  return kept
+end
+
 -- The list of contents follows what stands under the title.
 local function with_contents(blocks)
   local marked, listed = pandoc.Blocks({}), false
@@ -149,7 +170,7 @@ function writer.document(blocks, front)
     table.insert(settings, pair[1] .. ": " .. quoted(pair[2]))
   end
   blocks:insert(1, raw_block("#show: paper.with(" .. table.concat(settings, ", ") .. ")"))
-  return with_contents(keep_lead_ins(blocks)):walk({
+  return with_contents(with_short_floats(keep_lead_ins(blocks))):walk({
     Math = function(math) return { raw("#spoken(" .. quoted(shared.spoken(math.text)) .. ")["), math, raw("];") } end,
     -- Punctuation may be markup to Typst, so it is passed as a string.
     Str = function(str)

@@ -6,6 +6,11 @@ document:
   number: FISHPAPERS/EXAMPLE/ACOUSTIC-LENGTHS
   title: Weighting the trawl samples of simulated sardine surveys
   authors: [The fishpapers project]
+  date: December 2026
+text: text.qmd
+claims:
+  - text: down-weighting is further from the truth than the current method.
+    test: "{distance.down-40} > {distance.current} and abs({dependent_cm}) > abs({dependent_current_cm})"
 parameters:
   youngest_age: 1
   plus_group: 5

@@ -129,6 +129,8 @@ recommended = findings.choose_method(labels, recommended_method or best)
 
 down = {f"down-{n}": n for n in sorted({*cutoffs, main_cutoff}, reverse=True)}
 main = f"down-{main_cutoff}"
+evidence = findings.Evidence.of(results, ranked, main if recommended in ("current", "alternative") else recommended)
+best_cutoff = down[next(method for method in ranked.method if method in down)]
 leading = list(dict.fromkeys(["alternative", "equal", next(iter(down)), main]))
 at_night = [main, "equal-night", f"{main}-night"] if timed else []
 shown = list(dict.fromkeys([*leading, *at_night]))
@@ -140,19 +142,18 @@ averaged = ", averaged over the cruises" if cruise_count > 1 else ""
 
 # %% [markdown] tags=["abstract"]
 # An acoustic survey learns the lengths of its fish from a few trawls, and must decide how much each trawl counts. The
-# *current* method weights a trawl by the fish detected near it, as does its rearranged form, the *alternative*. We
-# compare them with *equal* weights, and with *down-weighted* ones, which are equal except that a sample smaller than a
-# cut-off, such as `{python} main_cutoff` fish, counts in proportion to its size.
-# `{python} "Two of these are also tried on night trawls alone." if timed else ""` For `{python} paper.species(code)` in
-# `{python} cruise_count:cruise|cruises`, we resample the trawls to find the standard deviation (SD) of each proportion at
-# length, and carry each weighting through to biomass. `{python} headline`
+# current method weights a trawl by the fish detected near it. We ask whether flatter weights would be better: equal
+# weights, or equal weights that are reduced for small samples, which we call down-weighting. For
+# `{python} paper.species(code)`, we compare their precision by resampling the trawls, and carry each through to the
+# biomass. `{python} findings.headline(evidence, labels)`
 
 # %% [markdown]
-# # Introduction
+# # Introduction {#sec-introduction}
 #
 # An echo sounder measures how much sound the fish return, but not how long they are. Lengths come from trawls aimed at
 # the marks, and they matter twice: they give the survey's age structure, and they set the target strength that turns
-# echo into tonnes. Fish in a school are much alike, so a trawl tells little about the stratum around it, however many of
+# echo into tonnes [@simmonds-maclennan-2005]. An error in the lengths therefore reaches the advice through both the
+# biomass and the ages. Fish in a school are much alike, so a trawl tells little about the stratum around it, however many of
 # its fish are measured.
 #
 # The usual practice weights each trawl by the fish detected near it. That is right in principle, but it can leave a
@@ -160,9 +161,9 @@ averaged = ", averaged over the cruises" if cruise_count > 1 else ""
 # by their precision. This paper makes the same comparison for `{python} paper.species(code, full=True)`, and takes the
 # further step that they call for: it works out the biomass again under each weighting.
 #
-# # Data
+# # Data {#sec-inputs}
 #
-# @tbl-surveys summarises the data. Lengths are in classes of
+# The data are from `{python} cruise_count:cruise|cruises` (@tbl-surveys). Lengths are in classes of
 # `{python} md("{class_cm:g}", class_cm=results.class_cm)` cm. Of the `{python} trawl_count:trawl|trawls` used,
 # `{python} int((results.trawls.fish < main_cutoff).sum())` had fewer than `{python} main_cutoff` fish measured, and the
 # samples range from `{python} results.trawls.fish.min():,d` to `{python} results.trawls.fish.max():,d` fish
@@ -174,9 +175,9 @@ if route == "backscatter":
         "The acoustic estimates are made here from the raw backscatter (@sec-backscatter), which also gives the trawls their acoustic weights."
     )
 else:
-    unused = " The raw backscatter is not used unless `acoustic_table` names it." if "backscatter" in data else ""
-    paper.say(f"The density of each acoustic interval and the biomass of each stratum are taken as given.{unused}")
+    paper.say("The density of each acoustic interval and the biomass of each stratum are taken as given.")
 tables.surveys(paper, results)
+tables.trawl_positions(paper, results)
 paper.figure(
     "fig-sample-sizes",
     sample_sizes(results.trawls, main_cutoff),
@@ -185,16 +186,16 @@ paper.figure(
 )
 
 # %% [markdown]
-# # Methods
+# # Methods {#sec-methods}
 #
-# ## Weighting the trawls
+# ## Weighting the trawls {#sec-weighting}
 #
 # Let $p_{sjl}$ be the proportion of the fish measured in trawl $j$ of stratum $s$ that are in length class $l$. Each
-# method gives the stratum the proportions
+# method gives the stratum the weighted mean of these, with weights $w_{sj}$,
 #
 # $$P_{sl} = \frac{\sum_j w_{sj}\, p_{sjl}}{\sum_j w_{sj}},$$ {#eq-weighted}
 #
-# and multiplies them by its number of fish $N_s$. That number always comes from the acoustic weights of all the
+# and multiplies that by its number of fish $N_s$. That number always comes from the acoustic weights of all the
 # stratum's trawls (@eq-total), so the methods differ only in how they share the same fish among lengths.
 #
 # - The **current** method (@sec-current) raises each sample by its acoustic weight per kilogram.
@@ -215,17 +216,17 @@ if timed:
         dawn=night_ends,
         clock=md("Local time is the recorded time shifted by {offset_h:+g} h.", offset_h=clock_offset_h)
         if clock_offset_h is not None
-        else md("**The trawls' times are UTC, and are taken as local: set `clock_offset_h` to convert them.**")
+        else md("**The trawls' times are in UTC, and are taken here as local time.**")
         if "_utc" in data["hauls"]
         else "",
     )
 else:
-    paper.say("The methods that use night trawls alone are left out, because the hauls have no `start_time` of day.")
+    paper.say("The methods that use night trawls alone are left out, because the trawls have no time of day.")
 
 # %% [markdown]
-# ## Precision
+# ## Precision {#sec-precision}
 #
-# Trawls are resampled within strata `{python} replicates:,d` times (@sec-bootstrap). Every method is applied to the same
+# We use a stratified bootstrap: trawls are resampled within strata `{python} replicates:,d` times (@sec-bootstrap). Every method is applied to the same
 # resamples, so a difference between two methods is not an accident of the draws. We report the median and the standard
 # deviation (SD) of each proportion at length and, where fish were aged, at age (@sec-ages).
 
@@ -240,14 +241,14 @@ else:
 # last of which is a plus group, and scaled to add up to one.
 
 # %% [markdown]
-# ## Biomass
+# ## Recomputing the biomass {#sec-recomputing}
 #
-# A fish of $L$ cm weighs $a L^b$ and has a target strength of $m \log_{10} L + k$ dB, with $L$ at the middle of its class.
+# A fish of $L$ cm weighs $a L^b$ and has a target strength of $\mathrm{TS} = m \log_{10} L + k$ dB, with $L$ at the middle of its class.
 # Its acoustic cross-section is $\sigma = 4 \pi \cdot 10^{\mathrm{TS}/10}$, and fish with the length distribution $P$
-# return an echo per kilogram of $s(P) = \sum_l P_l \sigma_l / \sum_l P_l\, a L_l^b$. The survey turned echo into biomass
+# return an echo per kilogram of $E(P) = \sum_l P_l \sigma_l / \sum_l P_l\, a L_l^b$. The survey turned echo into biomass
 # $B_s$ with each trawl's own lengths $p_{sj}$. Undoing that, and using a method's $P_s$ for the whole stratum, gives
 #
-# $$B'_s = B_s \frac{\sum_j Z_{sj}\, s(p_{sj})}{s(P_s) \sum_j Z_{sj}},$$ {#eq-biomass}
+# $$B'_s = B_s \frac{\sum_j Z_{sj}\, E(p_{sj})}{E(P_s) \sum_j Z_{sj}},$$ {#eq-biomass}
 #
 # where $Z_{sj}$ is the trawl's acoustic weight. Both $a$ and $k$ cancel. @tbl-surveys gives $b$.
 
@@ -255,14 +256,14 @@ else:
 if strength:
     paper.say("The target strength has $m$ = {slope:g} and $k$ = {intercept_db:g} dB.", **strength)
 else:
-    paper.say("**No target strength was given, so $m$ = 20 is assumed.** The parameter `target_strength` sets it.")
+    paper.say("**No target strength was given, so $m$ = 20 is assumed.**")
 
 # %% [markdown]
-# # Results
+# # Results {#sec-results}
 #
-# ## Proportions at length
+# ## Proportions at length {#sec-lengths}
 #
-# @fig-lengths shows the length distributions and @fig-length-sd their SDs. @fig-length-sd-years gives both for each cruise.
+# `{python} findings.lengths(results, evidence, labels)`
 
 # %%
 paper.csv("length-distributions", results.lengths)
@@ -307,11 +308,11 @@ paper.figure(
 )
 
 # %% [markdown]
-# ## The cut-off
+# ## The cut-off {#sec-cutoff}
 #
-# @tbl-sd-alternative and @tbl-sd-equal subtract the SDs of the alternative and of the equal method from those of each
-# down-weighted method, so a negative number favours down-weighting. @fig-sd-alternative and @fig-sd-equal show at which
-# lengths the differences lie.
+# The lower the cut-off, the nearer down-weighting comes to equal weighting. Among the cut-offs tried, the summed standard
+# deviation is least at `{python} best_cutoff` fish
+# (@tbl-sd-alternative, @tbl-sd-equal).
 
 # %%
 differences = {
@@ -320,14 +321,15 @@ differences = {
 lower = {other: (table.difference[table.cutoff == main_cutoff] < -1e-12).sum() for other, table in differences.items()}
 paper.say(
     "With a cut-off of {main_cutoff}, the summed SD is below the alternative method's in {below_alternative} of "
-    "{cruise_count:cruise|cruises}, and below the equal method's in {below_equal}.",
+    "{cruise_count:cruise|cruises}, and below the equal method's in {below_equal}. The differences at each length are drawn in "
+    "@fig-sd-alternative and @fig-sd-equal.",
     main_cutoff=main_cutoff,
     cruise_count=cruise_count,
     below_alternative=lower["alternative"],
     below_equal=lower["equal"],
 )
 for other, table in differences.items():
-    caption = f"The SD of a down-weighted method less that of the {other} method, summed over length classes."
+    caption = f"The standard deviation (SD) of a down-weighted method less that of the {other} method, summed over length classes. A negative number favours down-weighting."
     tables.sd_differences(paper, f"tbl-sd-{other}", table, caption)
 for other in differences:
     each = comparison.sd_differences(results.lengths, [main], other)
@@ -335,7 +337,7 @@ for other in differences:
     paper.figure(f"fig-sd-{other}", draw.differences(each), caption, data=each)
 
 # %% [markdown]
-# ## Proportions at age
+# ## Proportions at age {#sec-at-age}
 
 # %%
 if aged:
@@ -343,8 +345,8 @@ if aged:
     at_age = comparison.mean_over_cruises(results.ages, "age")
     unaged = list(results.cruises.cruise[results.cruises.otoliths == 0])
     paper.say(
-        "@fig-ages shows the proportions at age, @fig-age-bands their spread under each method, and @fig-age-sd the SDs "
-        "side by side. The key is held fixed, so these leave out the error of the otolith samples. {unaged}",
+        "{finding} The age–length key is held fixed, so these standard deviations leave out the error of the otolith samples. {unaged}",
+        finding=findings.ages(results, ranked, evidence, labels),
         unaged=md("No fish were aged in {names}, which these results omit.", names=unaged) if unaged else "",
     )
     for label, drawing, caption in (
@@ -371,14 +373,7 @@ else:
 
 # %%
 if modelled:
-    nearest = ranked.sort_values("distance_rank", kind="stable").iloc[0]
-    paper.say(
-        "The distance from the assessment is least, {least_distance:,.1f}, under {name} (@tbl-model-distance and "
-        "@fig-model-ages). An assessment that was fitted to these surveys' ages would lean towards the weighting that "
-        "they were given.",
-        name=findings.named(labels, ranked.method[ranked.distance_rank == 1]),
-        least_distance=nearest.distance,
-    )
+    paper.say(findings.against_assessment(ranked, evidence, labels))
     if young := comparison.share_too_young(results, beside):
         text = (
             "The comparison omits fish below the youngest predicted age, which are up to {too_young:.1%} of a cruise's."
@@ -395,18 +390,16 @@ else:
     paper.absent("fig-model-ages", "The comparison with an assessment's ages", needs="predicted_ages", **why)
 
 # %% [markdown]
-# ## The ranking
+# ## The ranking {#sec-ranking}
 
 # %%
 sd = ranked.set_index("method").length_sd
 verdict = findings.precision_verdict(results, ranked, labels)
 paper.say(
-    "{verdict} @tbl-ranking has them all. @fig-recommended shows the length distribution under {name}, {why}.",
+    "{verdict} @tbl-ranking ranks all the methods. The length distribution under {name}, {why}, is drawn with its uncertainty in @fig-recommended.",
     verdict=verdict,
     name=findings.named(labels, [recommended]),
-    why=md(
-        "the method chosen for this edition, whose rank is {rank}", rank=int(1 + (sd < sd[recommended] - 1e-9).sum())
-    )
+    why=md("the method put forward, whose rank is {rank}", rank=int(1 + (sd < sd[recommended] - 1e-9).sum()))
     if recommended_method
     else "the first in that table",
 )
@@ -423,30 +416,17 @@ paper.figure(
 )
 
 # %% [markdown]
-# ## Biomass
+# ## Biomass {#sec-biomass}
 
 # %%
 biomass = results.biomass
-put_forward = main if recommended in ("current", "alternative") else recommended
-change, base = biomass.change[biomass.method == put_forward], biomass[biomass.method == "alternative"]
-effect = md(
-    "Under {name}, the biomass differs from the current method's by {mean_change:+.1%}{spread}.",
-    name=findings.named(labels, [put_forward]),
-    mean_change=change.mean(),
-    spread=md(
-        " on average, and by {least_change:+.1%} to {most_change:+.1%} in single cruises",
-        least_change=change.min(),
-        most_change=change.max(),
-    )
-    if cruise_count > 1
-    else "",
-)
+base = biomass[biomass.method == "alternative"]
 paper.say(
-    "@tbl-biomass gives the biomass under each method. {effect} The alternative method would return the surveyed biomass "
+    "{effect} @tbl-biomass gives every method. The alternative method would return the surveyed biomass "
     "exactly if every sample weighed what the length–weight relation predicts. Here the two differ by at most "
     "{baseline_departure:.2%}. To keep that out of the comparison, @fig-biomass measures changes from the alternative "
     "method, which is the current one in another form.",
-    effect=effect,
+    effect=findings.biomass_effect(evidence, labels),
     baseline_departure=(base.biomass_t / base.survey_t - 1).abs().max(),
 )
 tables.biomass(paper, results, labels)
@@ -462,7 +442,7 @@ paper.figure(
 trade = md("")
 if bias_surveys:
     errors, design = study(methods, bias_surveys, seed), SCENARIOS["length-dependent"]
-    paper.say("## Bias, in simulation")
+    paper.say("## Bias, in simulation {#sec-bias}")
     paper.say(
         """
         A bootstrap shows how an estimate scatters, but not whether it scatters about the truth. For that we simulated
@@ -493,7 +473,10 @@ if bias_surveys:
         )
         for scenario, own in errors.summary.set_index("method").groupby("scenario", sort=False)
     }
-    paper.say("@tbl-bias and @fig-bias give the errors. {findings}", findings=join(biases.values()))
+    paper.say(
+        "{findings} @tbl-bias gives every method, and @fig-bias the lengths at which the bias lies.",
+        findings=join(biases.values()),
+    )
     tables.bias(paper, errors.summary, labels, bias_surveys)
     scenarios = errors.at_length.groupby("scenario", sort=False)
     paper.figure(
@@ -515,10 +498,9 @@ if bias_surveys:
         dependent_cm=off_cm[main, "length-dependent"],
         dependent_current_cm=off_cm["current", "length-dependent"],
     )
-headline = join([verdict, effect, trade])
 
 # %% [markdown]
-# # Discussion
+# # Discussion {#sec-discussion}
 #
 # Flat weights tend to win a contest of precision, because they spread a stratum over more trawls. But they estimate the
 # average school that was trawled, and a survey wants the average fish. The two agree only if the number of fish near a
@@ -527,17 +509,15 @@ headline = join([verdict, effect, trade])
 # every school assigned to it into many small fish, whatever their true size. A low SD alone therefore does not settle
 # the choice.
 
-# %% [markdown] when="cruise_count > 1"
-# A change in biomass that keeps its sign from cruise to cruise (@fig-biomass) would be the mark of a systematic difference
-# between the weightings.
+# %% [markdown]
+# `{python} findings.weighed(evidence, labels)` `{python} trade`
 
 # %% [markdown]
 # The SDs cover the choice of trawls and nothing else. They leave out the error of the acoustic estimate, of the target
 # strength and of the age key, and they are low by a factor of about $\sqrt{(n-1)/n}$ in a stratum of $n$ trawls.
-# @sec-cases lists where these data fell outside the equations.
 
 # %%
-paper.say("@tbl-conclusions tests what @demoor found for South African sardine against these data.")
+paper.say("@tbl-conclusions sets what @demoor found for South African sardine against these data.")
 below = partial(findings.is_below, ranked)
 nights = ["equal-night", f"{main}-night"]
 paper.conclusions(
@@ -553,6 +533,10 @@ paper.conclusions(
 )
 
 # %% [markdown]
+# # Recommendation {#sec-recommendation}
+#
+# `{python} findings.recommendation(evidence, labels)`
+#
 # # The current method {#sec-current .appendix}
 #
 # Each acoustic interval $i$ is assigned to one trawl. With $d_{sji}$ its length in nautical miles and $\rho_{sji}$ its
@@ -622,7 +606,7 @@ if aged:
 #
 # $$\operatorname{Var} B_s = A_s^2\, \frac{n}{n-1}\, \frac{\sum_t d_t^2 (\rho_t - \bar\rho)^2}{(\sum_t d_t)^2},$$ {#eq-transects}
 #
-# and the strata's variances are added. It treats transects as placed at random, and the lengths as known.
+# following @jolly-hampton-1990, and the strata's variances are added. This treats transects as placed at random, and the lengths as known.
 
 # %%
 if route == "backscatter":

@@ -45,20 +45,22 @@ replicates: Replicates = 1000
 seed: Seed = 1
 # How many species, the most abundant first, are shown and resampled. The CSVs have all.
 species_shown: Count = 12
+# How many of those get a page of their own.
+species_detailed: Count = 6
 
 # %%
 import analysis
-from analysis import Column, Paper, join, md
+from analysis import Paper
 from analysis.exhibits.cruise_report import (
-    KM2_PER_NMI2,
-    figures,
+    Report,
     findings,
     haul_text,
-    looks,
     numbers,
     of_cruises,
-    station_map,
+    overview,
+    species_pages,
     tables,
+    verdicts,
 )
 
 paper = Paper()
@@ -79,7 +81,6 @@ design = {
 weighed = analysis.biomass(data, codes, **design, biomass_from=biomass_from, length_weight=length_weight)
 survey, conventions, estimate = weighed.survey, weighed.conventions, weighed.estimate
 biomass = estimate.by_cruise.rename(columns={"total": "biomass_t", "se": "se_t"})
-latest = survey.cruises.cruise.iloc[-1]
 ranked = biomass.groupby("species", sort=False).biomass_t.mean().sort_values(ascending=False, kind="stable")
 shown = {code: names[code] for code in ranked.index[:species_shown]}
 paper.data = data.concerning(shown, survey.cruises.cruise)
@@ -95,53 +96,48 @@ counted = analysis.numbers(
     seed=seed,
     resampled=list(shown),
 )
+report = Report(paper, weighed, counted, shown)
+paper.values(
+    **{"len_codes": len(codes), "len_survey.hauls": len(survey.hauls), "len_survey.cruises": len(survey.cruises)}
+)
 has_lengths, has_ages = len(counted.at_length) > 0, len(counted.at_age) > 0
 
 # %% [markdown] tags=["abstract"]
-# This report estimates the abundance of `{python} len(codes):species|species` from
-# `{python} len(survey.hauls):valid haul|valid hauls` in `{python} len(survey.cruises):cruise|cruises` of a stratified
-# trawl survey, `{python} "by the swept-area method" if per == "area" else "as the mean catch for each " + per`. `{python} headline`
-# `{python} "It also gives numbers at length" + (" and at age" if has_ages else "") + ", with bootstrap intervals." if has_lengths else ""` The estimates are indices: they count the fish that the
-# trawl catches, not all that are there.
+# This paper reports the latest cruise of a stratified trawl survey`{python} ", and sets it against the cruises before it" if len(survey.cruises) > 1 else ""`.
+# `{python} verdicts.headline(report.standings, per, report.when)` `{python} findings.lost_cruises(paper, survey, hauls)`
 
 # %% [markdown]
-# # The survey
+# # Introduction {#sec-introduction}
+#
+# A trawl survey that is repeated with the same design gives a measure of abundance that does not depend on where the
+# fishery chooses to fish. It is often the main evidence that an assessment has of whether a stock is rising or falling,
+# and its lengths and ages give the first sight of new year classes. The estimates are indices: they count the fish that
+# the trawl catches, and not all that are there. This report gives the results first, then the survey and the methods, and
+# ends by saying how far the latest estimates can be relied on.
+#
+# # Results {#sec-results}
+#
+# ## The latest cruise {#sec-latest}
 
 # %%
-frame = survey.strata[survey.strata.cruise == latest] if survey.redesigned else survey.strata.drop_duplicates("stratum")
-area_nmi2 = frame.area_nmi2.sum()
-paper.say(
-    "The survey's frame has {strata:stratum|strata} and covers {area_nmi2:,.0f} nmi² ({area_km2:,.0f} km²). Of "
-    "{hauls_read:haul|hauls} read, {hauls_used:,} went into the estimates (@tbl-hauls, @fig-stations). {others} {subset}",
-    strata=len(frame),
-    area_nmi2=area_nmi2,
-    area_km2=area_nmi2 * KM2_PER_NMI2,
-    hauls_read=len(hauls),
-    hauls_used=len(survey.hauls),
-    others=haul_text.other_cruises(paper, len(hauls)),
-    subset=md("The paper shows the {n} most abundant species, and its CSVs have all.", of="shown", n=len(shown))
-    if len(shown) < len(codes)
-    else "",
-)
+overview.latest_estimates(report)
+
+# %%
+species_pages(report, species_detailed)
+
+# %% [markdown]
+# # The survey {#sec-inputs}
+
+# %%
+overview.survey_account(report, hauls)
 haul_text.validity_rules(paper, validity)
 tables.haul_account(paper, survey, hauls)
-
-# %%
-if {"latitude", "longitude"} <= set(hauls) and hauls[["latitude", "longitude"]].notna().all(axis=1).any():
-    stations = figures.stations(survey, hauls)
-    unplaced = int(stations[["latitude", "longitude"]].isna().any(axis=1).sum())
-    caption = md(
-        "Positions of the hauls, by cruise. {lacking}",
-        lacking=md("Not drawn: {unplaced:haul|hauls} with no position.", unplaced=unplaced) if unplaced else "",
-    )
-    paper.figure("fig-stations", station_map(stations), caption, data=stations)
-else:
-    paper.absent("fig-stations", "The station map", because="the `hauls` table has no `latitude` and `longitude`")
+overview.stations(report, hauls)
 
 # %% [markdown]
-# # Methods
+# # Methods {#sec-methods}
 #
-# ## Biomass
+# ## Biomass {#sec-biomass}
 
 # %%
 if per == "area":
@@ -162,53 +158,22 @@ if has_lengths:
     numbers.bootstrap_method(paper, counted.options, counted.keys)
 
 # %% [markdown]
-# # Results
+# # Discussion {#sec-discussion}
 #
-# ## Biomass
-#
-# @tbl-biomass and @fig-series give the estimates by cruise, and @sec-strata gives them by stratum.
+# The standard errors describe only the scatter among hauls within strata. They leave out changes in the gear's
+# efficiency and in the share of the stock that is on the trawlable bottom of the survey's area, so two cruises can
+# differ by more than their errors suggest with no change in the stock. A single estimate should therefore not be read as
+# a trend.
 
 # %%
-listing = findings.biomass_findings(paper, biomass, estimate.by_stratum, survey, shown)
-paper.say(join([md("- {finding}", finding=finding) for finding in listing], "\n"))
-headline = join([findings.headline(biomass, latest, shown, per), findings.lost_cruises(paper, survey, hauls)])
-
-listed = biomass.set_index("species", drop=False).loc[list(shown)].reset_index(drop=True)
-marks, note = haul_text.flags(listed)
-what, unit = "Swept-area biomass" if per == "area" else "The index", findings.weight_unit(per)
-columns = [
-    Column("biomass_t", f"{'Biomass' if per == 'area' else 'Index'} ({unit})", align="right"),
-    Column("se_t", f"SE ({unit})", align="right", mark="mark"),
-    Column("cv", "CV", ".2f"),
-]
-columns += [Column("hauls", "Used", ",d", group="Hauls"), Column("positive", "With a catch", ",d", group="Hauls")]
-one_cruise = len(survey.cruises) == 1
-paper.table(
-    "tbl-biomass",
-    tables.rounded_by_species(listed, "biomass_t", "se_t").assign(name=listed.species.map(names), mark=marks),
-    md(
-        "{what}, with its standard error and CV, {where}.",
-        what=what,
-        where=f"in cruise {latest}" if one_cruise else "by cruise",
-    ),
-    [Column("name", "Species") if one_cruise else Column("cruise", "Cruise"), *columns],
-    by=None if one_cruise else "name",
-    note=note,
-    data=weighed.by_cruise,
-    equations=["eq-density", "eq-stratum", "eq-biomass"],
-)
-drawn = biomass[biomass.species.isin(list(shown))]
-in_part = " An open marker is an estimate that lacks part of the area." if drawn["empty"][drawn.hauls > 0].any() else ""
-paper.figure(
-    "fig-series",
-    figures.series(drawn, survey.cruises, shown, looks(shown), per),
-    f"{what}, with bars of one standard error either side.{in_part}",
-    data=weighed.by_cruise.loc[drawn.index].drop(columns=["cv", "hauls"]).merge(survey.cruises.drop(columns="hauls")),
-    equations=["eq-biomass"],
-)
+findings.cautions(paper, biomass, estimate.by_stratum, survey, shown)
 
 # %% [markdown]
-# ## Numbers, lengths and ages
+# # Recommendation {#sec-recommendation}
+#
+# `{python} verdicts.recommendation(report.standings, report.when, doubted_data=any(doubt.serious for doubt in data.doubts))`
+#
+# # Numbers, lengths and ages {#sec-numbers .appendix}
 
 # %%
 numbers.totals(paper, counted.estimate, survey, shown)
@@ -216,19 +181,9 @@ numbers.at_length(paper, counted.estimate, survey, shown)
 numbers.at_age(paper, counted.estimate, survey, shown)
 
 # %% [markdown]
-# # Discussion
-#
-# The standard errors describe only the scatter among hauls within strata. They leave out changes in the gear's
-# efficiency and in the share of the stock that is on the trawlable bottom of the survey's area, so two cruises can
-# differ by more than their errors suggest with no change in the stock.
-
-# %%
-findings.cautions(paper, biomass, estimate.by_stratum, survey, shown)
-
-# %% [markdown]
 # # Estimates by stratum {#sec-strata .appendix}
 #
-# @tbl-strata breaks each estimate down by stratum.
+# The estimates are the sums over the strata of @tbl-strata, and their variances the sums of those strata's variances.
 
 # %%
 tables.stratum_table(paper, estimate.by_stratum, survey, shown)

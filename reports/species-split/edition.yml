@@ -6,6 +6,8 @@ document:
   number: FISHPAPERS/EXAMPLE/SPECIES-SPLIT
   title: Splitting simulated hake catches into two species
   authors: [The fishpapers project]
+  date: December 2026
+text: text.qmd
 parameters:
   species: [paradoxus, capensis]
   # The source's Table 3, as printed. They are for the share of paradoxus, in the default size classes.

@@ -43,13 +43,14 @@ seed: Seed = 1
 
 # %%
 import analysis
-from analysis import Paper
+from analysis import Paper, md
 from analysis.exhibits.species_split import (
     Words,
-    describe,
+    accepted_if,
     figures,
     findings,
     given_splits,
+    grades,
     haul_text,
     logbooks,
     observers,
@@ -80,16 +81,16 @@ fitted_hauls = sum(split.fit.clusters for split in splits.values())
 observer_hauls = int((records.hauls.source == "observer").sum())
 
 # %% [markdown] tags=["abstract"]
-# Where two species are landed under one name, their catches must be told apart by a formula. We model the share of
-# `{python} first` in its mixture with `{python} second` as a logistic function of depth and size class, fitted to
-# `{python} fitted_hauls:survey haul|survey hauls` and tested on hauls held out. `{python} depth_finding`
-# `{python} " ".join(unfitted)` `{python} logbook_finding` `{python} gap_finding`
+# Where two species are landed under one name, an assessment of either needs a formula to divide the catch. We ask how
+# well depth and size class predict the share of `{python} first` in its mixture with `{python} second`, using
+# `{python} fitted_hauls:survey haul|survey hauls`. `{python} findings.headline(found, words)`
 
 # %% [markdown]
-# # Introduction
+# # Introduction {#sec-introduction}
 #
-# Species that look alike are often recorded together in logbooks, but an assessment needs the catch of each. A research
-# survey does identify them. If their mixture changes predictably with something that logbooks also record, such as depth
+# Species that look alike are often recorded together in logbooks, but an assessment needs the catch of each. Catch that
+# is given to the wrong species makes one stock look more productive than it is, and the other less, and so misleads the
+# advice on both. A research survey does identify them. If their mixture changes predictably with something that logbooks also record, such as depth
 # and the size of the fish, the survey can supply the formula that splits the commercial catch.
 #
 # This paper fits such a formula for `{python} [paper.species(code, full=True) for code in pair]`, by the method that
@@ -102,23 +103,23 @@ observer_hauls = int((records.hauls.source == "observer").sum())
 # from the lengths that it catches.
 
 # %% [markdown]
-# # Data
+# # Data {#sec-inputs}
 #
 # One *record* is one size class in one haul, with the number of fish of each species. The classes are
 # `{python} [f"{name} (from {size_classes[name]:g} cm)" for name in records.classes]`.
-# A class with no fish in a haul makes no record. @tbl-survey-samples counts the survey's fish, and @fig-survey-depths
-# shows the depths of its hauls.
+# A class with no fish in a haul makes no record. The formula is fitted to the `{python} fitted_hauls:haul|hauls` of the
+# survey that have a record (@tbl-survey-samples).
 
 # %% [markdown] when="species is None and data['lengths'].species.nunique() > 2"
-# No species were named, so we took the two of one genus that were measured most. The parameter `species` names others.
+# Of the species in the data, we took the two of one genus that were measured most.
 
 # %% [markdown] when="observer_hauls"
-# @tbl-observer-samples and @fig-observer-depths do the same for `{python} observer_hauls:haul|hauls` that observers
-# sampled. These have no part in the fit.
+# Observers on commercial vessels sampled `{python} observer_hauls:haul|hauls` (@tbl-observer-samples), which have no part
+# in the fit and serve to test it.
 
 # %% [markdown] when="numbers == 'measured'"
 # The numbers are those of the fish measured. They describe the catch only if both species were sub-sampled at the same
-# rate; the parameter `numbers` raises them to the catch instead.
+# rate.
 
 # %% [markdown] when="numbers == 'raised'"
 # The fish measured are raised to the catch, by weight where the sample was weighed and otherwise by count. The Pearson
@@ -126,27 +127,30 @@ observer_hauls = int((records.hauls.source == "observer").sum())
 
 # %%
 tables.describe(paper, records, pair, words)
+paper.say(findings.samples(records, words))
+figures.share_map(paper, records, placed, words)
 figures.depth_figures(paper, records, words, depth_bin_m)
 
 # %% [markdown]
-# # Methods
+# # Methods {#sec-methods}
 #
-# ## The model
+# ## The model {#sec-model}
 #
 # Record $i$ has $n_i$ fish of size class $s$ from a depth of $z_i$ metres, of which $y_i$ are `{python} first`. Their
 # expected share is
 #
 # $$P_i = \frac{1}{1 + e^{-\psi_i}}, \qquad \psi_i = \mu + \lambda_s + \gamma z_i,$$ {#eq-model}
 #
-# with $\lambda = 0$ for the largest class. `{python} "Each coast has its own fit." if len(words.coasts) > 1 else ""` The
-# estimates are those of a binomial generalised linear model. Fish in a haul are not independent draws, so the variance
+# where $\mu$ is the intercept, $\lambda_s$ the effect of the size class, which is zero for the largest, and $\gamma$ the
+# slope in depth. `{python} "Each coast has its own fit." if len(words.coasts) > 1 else ""` The
+# estimates are those of a binomial generalised linear model [@mccullagh-nelder-1989]. Fish in a haul are not independent draws, so the variance
 # of $y_i$ is taken as $\phi\, n_i P_i (1 - P_i)$. With $R$ records and $k$ coefficients, the Pearson scale is
 #
 # $$\phi = \frac{1}{R - k} \sum_i \frac{(y_i - n_i P_i)^2}{n_i P_i (1 - P_i)}.$$ {#eq-scale}
 #
-# It leaves the estimates as they are, and multiplies their standard errors by $\sqrt\phi$. That still treats the size
+# It leaves the estimates as they are, and multiplies their standard errors (SE) by $\sqrt\phi$. That still treats the size
 # classes of a haul as independent, and a large sample as no more clumped than a small one. Our intervals therefore use
-# the covariance clustered by haul, which assumes neither:
+# the sandwich estimator of the covariance, clustered by haul [@liang-zeger-1986], which assumes neither:
 #
 # $$V = \frac{G}{G - 1}\, H^{-1} \left( \sum_h u_h u_h^\top \right) H^{-1}, \qquad
 # u_h = \sum_{i \in h} x_i\, (y_i - n_i P_i).$$ {#eq-clustered}
@@ -156,19 +160,21 @@ figures.depth_figures(paper, records, words, depth_bin_m)
 #
 # $$z_{50} = -\frac{\mu + \lambda_s}{\gamma},$$ {#eq-even}
 #
-# whose interval is the range of depths at which $\psi$ cannot be told from zero.
+# and the confidence interval of that depth is found by the method of @fieller-1954.
 #
-# ## Choosing the terms
+# ## Choosing the terms {#sec-selection}
 #
 # We fit each candidate to a random half of the hauls, and score it by the variance of observed less predicted shares in
 # the records of the other half, all weighted alike. A haul's size classes stay on one side. The score is the mean over
 # `{python} holdout_repeats:such halving|such halvings`. The candidates have depth alone; depth with an effect for each
-# year, each degree of position or each size class; and a slope in depth for each size class. One whose factor does not
+# year, each degree of position or each size class; depth and size class with year or with position; and a slope in depth
+# for each size class. We count a term as useful if it removes over `{python} md("{worthwhile:.0%}", worthwhile=findings.WORTHWHILE)` of
+# the variance that is left without it. A candidate whose factor does not
 # vary is left out. A level that the fitted half lacks gets the mean effect of the levels that have both species.
 # `{python} findings.describe_axes(records, words)`
 
 # %% [markdown] when="'logbooks' in data"
-# ## Splitting logbooks
+# ## Splitting logbooks {#sec-logbooks}
 #
 # If row $j$ of the logbooks is a catch $W_j$ of one size class from one depth, the year's catch of `{python} first` is
 #
@@ -177,10 +183,11 @@ figures.depth_figures(paper, records, words, depth_bin_m)
 # and the rest is `{python} second`. Its interval carries $V$ through the logit of $W^* / \sum_j W_j$, to first order.
 
 # %% [markdown] when="len(gaps)"
-# ## Observers against the survey
+# ## Comparing observers with the survey {#sec-comparison}
 #
 # We take both sources' hauls shallower than `{python} f"{shallow_m:g}"` m, over the depths that both sampled, and count
-# the fish at each length $l$. With $o$ equal to one in an observer's haul and zero otherwise,
+# the fish at each length $l$. Let $o$ be one in an observer's haul and zero otherwise, $\theta$ an effect for each degree of
+# position, and $\kappa_s$ a slope in length within each size class. Then
 #
 # $$\psi = \mu + \lambda_s + \gamma z + \delta o + [\,\theta_{\mathrm{degree}}\,] + [\,\kappa_s l\,].$$ {#eq-gap}
 #
@@ -189,37 +196,48 @@ figures.depth_figures(paper, records, words, depth_bin_m)
 # $\theta$ should take $\delta$ to zero. If it differs by catching other lengths within a size class, $\kappa$ should.
 
 # %% [markdown]
-# # Results
+# # Results {#sec-results}
 
 # %% [markdown] when="unfitted"
 # `{python} " ".join(unfitted)`
 
+# %% [markdown]
+# ## Which terms predict the mixture {#sec-terms}
+
 # %%
-paper.say("## The terms")
 tables.report_selection(paper, selection, words)
 
+# %% [markdown]
+# ## The formula {#sec-formula}
+
 # %%
-paper.say("## The formula")
 tables.report_fit(paper, splits, words)
 findings.describe_given(paper, given)
-depth_finding = tables.report_depths(paper, records, splits, given, words)
+tables.report_depths(paper, records, splits, given, words)
 figures.fit_figures(paper, records, splits, words)
 
-# %%
-paper.say("## The logbooks")
-logbook_finding = logbooks.report(paper, records, splits, given, pair, words)
+# %% [markdown]
+# ## The commercial catch {#sec-catch}
 
 # %%
-paper.say("## The samples by depth and position")
+logbooks.report(paper, records, splits, given, pair, words)
+grades.report(paper, records, size_classes, words)
+
+# %% [markdown]
+# ## The samples by depth and position {#sec-samples}
+
+# %%
 observers.bin_figures(paper, records, words, depth_bin_m)
 observers.positions(paper, records, words, shallow_m)
 
+# %% [markdown]
+# ## Observers against the survey {#sec-observers}
+
 # %%
-paper.say("## Observers against the survey")
-gap_finding = observers.report_gaps(paper, gaps, records, words)
+observers.report_gaps(paper, gaps, records, words)
 
 # %% [markdown]
-# # Discussion
+# # Discussion {#sec-discussion}
 #
 # `{python} findings.discussion(selection, words)`
 #
@@ -234,20 +252,23 @@ gap_finding = observers.report_gaps(paper, gaps, records, words)
 # observers who mistake one species for the other; these data do not separate those causes.
 
 # %% [markdown]
-# @tbl-conclusions tests what @olrac-split found for Cape hake against these data. A test of a term is of the share of the
-# holdout variance that it removes.
+# @tbl-conclusions sets what @olrac-split found for Cape hake against these data.
 
 # %%
 paper.conclusions(findings.conclusions(selection) | observers.conclusions(paper, gaps))
 
 # %% [markdown]
+# # Recommendation {#sec-recommendation}
+#
+# `{python} findings.recommendation(found, words)`
+#
 # # What was left out {#sec-left-out .appendix}
 #
-# A haul needs a depth, and a coast if others have one.
+# A haul can be used only if it has a depth and, where the survey has several coasts, a coast.
 
 # %%
 if validity:
-    paper.say("A survey haul must also have {rules}.", rules=[describe(rule) for rule in validity])
+    paper.say(accepted_if(validity))
 if without_record := int(placed.reason.isna().sum()) - len(records.hauls):
     paper.say(
         "There is no record from {without_record:valid haul|valid hauls}, for want of usable lengths in any size class.",
@@ -262,11 +283,6 @@ paper.compare_with_print(
     findings.as_in_print(selection, splits),
     r"The source prints $\gamma$ to two digits, which moves its curves by a few metres. Its variance with no model is "
     "of all the records, and ours of those held out. Its counts of fish and of hauls by degree describe its own samples, "
-    "and are not compared. Its text starts the surveys in 1985 in one place, and in 1984 elsewhere."
-    + (
-        " The example data are simulated around the printed coefficients, with added effects of length and position, so the likeness of the two is by design."
-        if data.mapping.source == "simulated by fishpapers"
-        else ""
-    ),
+    "and are not compared. Its text starts the surveys in 1985 in one place, and in 1984 elsewhere.",
 )
 paper.data_appendix()

@@ -116,37 +116,41 @@ strata = draw.main_strata(study.strata, strata_shown)
 figures = guide.Figures(paper, {code: names[code] for code in drawn})
 
 # %% [markdown] tags=["abstract"]
-# A survey's length distribution is an average over hauls, and depends on the weight that each haul is given. We compare
-# weightings on `{python} study.samples.measured.sum():,.0f` fish measured in
-# `{python} study.samples.cruise.nunique():cruise|cruises`, and use a bootstrap to tell their differences from sampling
-# noise. `{python} headline` `{python} diet_headline`
+# A survey's length distribution is an average over hauls, and depends on the weight that each haul is given. We ask
+# whether that choice matters to what an assessment is told, and use a bootstrap to tell the differences between weightings
+# from sampling noise. `{python} findings.headline(study, settings)` `{python} findings.advice(study, discussed)`
 
 # %% [markdown]
-# # Introduction
+# # Introduction {#sec-introduction}
 #
 # Stock assessments are fitted to the length distributions of surveys, and models of predation to the stomachs that the
-# same surveys collect. Neither is a simple random sample. Fish of like size swim together, a large catch is only partly
+# same surveys collect. Neither is a simple random sample. Fish of like size swim together [@pennington-volstad-1994], a large catch is only partly
 # measured, and specimens are often taken to fill a quota at each length. How the samples are weighted can therefore
-# change what the models are told.
+# change what the models are told, and with that their estimates of recruitment, mortality and the catch that a stock can
+# bear.
 #
 # Following @rossgillespie-lengths, this paper asks three questions about
 # `{python} [paper.species(code, full=True) for code in names]`. Does it matter at what sample size a haul stops gaining
 # weight? Does it matter whether a haul is weighted by the density of fish that it found? And do the biological samples
 # stand for the population, or should they be weighted too? We add a bootstrap, to tell differences from sampling noise.
 #
-# # Data
+# # Data {#sec-inputs}
+#
+# The data are from `{python} study.samples.cruise.nunique():cruise|cruises` of a stratified trawl survey.
 
 # %%
+paper.values(**{"study.samples.measured.sum": study.samples.measured.sum()})
 account.describe_data(paper, study, survey, hauls, names, codes, max_depth)
 
 # %% [markdown]
-# # Methods
+# # Methods {#sec-methods}
 #
 # Every quantity belongs to one species and one cruise, unless the text says otherwise. @tbl-symbols lists the symbols.
 #
-# ## From hauls to strata
+# ## From hauls to strata {#sec-hauls}
 #
-# A catch may be sorted into categories $i$, such as large and small fish, and only part of each measured. With $n_{til}$
+# A small catch is measured whole. A large one may be sorted on deck into categories $i$, such as large and small fish;
+# each is weighed, and a sample of each is weighed again and measured. With $n_{til}$
 # fish measured in length class $l$ from a sample of weight $\tilde W_{ti}$, out of $W_{ti}$ caught, haul $t$ held
 #
 # $$C_{tl} = \sum_i n_{til}\,\frac{W_{ti}}{\tilde W_{ti}}$$ {#eq-raising}
@@ -173,7 +177,7 @@ account.describe_data(paper, study, survey, hauls, names, codes, max_depth)
 #
 # We use $X$ = `{python} f"{cap:g}"` except where caps are compared.
 #
-# ## From strata to the survey
+# ## From strata to the survey {#sec-strata}
 #
 # The strata that have lengths are combined in proportion to their numbers of fish, $N_d$:
 #
@@ -192,8 +196,8 @@ account.describe_data(paper, study, survey, hauls, names, codes, max_depth)
 # was neither counted nor measured enters the biomass and nothing else. We compare three cases:
 #
 # - **RC**, the reference case: no density weighting, and numbers from biomass (@eq-plain, @eq-from-biomass).
-# - **Sen1**: no density weighting, and numbers from counts (@eq-plain, @eq-from-counts).
-# - **Sen2**: density weighting, and numbers from counts (@eq-dense, @eq-from-counts).
+# - **Sen1**, the first sensitivity: no density weighting, and numbers from counts (@eq-plain, @eq-from-counts).
+# - **Sen2**, the second: density weighting, and numbers from counts (@eq-dense, @eq-from-counts).
 #
 # With $X = 1$, and lengths from every catch, Sen2 is the usual stratified estimate of numbers at length.
 
@@ -202,7 +206,7 @@ account.describe_relations(paper, relations, names)
 sexed = study.by_sex[study.by_sex.sex != "U"]
 
 # %% [markdown] when="len(sexed)"
-# ## Females and males
+# ## Splitting by sex {#sec-splitting}
 #
 # @eq-raising applied to the fish of sex $g$ gives $C_{gtl}$. The share of that sex among the sexed fish of a haul, and
 # its mean in the stratum, are
@@ -210,8 +214,10 @@ sexed = study.by_sex[study.by_sex.sex != "U"]
 # $$q_{gtl} = \frac{C_{gtl}}{C_{Ftl} + C_{Mtl}}, \qquad
 # q_{gdl} = \frac{\sum_t \min(s_t, X)\, \beta_t\, q_{gtl}}{\sum_t \min(s_t, X)\, \beta_t},$$ {#eq-sex-share}
 #
-# where $s_t$ fish were sexed, and both sums run over the hauls that have sexed fish of that length. Adding up the hauls'
-# catches before taking the share would be simpler, but would weight them differently from @eq-dense.
+# where $s_t$ fish were sexed, and both sums run over the hauls that have sexed fish of that length. The customary method is
+# simpler: it adds up the hauls' catches first, and takes $q_{gdl} = \sum_t C_{gtl} / \sum_t (C_{Ftl} + C_{Mtl})$. That lets a
+# large catch dominate however few of its fish were sexed, and weights the hauls differently from @eq-dense, so we follow
+# @rossgillespie-lengths in using @eq-sex-share.
 #
 # Lengths are then grouped into wider classes $k$, of `{python} [f"{width:g}" for width in sexed.class_cm.unique()]` cm,
 # counted from the first length class that starts at or above the juvenile limit of `{python} f"{juvenile_cm:g}"` cm.
@@ -228,7 +234,7 @@ sexed = study.by_sex[study.by_sex.sex != "U"]
 diet = stomachs.analyse(paper, samples, settings, codes, prey, diet_class_cm, by_haul=weight_stomachs_by_haul)
 
 # %% [markdown] when="diet.found"
-# ## Stomachs
+# ## Stomachs {#sec-stomachs}
 #
 # Of $n_{dk}$ predators in stratum $d$ and length class $k$ whose stomachs are not empty, let $h_{dk}$ be those in which
 # the prey of interest, `{python} diet.prey`, made up over half of the contents by weight. A model that predicts a share
@@ -254,24 +260,24 @@ diet = stomachs.analyse(paper, samples, settings, codes, prey, diet_class_cm, by
 # weighted share. This applies to both approaches, and to the share that is called unweighted.
 
 # %% [markdown]
-# ## Sampling error
+# ## Sampling error {#sec-error}
 #
 # We resample hauls within strata `{python} replicates:,d` times, drawing one fewer than a stratum has and scaling up,
-# which keeps the variance of a small stratum from coming out low. A stratum with one haul adds no variance. Every method
+# which keeps the variance of a small stratum from coming out low [@rao-wu-1988]. A stratum with one haul adds no variance. Every method
 # is given the same draws, so the interval of a difference allows for the hauls that they share. Bands and intervals run
 # from the 2.5th to the 97.5th percentile, with one exception. Weighting has no effect where only one haul is drawn, so
 # replicates of the shift in mean length that it causes lean towards zero. That shift's interval is the estimate plus or
 # minus 1.96 times the replicates' root mean square distance from it, which errs on the wide side where strata have
 # only two or three hauls.
 #
-# The *effective sample size*,
+# The *effective sample size* [@mcallister-ianelli-1997],
 #
 # $$n_{\mathrm{eff}} = \frac{\sum_l p_l (1 - p_l)}{\sum_l \operatorname{Var}(p_l)},$$ {#eq-effective}
 #
 # is the number of fish, drawn one by one at random, that would be as precise. We measure the *gap* between
 # distributions as the furthest apart that their cumulative curves come.
 #
-# # Results
+# # Results {#sec-results}
 
 # %%
 account.describe_selection(paper, study, figures, few, strata)
@@ -281,10 +287,9 @@ compared = by_stratum[by_stratum.cap.isin(caps)]
 free_scales = "The vertical scales differ."
 
 # %% [markdown]
-# ## The cap on a haul's weight
+# ## The cap on a haul's weight {#sec-cap}
 #
-# @fig-cap and @fig-cap-density show the strata under each cap, without and with density weighting, and @fig-cap-pooled
-# shows the whole survey. `{python} findings.cap_finding(study, settings)`
+# `{python} findings.cap_finding(study, settings)`
 
 # %%
 figures.by_species(
@@ -313,14 +318,14 @@ figures.by_species(
 )
 
 # %% [markdown]
-# ## Density weighting
+# ## Density weighting {#sec-density}
 #
-# @fig-density compares the two weightings by stratum, and @fig-density-pooled for the strata combined. @tbl-cases gives
-# each case's mean length and effective sample size.
+# Weighting by density opens a gap of `{python} md("{density_gap:.3f}", density_gap=study.samples.density_gap.mean())` on average
+# between the cumulative distributions of the strata combined (@fig-density-pooled, @tbl-cases). @fig-density shows in
+# which strata it arises.
 
 # %%
 paper.say(findings.density_findings(study, discussed))
-headline = findings.headline(study, settings)
 tables.case_table(paper, study, names)
 figures.by_species(
     "fig-density",
@@ -342,7 +347,7 @@ paper.csv("length-distributions", with_series(study.cases, series))
 paper.csv("length-bands", study.cases)
 
 # %% [markdown]
-# ## Females and males
+# ## Females and males {#sec-sexes}
 
 # %%
 split = study.by_sex[study.by_sex.case == case]
@@ -365,17 +370,24 @@ else:
 paper.csv("survey_lengths", survey_lengths(study.by_sex, series, case))
 paper.csv("sex-distributions", study.by_sex.merge(series))
 
-# %% [markdown] when="series.year.isna().any()"
-# The hauls have no `year`, so that column is blank in `survey_lengths.csv`. An assessment needs it.
+# %%
+if series.year.isna().any():
+    paper.warn("The hauls have no `year`, so that column is blank in survey_lengths.csv. An assessment needs it.")
 
 # %% [markdown]
-# ## The biological samples
+# ## The biological samples {#sec-specimens}
 
 # %%
-specimens.biological_samples(paper, study, figures, strata)
+deeper = {"cruises": cruises, "validity": validity, "stratum_edge": stratum_edge, "max_depth": None, "replicates": 2}
+all_depths = (
+    analysis.weight_lengths(data, list(drawn), **deeper, cap=cap, caps=[cap]).study
+    if max_depth and "specimens" in data
+    else None
+)
+specimens.biological_samples(paper, study, figures, strata, few, all_depths)
 
 # %% [markdown]
-# ## The assessment
+# ## The assessment {#sec-assessment}
 
 # %%
 complete = study.summaries.groupby("case", sort=False).size() == len(study.samples)
@@ -384,13 +396,13 @@ if refits.report(paper, by_case, assessment, assessment_structure, assessment_ji
     figures.listed[refits.LABEL] = md(refits.SUBJECT)
 
 # %% [markdown]
-# ## Diet
+# ## Diet {#sec-diet}
 
 # %%
-diet_headline = stomachs.report(paper, diet, figures, names, series, diet_approach)
+stomachs.report(paper, diet, figures, names, series, diet_approach)
 
 # %% [markdown]
-# # Discussion
+# # Discussion {#sec-discussion}
 
 # %%
 paper.say(findings.discussion(study, discussed))
@@ -408,12 +420,16 @@ paper.say(findings.discussion(study, discussed))
 # weights and stomachs that share a haul both make the data less informative than @eq-likelihood assumes.
 
 # %% [markdown]
-# @tbl-conclusions tests what @rossgillespie-lengths found for Cape hake against these data.
+# @tbl-conclusions sets what @rossgillespie-lengths found for Cape hake against these data.
 
 # %%
 paper.conclusions(findings.conclusions(paper, study, survey, settings) | stomachs.conclusions(paper, diet))
 
 # %% [markdown]
+# # Recommendation {#sec-recommendation}
+#
+# `{python} findings.recommendation(study, settings, discussed)` `{python} stomachs.recommendation(diet, names)`
+#
 # # Symbols and figures {#sec-guide .appendix}
 
 # %%
@@ -427,7 +443,7 @@ figures.table()
 # in the numerator. We use the stratum's total, without which the result does not add up to one. For the same reason we
 # restrict the sums of their equation 5.5 to hauls with sexed fish at the length in question. They do not say what becomes
 # of a catch with no lengths, or of a class whose neighbours are also unsexed; those rules are ours. Their stomachs were
-# weighted by haul as well as by stratum, which here is the option `weight_stomachs_by_haul`.
+# weighted by haul as well as by stratum, `{python} "as ours are" if weight_stomachs_by_haul else "whereas ours are weighted by stratum alone"`.
 #
 # # What was left out {#sec-left-out .appendix}
 

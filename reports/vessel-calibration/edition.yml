@@ -6,6 +6,14 @@ document:
   number: FISHPAPERS/EXAMPLE/VESSEL-CALIBRATION
   title: Calibrating the 2013 Nansen hake survey to the Africana series
   authors: [The fishpapers project]
+  date: December 2026
+text: text.qmd
+bibliography: background.bib
+claims:
+  - text: The choice changes no calibrated index by as much as 5%.
+    test: "{prior_change} < 0.05"
+  - text: Her index is below the calibrated one for both species, which is what a lower catchability would give.
+    test: "{other_ratio.paradoxus.Andromeda} < 1 and {other_ratio.capensis.Andromeda} < 1"
 parameters:
   target_year: 2013
   source_vessel: Nansen

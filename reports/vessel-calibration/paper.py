@@ -74,34 +74,38 @@ fits, calibrated, two_gears = comparison.fits(), found.calibrated, comparison.tw
 names = {code: paper.species(code) for code in wanted}
 fitted_years = spans(pd.concat(comparison.pairs.values()).year)
 source, reference, year = roles.source, roles.reference, roles.target_year
-kt = ",.2f" if indices.biomass_kt.max() >= 10 else readable(indices.biomass_kt.max())
+kt = readable(indices.biomass_kt.max())
 
 # %% [markdown] tags=["abstract"]
-# A survey index can continue another vessel's series only after it has been calibrated. We relate the indices of
-# `{python} source` and `{python} reference` over `{python} fitted_years`, allowing for sampling error and for
-# variation from year to year, and express the `{python} year` survey by `{python} source` in the terms of
-# `{python} reference`. `{python} headline`
+# When a survey is made by another vessel than the usual one, its index can continue the series only after it has been
+# calibrated. We ask what `{python} reference` would have found in `{python} year`, given the survey by `{python} source`
+# in that year and the earlier or later years in which both vessels surveyed. `{python} findings.headline(found, names)`
 
 # %% [markdown]
-# # Introduction
+# # Introduction {#sec-introduction}
 #
-# A trawl survey measures abundance up to a factor that belongs to the vessel and its gear. An assessment can live with
-# an unknown factor, but not with one that changes. When a year is surveyed by another vessel, the ratio of the two
-# factors must be estimated, and the years in which both vessels surveyed are the evidence for it.
+# A trawl survey measures abundance up to a factor, its catchability, that belongs to the vessel and its gear. An
+# assessment can estimate an unknown factor, but it takes that factor to be constant. If a year is surveyed by a vessel
+# that catches more or less, the difference is read as a change in the stock, and since the latest index usually has
+# the most influence on the advice, it passes straight into the catch limit. The ratio of the two catchabilities must
+# therefore be estimated, and the years in which both vessels surveyed are the evidence for it.
 #
 # This paper estimates that ratio for `{python} [paper.species(code, full=True) for code in fits]`, by the method of
 # @fairweather. It also asks how well the method predicts a year that it has not seen, and how far the answer depends on
 # its assumptions.
 #
-# # Data
+# # Data {#sec-inputs}
 
 # %% [markdown] when="from_hauls"
-# The indices are computed from the hauls by the swept-area method of @sec-swept-area. @tbl-stations counts the valid
-# hauls, and @tbl-left-out lists the `{python} len(left_out):,d` that were left out.
+# The biomass indices were computed from the hauls by the swept-area method (@sec-swept-area), for each vessel on its own.
+# @tbl-stations counts the valid hauls; `{python} len(left_out):,d` others were left out.
 
 # %% [markdown] when="not from_hauls"
-# The indices in @tbl-indices are read as finished estimates, and are not recomputed here, because the data hold no hauls
-# and catches. @sec-swept-area gives the method that this paper applies when they do. @tbl-stations concerns the hauls behind them.
+# The biomass indices and their standard errors are taken as given, and are not recomputed from the hauls (@tbl-stations).
+# @sec-swept-area describes the swept-area method by which such indices are made.
+
+# %% [markdown]
+# The calibration is fitted to `{python} fitted_years` (@tbl-indices, @fig-series). `{python} findings.series(found, names)`
 
 # %%
 as_printed = ", as printed in the source" if data.mapping.printed else ""
@@ -142,14 +146,18 @@ paper.figure(
 )
 
 # %% [markdown]
-# # Methods
+# # Methods {#sec-methods}
+#
+# ## The model {#sec-model}
 #
 # Write $b^S_y$ and $b^R_y$ for the logarithms of the indices of the source vessel, `{python} source`, and of the
-# reference vessel, `{python} reference`, in year $y$. The CV of each is its standard error over its estimate.
+# reference vessel, `{python} reference`, in year $y$. The coefficient of variation (CV) of an index is its standard
+# error (SE) divided by its estimate. We take the two logarithms to differ by a constant $r$, the log ratio of the
+# catchabilities, and by a normal error $\varepsilon_y$ with variance $\mu_y^2$. Each species is fitted on its own.
 
 # %% [markdown] when="two_gears"
-# The reference vessel used two gears, an old and a new (called "`{python} comparison.gears[0]`" and
-# "`{python} comparison.gears[1]`" in the data). Let $g_y$ be 1 in years of the new gear and 0 otherwise. Then
+# The reference vessel used two gears in these years, an old and a new. Let $g_y$ be 1 in years of the new gear and 0
+# otherwise, and let $r^*$ be the log ratio of the old gear's catchability to the new one's. Then
 #
 # $$b^S_y = b^R_y + r + g_y r^* + \varepsilon_y, \qquad \varepsilon_y \sim N(0, \mu_y^2).$$ {#eq-model}
 #
@@ -169,61 +177,49 @@ paper.figure(
 # $$\mu_y^2 = \lambda^2 + (\mathrm{CV}^S_y)^2 + (\mathrm{CV}^R_y)^2.$$ {#eq-variance}
 
 # %% [markdown] when="two_gears and priors"
-# A separate comparison of the gears gives $r^*$ a normal prior with mean $\bar r^*$ and standard deviation $\sigma$.
-# The estimates minimise
+# ## The prior on the gear factor {#sec-prior}
 #
-# $$-\ln L = \sum_y \left(\ln \mu_y + \frac{\varepsilon_y^2}{2\mu_y^2}\right) + \frac{(r^* - \bar r^*)^2}{2\sigma^2}$$ {#eq-likelihood}
+# With few years of each gear, the series alone say little about $r^*$, so it is given a normal prior with mean $\bar r^*$
+# and standard deviation $\sigma$. `{python} join(findings.describe_prior(names[code], code, priors.get(code)) for code in fits)`
 #
-# over `{python} fitted_years`. `{python} join(findings.describe_prior(names[code], code, priors.get(code)) for code in fits)`
+# ## Estimation {#sec-estimation}
+#
+# The parameters are estimated by maximum likelihood, with the prior as a penalty. That is, they minimise
+#
+# $$-\ln L = \sum_y \left(\ln \mu_y + \frac{\varepsilon_y^2}{2\mu_y^2}\right) + \frac{(r^* - \bar r^*)^2}{2\sigma^2}.$$ {#eq-likelihood}
 
 # %% [markdown] when="not (two_gears and priors)"
-# No prior is used. The estimates minimise
+# ## Estimation {#sec-estimation}
 #
-# $$-\ln L = \sum_y \left(\ln \mu_y + \frac{\varepsilon_y^2}{2\mu_y^2}\right)$$ {#eq-likelihood}
+# The parameters are estimated by maximum likelihood, with no prior. That is, they minimise
 #
-# over `{python} fitted_years`.
+# $$-\ln L = \sum_y \left(\ln \mu_y + \frac{\varepsilon_y^2}{2\mu_y^2}\right).$$ {#eq-likelihood}
 
 # %% [markdown]
-# Standard errors come from the inverse of the Hessian. $\lambda^2$ cannot be negative; where its estimate is zero it is
-# held there, and left out of the Hessian. With $\rho$ standing for `{python} md("$r$ for the old gear and $r + r^*$ for the new" if two_gears else "$r$")`,
-# the source vessel's index $B^S$ of the target year becomes
+# Standard errors come from the inverse of the Hessian matrix. The variance $\lambda^2$ cannot be negative; where its
+# estimate is zero it is held there, and left out of the Hessian. With $\rho$ standing for
+# `{python} md("$r$ for the old gear and $r + r^*$ for the new" if two_gears else "$r$")`, the source vessel's index $B^S$
+# of the target year becomes, in the reference vessel's terms,
 #
 # $$B^R = B^S e^{-\rho}, \qquad \mathrm{CV}^2 = \operatorname{SE}(\rho)^2 + (\mathrm{CV}^S)^2,$$ {#eq-calibrated}
 #
-# and its 95% interval is $B^R \exp(\pm 1.96\,\mathrm{CV})$. This usual interval takes the target year to have no process
-# error of its own. Since every fitted year is allowed some, we also give the interval with
+# and its 95% interval is $B^R \exp(\pm 1.96\,\mathrm{CV})$. This *usual* interval, which is that of @fairweather, takes the
+# target year to have no process error of its own. Since every fitted year is allowed some, we also give an interval with
 #
 # $$\mathrm{CV}^2 = \operatorname{SE}(\rho)^2 + (\mathrm{CV}^S)^2 + \lambda^2.$$ {#eq-process}
 #
-# # Results
+# To test the model, we leave out each fitted year in turn, fit the others, and predict the reference vessel's index for
+# the year left out. That prediction is of an observed index, so its *full* interval adds the observed index's own
+# $\mathrm{CV}^2$ to @eq-process.
 #
-# ## The fit
+# # Results {#sec-results}
 #
-# @tbl-parameters gives the estimates, and @fig-relationship shows the fitted ratio among the years behind it.
+# ## The ratio between the vessels {#sec-ratio}
+#
+# `{python} findings.ratios(found, names)` @tbl-parameters gives the estimates on the log scale, and @fig-relationship
+# sets each year against the fitted ratio. `{python} findings.scatter(found, names)`
 
 # %%
-sentences = []
-for code, fit in fits.items():
-    r, r_se = fit.shift(False)
-    paper.values(of=code, r=r, r_se=r_se, lambda2=fit.lambda2)
-    sentences.append(
-        md(
-            "For {name}, the index of {source} is {ratio:.2f} times that of {reference}{gear}, a ratio that {verdict} "
-            "significantly from one at the 5% level.",
-            of=code,
-            name=names[code],
-            source=source,
-            reference=reference,
-            ratio=np.exp(r),
-            gear=" with the old gear" if two_gears else "",
-            verdict="differs" if abs(r) > 1.96 * r_se else "does not differ",
-        )
-    )
-for code, reason in comparison.omissions:
-    outcome = "is fitted to fewer years" if code in fits else "is not calibrated"
-    sentences.append(md("The series of {name} {outcome}: {reason}.", name=names[code], outcome=outcome, reason=reason))
-paper.say(join(sentences))
-
 parameters = found.parameters
 on_bound = (parameters.parameter == "lambda2") & (parameters.estimate == 0)
 symbols = {"r": "$r$", "r_star": "$r^*$", "lambda2": r"$\lambda^2$", "r_plus_r_star": "$r + r^*$"}
@@ -254,14 +250,17 @@ paper.figure(
 )
 
 # %% [markdown]
-# ## The calibrated index
+# ## The calibrated index {#sec-calibrated}
 #
-# @tbl-calibrated and @fig-calibrated give the `{python} year` index in the terms of `{python} reference`.
-# @tbl-process adds the process variance to its interval.
+# Calibration puts the `{python} year` survey in the terms of `{python} reference`
+# (@tbl-calibrated, @tbl-process, @fig-calibrated)`{python} "; the figures that follow are for the new gear" if two_gears else ""`.
+# `{python} findings.calibrated(found, names)`
+#
+# `{python} findings.other_vessels(found, names)`
 
 # %%
 limits = [Column("lower", "Lower", kt, group="95% interval"), Column("upper", "Upper", kt, group="95% interval")]
-estimates = [Column("estimate", "Index (thousand t)", kt), Column("cv", "CV", ".3f"), *limits]
+estimates = [Column("estimate", "Index (thousand t)", kt), Column("cv", "CV", ".2f"), *limits]
 paper.table(
     "tbl-calibrated",
     tables.beside_source(calibrated, comparison, names),
@@ -288,37 +287,16 @@ paper.figure(
     data=pd.concat([indices, tables.as_indices(calibrated, roles)], ignore_index=True),
     equations=["eq-calibrated"],
 )
-for row in calibrated.itertuples():
-    paper.values(of=(row.species, row.gear), estimate=row.estimate, cv=row.cv, lower=row.lower, upper=row.upper)
-headline = join(
-    md(
-        "For {name} the calibrated index is {estimate} thousand tonnes{gear} (CV {cv:.2f}; 95% interval {lower} to {upper}).",
-        of=(row["species"], row["gear"]),
-        **row | {"name": names[row["species"]], "gear": " in the new gear’s terms" if two_gears else ""},
-    )
-    for row in calibrated[calibrated.gear == comparison.gears[-1]].to_dict("records")
-)
 
 # %% [markdown]
-# ## Predicting a year that was left out
+# ## Predicting a year that was left out {#sec-prediction}
 
 # %%
 predictions = found.predictions
 if predictions.empty:
     paper.absent("fig-left-out", "The prediction of years left out", because="too few years would remain to fit")
 else:
-    paper.say(
-        r"""
-        Each fitted year was left out in turn, and its reference index predicted from the source vessel's by a fit to
-        the others (@fig-left-out). Of {predictions} such predictions, the usual 95% interval holds the observed index
-        in {covered}. That interval is for an index without sampling error, so it should miss an observed one more than
-        one time in twenty. The full interval, which adds $\lambda^2$ and the observed index's own $\mathrm{CV}^2$, is
-        the fair test: it holds {covered_in_full}.
-        """,
-        predictions=len(predictions),
-        covered=predictions.covered.sum(),
-        covered_in_full=predictions.full_covered.sum(),
-    )
+    paper.say(findings.predictions(found))
     paper.figure(
         "fig-left-out",
         figures.left_out_years(predictions, names),
@@ -328,7 +306,7 @@ else:
     )
 
 # %% [markdown]
-# ## The width of the net
+# ## Sensitivity to the assumptions {#sec-sensitivity}
 
 # %%
 widths_given = mouth_width_m and alternative_mouth_width_m
@@ -343,10 +321,10 @@ change = (
         width_m=mouth_width_m,
     )
     if widths_given
-    else md("A mouth narrower than assumed, for example,")
+    else md("A mouth that was narrower than assumed, to take an example,")
 )
 paper.say(
-    "{change} multiplies every index of {source} by {width_factor:.3f}. Refitting moves $r$ by the logarithm of that "
+    "The indices depend on the width of the net, which is seldom known well. {change} multiplies every index of {source} by {width_factor:.3f}. Refitting moves $r$ by the logarithm of that "
     "factor, {width_shift:.3f}, and the two cancel in @eq-calibrated (@tbl-width). A width that is wrong by the same "
     "factor in every year therefore does no harm. One that changed between years would.",
     change=change,
@@ -378,11 +356,12 @@ paper.table(
 if two_gears and other_priors:
     other = comparison.with_priors(other_priors)
     other_calibrated = other.calibrated()
-    paper.say("## The prior on the gear factor")
+    prior_change = (other_calibrated.estimate / calibrated.estimate - 1).abs().max()
     paper.say(
-        "@tbl-prior repeats the fit under an alternative prior. A narrower prior holds $r^*$ closer to its mean, and $r$ "
-        "moves to make up for it. The largest change in a calibrated index is {prior_change:.1%}. {priors}",
-        prior_change=(other_calibrated.estimate / calibrated.estimate - 1).abs().max(),
+        "We also repeated the fit under an alternative prior on $r^*$. {priors} No calibrated index moves by more than "
+        "{prior_change:.1%}, which is {size} than the smallest of their CVs (@tbl-prior).",
+        prior_change=prior_change,
+        size="less" if prior_change < calibrated.cv.min() else "more",
         priors=join(
             findings.describe_prior(names[code], (code, "alternative"), other.priors.get(code), "alternative prior")
             for code in fits
@@ -393,45 +372,30 @@ if two_gears and other_priors:
     paper.table("tbl-prior", wide, caption, columns, by="name", data=tidy, equations=["eq-likelihood"])
 
 # %% [markdown]
-# # Discussion
-
-# %%
-variable = [names[code] for code, fit in fits.items() if fit.lambda2 > 0]
-steady = [names[code] for code, fit in fits.items() if fit.lambda2 == 0]
-remarks = []
-if variable:
-    remarks.append(
-        md(
-            "For {names}, the two series disagree by more than their sampling errors explain, so the usual interval is too narrow for a single year and that of @tbl-process is the safer one to carry into an assessment.",
-            names=variable,
-        )
-    )
-if steady:
-    remarks.append(
-        md(
-            "For {names}, sampling error alone accounts for the scatter, and the two intervals coincide. A variance estimated from few years tends to come out low, so this does not show that there is no process error.",
-            names=steady,
-        )
-    )
-paper.say(join(remarks))
-
-# %% [markdown]
+# # Discussion {#sec-discussion}
+#
+# `{python} findings.discussion(found, names)`
+#
 # The method takes the ratio between the vessels to be the same in every year, including the target year, and cannot test
 # that for the target year itself. It also takes each survey's standard error at face value. Where stations lie on
 # transects and not at random, a stratified standard error is only an approximation.
 
 # %%
 if paper.follows_source:
-    paper.say("@tbl-conclusions tests what @fairweather take to be true against this run.")
+    paper.say("@tbl-conclusions sets two assumptions of @fairweather against these results.")
     agreement = " and ".join(f"abs({{r.{code}}}) < 1.96 * {{r_se.{code}}}" for code in fits)
     paper.conclusions(
         {
             "The two vessels give much the same biomass: no ratio differs significantly from one.": agreement,
-            "The choice of mouth width does not matter: no calibrated index moves by a millionth.": "{width_change} < 1e-6",
+            "The choice of mouth width does not affect the calibrated index.": "{width_change} < 1e-6",
         }
     )
 
 # %% [markdown]
+# # Recommendation {#sec-recommendation}
+#
+# `{python} findings.recommendation(found, names)`
+#
 # # The swept-area estimate {#sec-swept-area .appendix}
 
 # %%
@@ -460,12 +424,8 @@ paper.compare_with_print(
     "The source's tables do not follow from the standard deviations that it states for the priors on $r^*$. They "
     "follow when each standard deviation is set equal to its prior's mean, which suggests that the mean was entered "
     "twice. "
-    + ("This run does the same, in order to match the print. " if as_means else "This run does not do so. ")
-    + (
-        "@tbl-prior has the fit under the alternative prior, which in the shipped edition is the stated one. "
-        if two_gears and other_priors
-        else ""
-    )
+    + ("Our main fit does the same, in order to match the print. " if as_means else "Our fit does not do so. ")
+    + ("@tbl-prior has the fit under the alternative prior. " if two_gears and other_priors else "")
     + "We also depart from the source's text in two places. Its swept-area formulae lack two squares and a factor of "
     "a thousand, which @eq-stratum and @eq-biomass restore. And it describes the gear factor as running from the old "
     "gear to the new, where its equation runs the other way; @eq-model follows the equation.",

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from analysis.display.maps import Extent, dots_by_size
 from analysis.display.panels import Panels, whole_numbers
 from analysis.display.style import COLOURS, SHADE, Look, looks
 
@@ -131,3 +132,13 @@ def sample_sizes(trawls: pd.DataFrame, cutoff: int) -> Panels:
 
 def _low(count: int) -> float:
     return 2.9 if count > 3 else 4.5
+
+
+def trawl_map(trawls: pd.DataFrame) -> Panels:
+    """The latest cruises' trawls, from cruise, latitude, longitude and fish."""
+    cruises = list(trawls.groupby("cruise", sort=False))[-2:]
+    extent = Extent.round(trawls)
+    panels = extent.panels([str(cruise) for cruise, _ in cruises])
+    for axes, (_, own) in zip(panels, cruises, strict=True):
+        dots_by_size(axes, extent, own, "fish", "fish")
+    return panels

@@ -1,14 +1,21 @@
 """The passages of `acoustic-lengths` that are worded from its results."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError, did_you_mean
+from analysis.exhibits.wording import in_words
 from analysis.markup import Markdown, join, md
-from analysis.survey.acoustic.results import Results
+from analysis.survey.acoustic.results import BASELINE, Results
 
 Labels = Mapping[str, str]
+WORTHWHILE = 0.05  # the share by which an SD or a distance must differ to count
+NEGLIGIBLE_CHANGE = 0.01  # in biomass
+STEADY_SHARE = 0.8  # of the cruises, in which a change must keep its sign to look systematic
+FEWEST_CRUISES = 5
 
 
 def choose_method(labels: Labels, wanted: str) -> str:
@@ -20,7 +27,23 @@ def choose_method(labels: Labels, wanted: str) -> str:
 
 def named(labels: Labels, methods: Iterable[str]) -> Markdown:
     """Methods in running text."""
-    return md("{names}", names=[f"“{labels[method]}”" for method in methods])
+    return md("{names}", names=[_in_prose(method) or f"“{labels[method]}”" for method in methods])
+
+
+def _in_prose(method: str) -> str:
+    """
+    >>> _in_prose("down-40-night"), _in_prose("equal")
+    ('down-weighting of night trawls at 40 fish', 'equal weighting')
+    """
+    kind, *rest = method.split("-")
+    night = " of night trawls" * ("night" in rest)
+    if kind == "down":
+        return f"down-weighting{night} at {rest[0]} fish"
+    return {
+        "equal": f"equal weighting{night}",
+        "current": "the current method",
+        "alternative": "the alternative method",
+    }.get(kind, "")
 
 
 def precision_verdict(results: Results, ranked: pd.DataFrame, labels: Labels) -> Markdown:
@@ -63,3 +86,224 @@ def as_printed(
     if "distance" in ranked:
         found |= {("Equation 1", m): value for m, value in zip(ranked.method, ranked.distance, strict=True)}
     return found
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """How a flatter weighting compares with the current one."""
+
+    method: str
+    sd_ratio: float  # of the summed SDs at length; NaN if the bootstrap has no scatter
+    changes: pd.Series  # in biomass, by cruise
+    distance_ratio: float  # from an assessment's ages; NaN without one
+
+    @classmethod
+    def of(cls, results: Results, ranked: pd.DataFrame, method: str) -> "Evidence":
+        by_method = ranked.set_index("method").reindex(columns=["length_sd", "distance"])
+        ratios = by_method.loc[method] / by_method.loc[BASELINE].where(by_method.loc[BASELINE] > 0)
+        return cls(method, ratios.length_sd, results.biomass.change[results.biomass.method == method], ratios.distance)
+
+    @property
+    def more_precise(self) -> bool:
+        return bool(self.sd_ratio < 1 - WORTHWHILE)
+
+    @property
+    def same_sign(self) -> int:
+        """In how many cruises the change in biomass has the sign of its mean."""
+        return int((np.sign(self.changes) == np.sign(self.changes.mean())).sum())
+
+    @property
+    def systematic(self) -> bool:
+        steady = len(self.changes) >= FEWEST_CRUISES and self.same_sign >= STEADY_SHARE * len(self.changes)
+        return bool(steady and abs(self.changes.mean()) > NEGLIGIBLE_CHANGE)
+
+    @property
+    def further(self) -> bool:
+        return bool(self.distance_ratio > 1 + WORTHWHILE)
+
+    @property
+    def adopt(self) -> bool:
+        return self.more_precise and not (self.systematic or self.further)
+
+
+def _gain(evidence: Evidence, labels: Labels) -> Markdown:
+    if np.isnan(evidence.sd_ratio):
+        return md("No stratum has trawls that differ, so the weightings cannot be told apart by their precision.")
+    text = (
+        "Under {name}, the standard deviations of the proportions at length are {sd_change:.0%} {side} than under the "
+        "current method."
+    )
+    return md(
+        text,
+        name=named(labels, [evidence.method]),
+        sd_change=abs(1 - evidence.sd_ratio),
+        side="lower" if evidence.sd_ratio < 1 else "higher",
+    )
+
+
+def biomass_effect(evidence: Evidence, labels: Labels) -> Markdown:
+    changes = evidence.changes
+    text = "Under {name}, the biomass differs from the current method's by {mean_change:+.1%}"
+    if len(changes) > 1:
+        text += (
+            " on average, and by {least_change:+.1%} to {most_change:+.1%} in single cruises. It is {side} in "
+            "{how_many}, which {verdict}"
+        )
+    verdict = (
+        "suggests a systematic difference between the weightings, and not chance alone"
+        if evidence.systematic
+        else "gives no clear sign of a systematic difference"
+    )
+    return md(
+        text + ".",
+        name=named(labels, [evidence.method]),
+        mean_change=changes.mean(),
+        least_change=changes.min(),
+        most_change=changes.max(),
+        side="higher" if changes.mean() > 0 else "lower",
+        how_many=in_words(evidence.same_sign, len(changes), "cruises"),
+        verdict=verdict,
+    )
+
+
+def _signs_of_bias(evidence: Evidence) -> list[Markdown]:
+    moved = md(
+        "it {moves} the biomass in {how_many}, by {change_size:.0%} on average",
+        moves="raises" if evidence.changes.mean() > 0 else "lowers",
+        how_many=in_words(evidence.same_sign, len(evidence.changes), "cruises"),
+        change_size=abs(evidence.changes.mean()),
+    )
+    return [moved] * evidence.systematic + [
+        md("it takes the survey's ages further from an assessment's")
+    ] * evidence.further
+
+
+def headline(evidence: Evidence, labels: Labels) -> Markdown:
+    if evidence.adopt:
+        advice = md(
+            "We find no sign that this comes at the cost of bias, and recommend that it replace the current method."
+        )
+    elif evidence.more_precise:
+        advice = md(
+            "But {signs}, which {are} of bias. We recommend keeping the current method until that is explained.",
+            signs=_signs_of_bias(evidence),
+            are="are signs" if evidence.systematic and evidence.further else "is a sign",
+        )
+    else:
+        advice = md("That gives no reason for a change, and we recommend keeping the current method.")
+    return join([_gain(evidence, labels), advice])
+
+
+def recommendation(evidence: Evidence, labels: Labels) -> Markdown:
+    name = named(labels, [evidence.method])
+    if evidence.adopt:
+        return md(
+            "We recommend that {name} replace the current method, because it is the more precise and these data show "
+            "no sign that it is biased. The weighting also sets the target strength, so we recommend too that the "
+            "biomass of every cruise in the series be recomputed with it (@tbl-biomass), and that the two weightings "
+            "not be mixed in one series.",
+            name=name,
+        )
+    if not evidence.more_precise:
+        return md(
+            "We recommend keeping the current method. In these data {name} is not appreciably more precise, so a "
+            "change would break the series for no gain.",
+            name=name,
+        )
+    return md(
+        "We recommend keeping the current method for now. Although {name} is the more precise, {signs}, and a bias "
+        "that is the same every year does an assessment more harm than scatter. We recommend too that the biomass "
+        "recomputed under both weightings (@tbl-biomass) be carried into the assessment as a test of sensitivity, "
+        "before any change is made to the series.",
+        name=name,
+        signs=_signs_of_bias(evidence),
+    )
+
+
+def mean_difference(table: pd.DataFrame, by: str, method: str) -> float:
+    """The mean length or age under a method, less that under the current one, over the cruises."""
+    means = (table[by] * table.proportion).groupby([table.method, table.cruise]).sum()
+    return float((means[method] - means[BASELINE]).mean())
+
+
+def lengths(results: Results, evidence: Evidence, labels: Labels) -> Markdown:
+    shift = mean_difference(results.lengths, "length_cm", evidence.method)
+    sd = results.lengths.pivot_table("sd", "cruise", "method", "sum")
+    return join(
+        [
+            md(
+                "The mean length under {name} is {length_shift_cm:.2f} cm {side} that under the current method, on "
+                "average (@fig-lengths).",
+                name=named(labels, [evidence.method]),
+                length_shift_cm=abs(shift),
+                side="above" if shift > 0 else "below",
+            ),
+            _gain(evidence, labels),
+            md(
+                "@fig-length-sd shows at which lengths they differ, and @fig-length-sd-years that the sum of the "
+                "standard deviations is the lower in {how_many}.",
+                how_many=in_words(int((sd[evidence.method] < sd[BASELINE] - 1e-12).sum()), len(sd), "cruises"),
+            ),
+        ]
+    )
+
+
+def ages(results: Results, ranked: pd.DataFrame, evidence: Evidence, labels: Labels) -> Markdown:
+    shift, sd = mean_difference(results.ages, "age", evidence.method), ranked.set_index("method").age_sd
+    text = "The mean age under {name} is {age_shift:.2f} years {side} that under the current method (@fig-ages)."
+    text += (
+        " The summed standard deviation at age is {own_age_sd:.3f} against {current_age_sd:.3f} (@fig-age-sd), so its "
+        "bands in @fig-age-bands are {width}." * bool(sd[BASELINE] > 0)
+    )
+    width = "the narrower" if sd[evidence.method] < sd[BASELINE] else "no narrower"
+    return md(
+        text,
+        name=named(labels, [evidence.method]),
+        age_shift=abs(shift),
+        side="above" if shift > 0 else "below",
+        own_age_sd=sd[evidence.method],
+        current_age_sd=sd[BASELINE],
+        width=width,
+    )
+
+
+def against_assessment(ranked: pd.DataFrame, evidence: Evidence, labels: Labels) -> Markdown:
+    nearest = ranked[ranked.distance_rank == 1]
+    text = (
+        "The survey's ages are nearest to the assessment's under {nearest}, at a distance of {least_distance:3r} "
+        "(@tbl-model-distance, @fig-model-ages)."
+    )
+    if np.isfinite(evidence.distance_ratio):
+        text += " Under {name} the distance is {distance_ratio:.1f} times that of the current method."
+    return md(
+        text,
+        nearest=named(labels, nearest.method),
+        least_distance=nearest.distance.iloc[0],
+        name=named(labels, [evidence.method]),
+        distance_ratio=evidence.distance_ratio,
+    )
+
+
+def weighed(evidence: Evidence, labels: Labels) -> Markdown:
+    """The evidence of these data, for the discussion."""
+    signs = _signs_of_bias(evidence)
+    if signs:
+        text = "The present data give reason to take that risk seriously for {name}: {signs}."
+        text += (
+            " The second comparison would be unfair if the assessment had itself been fitted to these surveys' ages "
+            "under the current weighting, and should be discounted only if it was." * evidence.further
+        )
+        return md(
+            text.replace("The second", "The second" if len(signs) > 1 else "That"),
+            name=named(labels, [evidence.method]),
+            signs=signs,
+        )
+    few = md(
+        " With fewer than {fewest_cruises} cruises, however, a systematic difference could not have been seen.",
+        fewest_cruises=FEWEST_CRUISES,
+    )
+    return md(
+        "The present data show no sign of such a bias in {name}.{few}",
+        name=named(labels, [evidence.method]),
+        few=few if len(evidence.changes) < FEWEST_CRUISES else "",
+    )

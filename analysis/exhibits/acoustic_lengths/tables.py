@@ -5,7 +5,9 @@ import pandas as pd
 
 from analysis.authoring.paper import Paper
 from analysis.display.formats import readable
+from analysis.display.maps import POSITION
 from analysis.display.tables import Column
+from analysis.exhibits.acoustic_lengths.figures import trawl_map
 from analysis.exhibits.acoustic_lengths.findings import Labels
 from analysis.markup import Text, join, md
 from analysis.survey.acoustic.comparison import with_totals
@@ -17,7 +19,7 @@ CASES = {
     "no-biomass": ("Cruise with no biomass", "It has no length distribution, and is left out."),
     "no-transect": ("Stratum with no transect", "It adds nothing to the estimate."),
     "borrowed": ("Stratum with no trawl", "It borrows another's trawls, with their weights and their resamples."),
-    "odd-weight": ("Sample weight at odds with its lengths", "It is used as recorded. Check sample_kg."),
+    "odd-weight": ("Sample weight at odds with its lengths", "It is used as recorded, and should be checked."),
     "unweighed-length": ("Length at which no fish was weighed", "Its weight comes from the fitted relation."),
     "one-trawl": ("Stratum with one trawl", "It adds no variance, so every SD of its cruise is too low."),
     "one-transect": ("Stratum with one transect", "It adds no variance to the CV of its cruise."),
@@ -38,6 +40,7 @@ CASES = {
     "unused": ("Trawl that serves no stratum with biomass", "It is left out."),
     "off-transect": ("Intervals off transect", "They are left out."),
 }
+MOST_CASES = 10  # beyond this many rows, the table counts them
 _RULES = {"youngest": "Youngest age", "neighbours": "Mean of neighbours", "oldest": "Oldest age", "given": "As given"}
 
 
@@ -125,7 +128,7 @@ def by_method(table: pd.DataFrame, value: str, labels: Labels) -> tuple[pd.DataF
 def model_distances(paper: Paper, distances: pd.DataFrame, labels: Labels) -> None:
     wide, cruises = by_method(distances, "distance", labels)
     wide["total"] = wide.drop(columns="label").sum(axis=1)
-    spec = readable(wide.total.max())
+    spec = readable(10 * wide.total.max())
     columns = [Column("label", "Method"), *(Column(n, cruise, spec) for n, cruise in enumerate(cruises))]
     paper.table(
         "tbl-model-distance",
@@ -145,7 +148,7 @@ def biomass(paper: Paper, results: Results, labels: Labels) -> None:
     scale, unit = (1000, "thousands of tonnes") if table.survey_t.max() >= 1e5 else (1, "tonnes")
     shown[list(range(len(cruises)))] /= scale
     shown["change"] = [np.nan, *100 * table.groupby("method").change.mean()[list(labels)]]
-    spec = readable(table.survey_t.max() / scale)
+    spec = readable(10 * table.survey_t.max() / scale)
     columns = [Column("label", "Method"), *(Column(n, cruise, spec) for n, cruise in enumerate(cruises))]
     paper.table(
         "tbl-biomass",
@@ -193,13 +196,20 @@ def open_cases(paper: Paper, cases: pd.DataFrame) -> None:
         "at"
     )
     shown = where.groupby([cases.case, cases.cruise], sort=False).agg("; ".join).reset_index()
-    paper.say("@tbl-cases lists the special cases in these data. They were dealt with as follows.")
+    if len(shown) > MOST_CASES:
+        counted = (
+            cases.groupby("case", sort=False).agg(cruises=("cruise", "nunique"), times=("cruise", "size")).reset_index()
+        )
+        shown = counted
+    paper.say("These data meet some cases that the equations leave open (@tbl-cases). They were dealt with as follows.")
     paper.say(join([md("- *{case}.* {done}", case=CASES[c][0], done=CASES[c][1]) for c in shown.case.unique()], "\n"))
     paper.table(
         "tbl-cases",
         shown.assign(case=shown.case.map(lambda case: CASES[case][0]).mask(shown.case.duplicated(), "")),
         "Cases that the equations leave open, and where they occurred.",
-        [Column("case", "Case"), Column("cruise", "Cruise"), Column("at", "Stratum and particulars")],
+        [Column("case", "Case"), Column("cruises", "Cruises", "d"), Column("times", "Times", "d")]
+        if "times" in shown
+        else [Column("case", "Case"), Column("cruise", "Cruise"), Column("at", "Stratum and particulars")],
         data=cases,
     )
 
@@ -217,3 +227,22 @@ def filled_classes(paper: Paper, filled: pd.DataFrame) -> None:
         [Column("cruise", "Cruise"), *(Column(rule, head) for rule, head in _RULES.items() if rule in listed)],
         data=filled,
     )
+
+
+def trawl_positions(paper: Paper, results: Results) -> None:
+    """`fig-map`, where the trawls have positions."""
+    placed = results.trawls.merge(paper.data["hauls"].reindex(columns=["cruise", "haul", *POSITION])).dropna(
+        subset=POSITION
+    )
+    if placed.empty:
+        paper.absent("fig-map", "The map of the trawls", because="the hauls have no `latitude` or `longitude`")
+        return
+    paper.say(
+        "Of these trawls, {placed_trawls:,d} have a position, and those of the latest cruises are mapped in @fig-map.",
+        placed_trawls=len(placed),
+    )
+    caption = (
+        "Positions of the trawls, with areas in proportion to the number of fish measured. The coast is from Natural "
+        "Earth."
+    )
+    paper.figure("fig-map", trawl_map(placed), caption, data=placed[["cruise", "haul", *POSITION, "fish"]])

@@ -1,20 +1,19 @@
 """All that the notebook of `cruise-report` takes from its exhibits."""
 
-from analysis.display.maps import station_map
-from analysis.display.style import looks
 from analysis.exhibits import hauls as haul_text
-from analysis.exhibits.cruise_report import figures, findings, numbers, tables
-from analysis.survey.hauls import KM2_PER_NMI2
+from analysis.exhibits.cruise_report import findings, numbers, overview, tables, verdicts
+from analysis.exhibits.cruise_report.report import Report
+from analysis.exhibits.cruise_report.species import species_pages
 from analysis.toolkit.trawl import of_cruises
 
 __all__ = [
-    "KM2_PER_NMI2",
-    "figures",
+    "Report",
     "findings",
     "haul_text",
-    "looks",
     "numbers",
     "of_cruises",
-    "station_map",
+    "overview",
+    "species_pages",
     "tables",
+    "verdicts",
 ]

@@ -9,7 +9,7 @@ from analysis.display.panels import Panels, thousands, whole_numbers
 from analysis.display.style import COLOURS, SHADE, looks
 from analysis.markup import Markdown, md
 
-MOST_PANELS = 24
+MOST_PANELS = 6
 _SEXES = {"F": "Females", "M": "Males"}
 
 
@@ -21,9 +21,9 @@ def scale_of(largest: float) -> tuple[float, str]:
     return (1e6, "millions") if largest >= 1e6 else (1e3, "thousands") if largest >= 1e4 else (1.0, "fish")
 
 
-def latest(bands: pd.DataFrame, cruises: pd.Series) -> pd.DataFrame:
+def latest(bands: pd.DataFrame, cruises: pd.Series, panels: int = MOST_PANELS) -> pd.DataFrame:
     """Each species' most recent cruises, as many as make a legible figure."""
-    most = max(1, MOST_PANELS // bands.species.nunique())
+    most = max(1, panels // bands.species.nunique())
     pairs = cruises.to_frame().merge(bands[["cruise", "species"]].drop_duplicates())
     return bands.merge(pairs.groupby("species").tail(most))
 

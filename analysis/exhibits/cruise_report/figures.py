@@ -1,9 +1,11 @@
 """The figures of `cruise-report`."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
 
 from analysis.display.panels import Panels, say_empty, thousands, whole_numbers
 from analysis.display.style import Look
@@ -36,15 +38,22 @@ def series(
     by_year = "year" in cruises and cruises.year.is_unique
     place = dict(zip(cruises.cruise, cruises.year if by_year else cruises.index, strict=True))
     columns = min(len(names), 2 if len(cruises) > 6 or len(names) == 4 else 3)
-    panels = Panels(list(names.values()), x="Year" if by_year else "Cruise", y=label, columns=columns)
+    scale, label = index_scale(biomass.groupby("species").biomass_t.max().median(), per)
+    biomass = biomass.assign(biomass_t=biomass.biomass_t / scale, se_t=biomass.se_t / scale)
+    height_cm = min(4.6, 17.5 / -(-len(names) // columns)) if len(names) <= 12 else None
+    panels = Panels(
+        list(names.values()), x="Year" if by_year else "Cruise", y=label, columns=columns, height_cm=height_cm
+    )
     for axes, species in zip(panels, names, strict=True):
         own = biomass[biomass.species == species]
         if not (own.biomass_t > 0).any():
             say_empty(axes, "None weighed")
             continue
-        axes.errorbar(own.cruise.map(place), own.biomass_t, own.se_t, lw=0.7, **looks[species].points)
+        axes.errorbar(own.cruise.map(place), own.biomass_t, own.se_t, lw=0.7, ms=2.8, **looks[species].points)
+        if "vessels" in cruises:
+            mark_changes(axes, cruises.assign(place=cruises.cruise.map(place)))
         if "covered" in own and len(part := own[(own.covered < 1 - 1e-9) & own.biomass_t.notna()]):
-            style: dict[str, Any] = looks[species].points | {"markerfacecolor": "white", "zorder": 3}
+            style: dict[str, Any] = looks[species].points | {"markerfacecolor": "white", "zorder": 3, "ms": 2.8}
             axes.plot(part.cruise.map(place), part.biomass_t, **style)
         axes.set_ylim(bottom=0)
         axes.margins(x=0.08)
@@ -55,6 +64,23 @@ def series(
             step = 1 + len(place) // 20
             axes.set_xticks(list(place.values())[::step], list(place)[::step], rotation=90)
     return panels
+
+
+def index_scale(largest: float, per: Per) -> tuple[float, str]:
+    """What to divide the estimates by, and the label of their axis."""
+    if per != "area":
+        return 1, f"Index ({weight_unit(per)})"
+    return (1000, "Biomass (thousand t)") if largest >= 10_000 else (1, "Biomass (t)")
+
+
+def mark_changes(axes: Axes, cruises: pd.DataFrame) -> None:
+    """From each cruise's place, vessels and gears."""
+    for before, after in pairwise(cruises.to_dict("records")):
+        between = (before["place"] + after["place"]) / 2
+        if before["gears"] != after["gears"]:
+            axes.axvline(between, color="0.45", lw=0.6, ls=(0, (4, 2)), zorder=1)
+        if before["vessels"] != after["vessels"]:
+            axes.plot(between, 0, marker=10, ms=3, color="0.35", transform=axes.get_xaxis_transform(), clip_on=False)
 
 
 def _one_cruise(biomass: pd.DataFrame, names: Mapping[str, Markdown], looks: Mapping[str, Look], label: str) -> Panels:

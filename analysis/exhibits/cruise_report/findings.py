@@ -1,6 +1,6 @@
 """The passages of `cruise-report` that are worded from its results."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,14 @@ import pandas as pd
 
 from analysis.authoring.paper import Paper
 from analysis.errors import some
-from analysis.markup import Markdown, join, md
+from analysis.markup import Markdown, join, md, unquoted
 from analysis.ordering import natural_order
 from analysis.survey.changes import changes
 from analysis.survey.hauls import Per, Survey
 
 Names = Mapping[str, Markdown]
 IMPRECISE_CV = 0.3
+MOST_NAMED = 2  # cruises with one kind of gap; more are counted
 
 
 def weight_unit(per: Per) -> str:
@@ -86,20 +87,20 @@ def biomass_findings(
 def _level(row: Mapping, per: Per) -> Markdown:
     cv = md(" (CV {latest_cv:.2f})", of=row["species"], latest_cv=row["cv"]) if np.isfinite(row["cv"]) else ""
     values: dict[str, Any] = _named(row, per, "latest_")
-    return md(f"{{{next(iter(values))}}} {weight_unit(per)}{{cv}}", of=row["species"], cv=cv, **values)
+    return md(f"{{{next(iter(values))}:3r}} {weight_unit(per)}{{cv}}", of=row["species"], cv=cv, **values)
 
 
-def _change(row: Mapping) -> Markdown:
+def _change(row: Mapping, when: Callable[[str], str] = "cruise {}".format) -> Markdown:
     """From a row of `changes`."""
-    cruise, change = row["previous"], row["change"]
+    cruise, change = when(row["previous"]), row["change"]
     if not row["same_ground"]:
-        return md("It is not comparable with cruise {c}, which sampled other strata or another area.", c=cruise)
+        return md("It is not comparable with {c}, which sampled other strata or another area.", c=cruise)
     verdict = ""
     if pd.notna(row["clear"]):
         verdict = f", {'more than' if row['clear'] else 'within'} what sampling error explains at the 5% level"
-    level = md("That is the level of cruise {cruise}.", cruise=cruise)
+    level = md("That is the level of {cruise}.", cruise=cruise)
     moved = md(
-        "That is {change_size:.0%} {side} cruise {cruise}{verdict}.",
+        "That is {change_size:.0%} {side} the level of {cruise}{verdict}.",
         of=row["species"],
         change_size=abs(change),
         side="above" if change > 0 else "below",
@@ -132,22 +133,46 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
     if len(vague):
         template = "In cruise {cruise} the CV is above {imprecise_cv:g} for {who}, so only a large change would show."
         remarks.append(md(template, cruise=latest, imprecise_cv=IMPRECISE_CV, who=[names[s] for s in vague.species]))
-    for cruise, own in cells.groupby("cruise", sort=False):
-        if len(empty := own[own.hauls == 0]):
-            template = "Cruise {c} has no haul in {which}, so its estimates omit {unsampled_share:.1%} of the area."
-            share = empty.area_nmi2.sum() / own.area_nmi2.sum()
-            remarks.append(md(template, of=cruise, c=cruise, which=_strata(empty), unsampled_share=share))
-        lacking = by_stratum[(by_stratum.cruise == cruise) & (by_stratum.hauls == 1) & by_stratum.se.isna()]
-        if len(lacking):
-            template = "The standard errors of cruise {c} lack {which}, where a single haul gives no variance."
-            remarks.append(md(template, c=cruise, which=_strata(lacking)))
+    shares = (
+        cells.area_nmi2.where(cells.hauls == 0, 0).groupby(cells.cruise, sort=False).sum()
+        / cells.groupby("cruise").area_nmi2.sum()
+    )
+    partial = shares.reindex(survey.cruises.cruise).loc[lambda share: share > 0]
+    remarks += [unquoted(of=cruise, unsampled_share=share) for cruise, share in partial.items()]
+    if len(partial) > MOST_NAMED:
+        template = (
+            "In {partial_cruises} cruises a stratum had no haul, and the estimates omit up to {most_unsampled:.0%} of "
+            "the area, so they are too low."
+        )
+        remarks.append(md(template, partial_cruises=len(partial), most_unsampled=partial.max()))
+    for cruise in partial.index if len(partial) <= MOST_NAMED else partial.index.intersection([latest]):
+        template = "Cruise {c} has no haul in {which}, so its estimates omit {unsampled_share:.1%} of the area."
+        remarks.append(
+            md(
+                template,
+                of=cruise,
+                c=cruise,
+                which=_strata(cells[(cells.cruise == cruise) & (cells.hauls == 0)]),
+                unsampled_share=partial[cruise],
+            )
+        )
+    lacking = by_stratum[(by_stratum.hauls == 1) & by_stratum.se.isna()]
+    if lacking.cruise.nunique() > MOST_NAMED:
+        template = (
+            "In {lone_cruises} cruises a stratum has a single haul, which gives no variance, so their standard errors "
+            "are too small."
+        )
+        remarks.append(md(template, lone_cruises=lacking.cruise.nunique()))
+        lacking = lacking[lacking.cruise == latest]
+    for c, own in lacking.groupby("cruise", sort=False):
+        template = "The standard errors of cruise {c} lack {which}, where a single haul gives no variance."
+        remarks.append(md(template, c=c, which=_strata(own)))
     recorded = biomass[biomass.recorded]
     if unweighed := int((recorded.cruise.map(survey.cruises.set_index("cruise").hauls) - recorded.hauls).sum()):
         template = "Biomass leaves out {unweighed:catch|catches} with a blank weight. That biases it downward, because"
         remarks.append(md(f"{template} an empty haul always counts.", unweighed=unweighed))
     remarks.append(_unfactored(paper, biomass[biomass.species.isin(list(names))], by_stratum, survey))
-    if any(str(remark) for remark in remarks):
-        paper.say(join(remarks))
+    paper.say(join(remarks))
 
 
 def _unfactored(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, survey: Survey) -> Markdown:
@@ -158,7 +183,7 @@ def _unfactored(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, s
     return md(
         "The series spans changes that no factor covers, and a step at any of them may lie in the fishing "
         "and not in the stock: {steps}.",
-        steps=some(("in cruise " + steps.cruise + ", " + steps.unfactored).iloc[::-1], 6, "; "),
+        steps=some(("in cruise " + steps.cruise + ", " + steps.unfactored).iloc[::-1], 3, "; "),
     )
 
 

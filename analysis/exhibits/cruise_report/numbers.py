@@ -6,9 +6,9 @@ from typing import Literal
 import pandas as pd
 
 from analysis.authoring.paper import Paper
+from analysis.display.formats import with_precision
 from analysis.display.tables import Column
 from analysis.exhibits.cruise_report import composition as draw
-from analysis.exhibits.cruise_report.tables import rounded_by_species
 from analysis.exhibits.hauls import flags
 from analysis.markup import Markdown, join, md
 from analysis.survey.hauls import Survey
@@ -16,12 +16,14 @@ from analysis.survey.numbers import Numbers, Options
 from analysis.survey.raising import SEXES
 
 Names = Mapping[str, Markdown]
+MOST_ROWS = 16
+MOST_JUDGED = 24  # the latest samples, in which the reach of the age keys is reported
 PAIR = ["cruise", "species"]
 
 
 def length_method(paper: Paper, options: Options) -> None:
     paper.say(r"""
-        ## Numbers at length
+        ## Numbers at length {#sec-at-length}
 
         In each sorted part $k$ of a catch, $m_{ijk}(l)$ fish of a sex are measured in length class $l$. They stand for
 
@@ -56,7 +58,7 @@ def length_method(paper: Paper, options: Options) -> None:
 
 def age_method(paper: Paper, options: Options) -> None:
     paper.say(r"""
-        ## Numbers at age
+        ## Numbers at age {#sec-at-age}
 
         Each cruise has an age–length key for each sex, from the $o(l, y)$ fish of length $l$ and age $y$, pooled
         over strata without weights. Unsexed fish, and a sex of which none were aged, take the key of all aged fish.
@@ -77,12 +79,13 @@ def bootstrap_method(paper: Paper, options: Options, keys: Literal["none", "fixe
     }
     paper.say(
         r"""
-        ## Intervals
+        ## Intervals {#sec-intervals}
 
         Each of {replicates:,} bootstrap replicates (seed {seed}) draws $n_i - 1$ hauls with replacement from every
-        stratum, and weights them by $n_i / (n_i - 1)$ so that the variance is not understated. A stratum with one haul
-        keeps it. {otoliths} An interval spans the middle 95% of the replicates. With $p$ the proportions at length or
-        at age, and $p^*$ those of a replicate, the effective sample size is
+        stratum, and weights them by $n_i / (n_i - 1)$ so that the variance is not understated [@rao-wu-1988]. A
+        stratum with one haul keeps it. {otoliths} An interval spans the middle 95% of the replicates. With $p$ the
+        proportions at length or at age, and $p^*$ those of a replicate, the effective sample size
+        [@mcallister-ianelli-1997] is
 
         $$n_{\mathrm{eff}} = \frac{\sum p\,(1 - p)}{\operatorname{mean} \sum (p^* - p)^2},$$ {#eq-effective}
 
@@ -114,14 +117,14 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
         "downward, because an empty haul always has a count.",
         estimates_short=len(short),
     )
-    paper.say(join([md("@tbl-numbers gives the numbers of fish."), lacking if len(short) else ""]))
+    paper.say(join([_most_numerous(table, shown), lacking if len(short) else ""]))
     columns = [
         Column("number", f"Number ({unit})", align="right"),
         Column("se", "SE", align="right", mark="mark"),
         Column("cv", "CV", ".2f"),
     ]
-    shown_table = rounded_by_species(
-        table.assign(number=table.number / scale, se=table.se / scale, mark=marks), "number", "se"
+    shown_table = with_precision(
+        table.assign(number=table.number / scale, se=table.se / scale, mark=marks), "se", "number"
     )
     _by_species(
         paper,
@@ -144,9 +147,10 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
     paper.say(
         join(
             [
-                md("@tbl-samples gives the samples behind the compositions."),
+                md("The samples behind the length and age compositions are counted in @tbl-samples."),
                 md(
-                    "In the median, a measured haul is worth {fish_per_haul:.1f} fish drawn at random.",
+                    "Fish in one haul are much alike, so that a measured haul is typically worth only "
+                    "{fish_per_haul:.1f} fish drawn at random from the population.",
                     fish_per_haul=worth,
                 )
                 if pd.notna(worth)
@@ -169,6 +173,19 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
     _by_species(paper, "tbl-samples", samples, shown, caption, columns, "", samples, "eq-effective")
 
 
+def _most_numerous(table: pd.DataFrame, names: Names) -> Markdown:
+    now = table[table.cruise == table.cruise.iloc[-1]].dropna(subset="number")
+    if len(now) < 2 or not now.number.sum() > 0:
+        return md("The estimated numbers of fish are given in @tbl-numbers.")
+    text = (
+        "Of the species shown, {name} is the most numerous in the latest cruise, with {most_numerous_share:.0%} of "
+        "the fish (@tbl-numbers)."
+    )
+    return md(
+        text, name=names[now.species.iloc[now.number.argmax()]], most_numerous_share=now.number.max() / now.number.sum()
+    )
+
+
 def _by_species(
     paper: Paper,
     label: str,
@@ -181,13 +198,17 @@ def _by_species(
     equation: str,
 ) -> None:
     ordered = pd.DataFrame({"species": list(names)}).merge(table)
+    if len(ordered) > MOST_ROWS:
+        ordered = ordered.groupby("species", sort=False).tail(1)
+        caption += " Each species' latest cruise is shown, and the data file of this table has all."
+    once = ordered.species.is_unique
     several = ordered.cruise.nunique() > 1
     paper.table(
         label,
         ordered.assign(name=ordered.species.map(names)),
         md(caption + ("" if several else " Cruise {cruise}."), cruise=ordered.cruise.iloc[0]),
-        [Column("cruise", "Cruise") if several else Column("name", "Species"), *columns],
-        by="name" if several else None,
+        [*[Column("name", "Species")] * once, *[Column("cruise", "Cruise")] * several, *columns],
+        by=None if once else "name",
         note=note,
         data=data,
         equations=[equation],
@@ -213,7 +234,12 @@ def at_length(paper: Paper, numbers: Numbers, survey: Survey, names: Names) -> N
     drawn = draw.latest(bands, survey.cruises.cruise)
     caption = f"Numbers at length{_each(survey)}, drawn at the middle of each class, with bootstrap intervals."
     caption += _only(drawn, bands)
-    paper.say("@fig-lengths shows the numbers at length.")
+    tops = drawn.loc[drawn.groupby(PAIR).number.idxmax()]
+    paper.say(
+        "At the commonest length, the 95% interval typically reaches {modal_margin:.0%} of the estimate to either "
+        "side (@fig-lengths).",
+        modal_margin=((tops.upper - tops.lower) / 2 / tops.number).median(),
+    )
     paper.figure(
         "fig-lengths", draw.lengths(drawn, names), caption, data=bands, equations=["eq-raising", "eq-at-length"]
     )
@@ -231,16 +257,21 @@ def at_age(paper: Paper, numbers: Numbers, survey: Survey, names: Names) -> None
         paper.absent("fig-ages", "The age composition", because="none of these species was both measured and aged")
         return
     drawn = draw.latest(numbers.age_bands, survey.cruises.cruise)
-    samples = numbers.samples.merge(drawn[PAIR].drop_duplicates())
+    samples = numbers.samples.merge(
+        draw.latest(numbers.age_bands, survey.cruises.cruise, MOST_JUDGED)[PAIR].drop_duplicates()
+    )
     gap = (1 - samples.with_age / samples.with_length).max()
     left = md(
-        "It leaves out the fish that the keys do not reach: at most {most_unassigned:.1%} of a panel's.",
+        "They leave out fish of lengths at which none was aged, which are at most {most_unassigned:.1%} of a cruise's.",
         most_unassigned=gap,
     )
     paper.say(
         join(
             [
-                md("@fig-ages shows the numbers at age, for the cruises in which fish were aged."),
+                md(
+                    "The numbers at age, with their intervals, are drawn in @fig-ages for the latest cruises in which "
+                    "fish were aged."
+                ),
                 left if gap > 1e-9 else "",
             ]
         )
@@ -256,7 +287,7 @@ def _each(survey: Survey) -> str:
 
 
 def _only(drawn: pd.DataFrame, everything: pd.DataFrame) -> str:
-    return " The latest cruises are drawn; the figure's CSV has all." if len(drawn) < len(everything) else ""
+    return " The data file of this figure has the earlier cruises too." if len(drawn) < len(everything) else ""
 
 
 def account(paper: Paper, fish: pd.DataFrame, names: Names) -> None:
@@ -271,6 +302,10 @@ def account(paper: Paper, fish: pd.DataFrame, names: Names) -> None:
     }
     some = fish[fish.drop(columns="species").any(axis=1) & fish.species.isin(list(names))]
     if len(some):
+        paper.say(
+            "Of the fish that were measured, {used_share:.1%} enter the estimates (@tbl-fish).",
+            used_share=some.measured_used.sum() / max(some.measured_read.sum(), 1),
+        )
         columns = [
             Column(key, head, ",.0f", group=key.split("_")[0].capitalize())
             for key, head in heads.items()
@@ -280,8 +315,7 @@ def account(paper: Paper, fish: pd.DataFrame, names: Names) -> None:
             "tbl-fish",
             some.assign(name=some.species.map(names)),
             "What became of the fish that were measured or aged. A fish is not raised if it has no catch, or one of "
-            "unknown size. An aged fish is not used if it names a haul that is not. "
-            "Orphans are counted in @tbl-files.",
+            "unknown size. An aged fish is not used if its haul is not.",
             [Column("name", "Species"), *columns],
             data=fish,
         )

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from analysis.authoring.paper import Paper
-from analysis.display.formats import readable
-from analysis.display.tables import BLANK, Column
+from analysis.display.formats import readable, with_precision
+from analysis.display.tables import Column
 from analysis.errors import some
 from analysis.exhibits.cruise_report.findings import Names, weight_unit
 from analysis.exhibits.hauls import flags
@@ -16,7 +16,9 @@ from analysis.survey.hauls import Survey, cruise_starts
 from analysis.survey.swept_area import by_group
 from analysis.toolkit.trawl import as_biomass, stratum_biomass
 
-MOST_STRATUM_ROWS = 200  # beyond this the paper shows the latest cruises, and the CSV has all
+MOST_CRUISES = 8
+MOST_STRATUM_SPECIES = 4
+MOST_STRATUM_ROWS = 24  # beyond this the paper shows the latest cruises, and the CSV has all
 
 
 def _cruise_order(survey: Survey, hauls: pd.DataFrame) -> list[str]:
@@ -39,11 +41,22 @@ def haul_account(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> None:
     if "year" in survey.cruises:
         account.insert(1, "year", account.cruise.map(survey.cruises.set_index("cruise").year).astype("Int64"))
         columns.append(Column("year", "Year", "d"))
-    heads = ["Read", "Used", "Left out", "In the frame", "With one haul", "With none"]
+    heads = ["Made", "Used", "Left out", "In the design", "With one haul", "With none"]
     for position, (key, head) in enumerate(zip(counts, heads, strict=True)):
         columns.append(Column(key, head, ",d", group="Hauls" if position < 3 else "Strata"))
-    reasons = " @tbl-left-out says why each haul was left out." if len(survey.left_out) else ""
-    paper.table("tbl-hauls", account, f"Hauls and strata, by cruise.{reasons}", columns)
+    latest = (
+        account[account.cruise.isin(survey.cruises.cruise.tail(MOST_CRUISES))]
+        if len(account) > MOST_CRUISES
+        else account
+    )
+    which = (
+        f"in the last {len(latest)} cruises. The data file of this table has all"
+        if len(latest) < len(account)
+        else "by cruise"
+    )
+    paper.table(
+        "tbl-hauls", latest, f"Hauls and strata{',' * (len(latest) == len(account))} {which}.", columns, data=account
+    )
     _series_and_designs(paper, survey)
     years = survey.cruises.get("year")
     if len(survey.cruises) > 1 and cruise_starts(survey.hauls) is None and (years is None or not years.is_unique):
@@ -63,7 +76,7 @@ def _series_and_designs(paper: Paper, survey: Survey) -> None:
             f"{number(len(own), 'stratum|strata')} of {own.area_nmi2.sum():,.0f} nmi² in all in {some(cruises, 4)}"
             for cruises, own in found
         ]
-        remarks.append(md("Each cruise is estimated on its own strata: {designs}.", designs=some(each, 8, "; ")))
+        remarks.append(md("Each cruise is estimated on its own strata: {designs}.", designs=some(each[::-1], 3, "; ")))
     if "vessel_factors" in paper.data:
         remarks.append(
             md(
@@ -76,16 +89,6 @@ def _series_and_designs(paper: Paper, survey: Survey) -> None:
         paper.say(join(remarks))
 
 
-def rounded_by_species(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    """The table with these columns as text, each species rounded by the largest of its own first column."""
-    specs = table.groupby("species")[columns[0]].transform("max").map(readable)
-    shown = {
-        name: [BLANK if pd.isna(value) else number(value, spec) for value, spec in zip(table[name], specs, strict=True)]
-        for name in columns
-    }
-    return table.assign(**shown)
-
-
 def _group_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names: Names) -> None:
     groups, unit = paper.data.mapping.stratum_groups, weight_unit(survey.per)
     if (grouped := by_group(by_stratum, groups, survey.per)).empty:
@@ -95,7 +98,7 @@ def _group_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names: 
     marks, note = flags(listed[listed.hauls > 0])
     members = ", ".join(f"{group} ({some(own, 12)})" for group, own in groups.items())
     paper.say("@tbl-groups gives the estimates for these groups of strata: {members}.", members=members)
-    only = " The latest cruises are shown; the table's CSV has all." if len(recent) < len(survey.cruises) else ""
+    only = " The data file of this table has the earlier cruises too." if len(recent) < len(survey.cruises) else ""
     columns = [
         Column("cruise", "Cruise"),
         Column("group", "Group"),
@@ -108,7 +111,7 @@ def _group_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names: 
     ]
     paper.table(
         "tbl-groups",
-        rounded_by_species(listed, "total", "se").assign(name=listed.species.map(names), mark=marks),
+        with_precision(listed, "se", "total").assign(name=listed.species.map(names), mark=marks),
         f"Estimates for groups of strata, with their standard errors.{only}",
         columns,
         by="name",
@@ -124,17 +127,17 @@ def stratum_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names:
     unit = "tonnes" if survey.per == "area" else weight_unit(survey.per)
     total, se = published.columns[-2:]
     cells = survey.strata[["cruise", "stratum", "area_nmi2", "hauls"]]
-    recent = cells.cruise.tail(MOST_STRATUM_ROWS).unique()
-    recent = recent[1:] if len(cells) > MOST_STRATUM_ROWS and len(recent) > 1 else recent
+    recent = cells.cruise.unique() if len(cells) <= MOST_STRATUM_ROWS else cells.cruise.tail(1).unique()
     wide = cells.assign(heading="Cruise " + cells.cruise)
     columns = [Column("stratum", "Stratum"), Column("area_nmi2", "Area (nmi²)", readable(cells.area_nmi2.max()))]
     columns.append(Column("hauls", "Hauls", "d"))
-    for n, (code, name) in enumerate(names.items()):
+    for n, (code, name) in enumerate(list(names.items())[:MOST_STRATUM_SPECIES]):
         own = published[published.species == code]
         wide[f"total{n}"], wide[f"se{n}"] = own[total].to_numpy(), own[se].to_numpy()
         spec = readable(own[total].max())
         columns += [Column(f"total{n}", "Biomass", spec, group=name), Column(f"se{n}", "SE", spec, group=name)]
-    only = " The latest cruises are shown; the table's CSV has all." if len(recent) < len(survey.cruises) else ""
+    cut = len(recent) < len(survey.cruises) or len(names) > MOST_STRATUM_SPECIES
+    only = " The data file of this table has every cruise and species." * cut
     paper.table(
         "tbl-strata",
         wide[wide.cruise.isin(recent)],

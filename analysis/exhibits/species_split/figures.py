@@ -1,8 +1,10 @@
 """The figures of the samples and of the fit."""
 
 import numpy as np
+import pandas as pd
 
 from analysis.authoring.paper import Paper
+from analysis.display.maps import POSITION
 from analysis.display.style import looks
 from analysis.exhibits.species_split import panels as draw
 from analysis.exhibits.species_split.words import NO_OBSERVERS, Words
@@ -25,9 +27,14 @@ def depth_figures(paper: Paper, records: Records, words: Words, width_m: float) 
 
 def fit_figures(paper: Paper, records: Records, splits: Splits, words: Words) -> None:
     styles, fitted = looks(records.classes), list(splits)
+    near = pd.concat(
+        (records.of(coast).share - split.share(records.of(coast))).abs() for coast, split in splits.items()
+    )
     paper.say(
-        "The fitted curves are in {predicted}, and the records behind them in {observed}. Observed shares are set "
-        "against predicted ones in {agreement}, and the residuals are in {residuals}.",
+        "The fitted curves ({predicted}) come within 0.1 of the observed share in {close_share:.0%} of the records "
+        "({observed}, {agreement}). A residual in numbers of fish is bound to be small where the predicted share is "
+        "near zero or one, so a lack of fit would show as a trend between those ends ({residuals}).",
+        close_share=(near <= 0.1).mean(),
         **{stem: words.cite(stem, fitted) for stem in ("predicted", "observed", "agreement", "residuals")},
     )
     for coast, split in splits.items():
@@ -45,3 +52,24 @@ def fit_figures(paper: Paper, records: Records, splits: Splits, words: Words) ->
             caption = md(text, first=words.first, where=words.where(coast))
             data = curves if stem == "predicted" else own
             paper.figure(words.label(stem, coast), drawing, caption, data=data, equations=["eq-model"])
+
+
+def share_map(paper: Paper, records: Records, placed: pd.DataFrame, words: Words) -> None:
+    """`fig-map`."""
+    fish = records.by_class.groupby(["cruise", "haul", "source"], as_index=False)[["first", "second"]].sum()
+    points = fish.merge(placed.reindex(columns=["cruise", "haul", *POSITION])).dropna()
+    if points.empty:
+        paper.absent("fig-map", "The map of the hauls", because="the hauls have no `latitude` or `longitude`")
+        return
+    points = points.assign(share=points["first"] / (points["first"] + points.second)).drop(columns=["first", "second"])
+    mixed = points.share[points.source == "survey"].between(0.1, 0.9).mean()
+    paper.say(
+        "The two species are mixed, with neither above nine tenths, in {mixed_share:.0%} of the survey's hauls "
+        "(@fig-map).",
+        mixed_share=mixed,
+    )
+    caption = md(
+        "Positions of the hauls, by the share of {first} among the fish counted. The coast is from Natural Earth.",
+        first=words.first,
+    )
+    paper.figure("fig-map", draw.share_map(points), caption, data=points)

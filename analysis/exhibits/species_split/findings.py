@@ -1,16 +1,22 @@
 """The passages of `species-split` that are worded from its results."""
 
+import numpy as np
 import pandas as pd
 
 from analysis.authoring.paper import Paper
 from analysis.exhibits.species_split.words import Words
 from analysis.markup import Markdown, Text, join, md, number, qualified
-from analysis.survey.split.comparisons import MODELS, NO_MODEL
+from analysis.survey.split.comparisons import FURTHER, MODELS, NO_MODEL
 from analysis.survey.split.model import Split, coefficient_table, fit_each_coast
 from analysis.survey.split.records import Records
-from analysis.toolkit.split import Splits
+from analysis.toolkit.split import SpeciesSplit, Splits
 
 WORTHWHILE = 0.05  # the share of the holdout variance that a term must remove
+_FURTHER_TERMS = {
+    "year_after_size": "year",
+    "position_after_size": "position",
+    "interaction": "a slope in depth for each size class",
+}
 
 
 def describe_axes(records: Records, words: Words) -> Markdown:
@@ -34,9 +40,11 @@ def describe_given(paper: Paper, given: Splits) -> None:
     }
     printed = paper.printed().set_index(["exhibit", "item"]).value.to_dict() if paper.follows_source else {}
     paper.say(
-        "Beside the fit we apply *given* coefficients, {origin}, which have no intervals. In the order {terms} they "
-        "are {each}.",
-        origin=md("as printed by @olrac-split" if terms.items() <= printed.items() else "from the parameters"),
+        "For comparison we also apply *given* coefficients, {origin}, which have no intervals. In the order {terms} "
+        "they are {each}.",
+        origin=md(
+            "as printed by @olrac-split" if terms.items() <= printed.items() else "that were supplied from elsewhere"
+        ),
         terms=next(iter(given.values())).coefficients.index,
         each=[
             md("({values}) for {coast}", coast=coast, values=join([number(v, "g") for v in split.coefficients], ", "))
@@ -48,32 +56,31 @@ def describe_given(paper: Paper, given: Splits) -> None:
 def _gains(selection: pd.DataFrame, coast: str) -> dict[str, float]:
     """The share of the variance that each term removes from the model that it is added to."""
     own = selection[selection.coast == coast].set_index("model").variance
-    steps = {"depth": NO_MODEL, "depth × size": "depth + size"}
+    steps = {"depth": NO_MODEL} | dict.fromkeys(("depth × size", *FURTHER), "depth + size")
     terms = dict(zip(MODELS, ("depth", "year", "position", "size", "interaction"), strict=True))
+    terms |= dict(zip(FURTHER, ("year_after_size", "position_after_size"), strict=True))
     before = own.where(own > 0)
     return {term: 1 - own[model] / before[steps.get(model, "depth")] for model, term in terms.items() if model in own}
 
 
 def discussion(selection: pd.DataFrame, words: Words) -> Markdown:
-    sentences = [
-        md(
-            "We count a term as useful if it removes over {worthwhile:.0%} of the holdout variance.",
-            worthwhile=WORTHWHILE,
-        )
-    ]
-    names = {"size": "size class", "interaction": "a slope for each size class"}
-    for coast in selection.coast.unique():
-        useful = [term for term, gain in _gains(selection, coast).items() if gain > WORTHWHILE]
+    gains = {coast: _gains(selection, coast) for coast in selection.coast.unique()}
+    sentences = []
+    for term, name in (("depth", "Depth"), ("size", "Size class")):
+        useful = [coast for coast, own in gains.items() if own.get(term, 0) > WORTHWHILE]
+        idle = [coast for coast, own in gains.items() if term in own and coast not in useful]
+        parts = [f"improved the predictions{words.on(useful)}"] * bool(useful) + [
+            f"did not improve the predictions{words.on(idle)}"
+        ] * bool(idle)
+        sentences += [md("{name} {parts}.", name=name, parts=" but ".join(parts))] if parts else []
+    if omitted := _omitted_terms(selection, words):
         text = (
-            "By that test, {terms} {verb}{where}."
-            if useful
-            else "No term is useful{where}, so the split predicts little."
+            "The formula is nevertheless simpler than the data would support, for {omitted} improved the predictions "
+            "further."
         )
-        terms, verb = [names.get(term, term) for term in useful], "is useful" if len(useful) == 1 else "are useful"
-        sentences.append(md(text, where=words.where(coast), terms=terms, verb=verb))
-        if omitted := [names.get(term, term) for term in useful if term not in ("depth", "size")]:
-            text = "The formula leaves out {omitted}, and may be too simple{there}."
-            sentences.append(md(text, omitted=omitted, there=" there" if words.where(coast) else ""))
+        sentences.append(md(text, omitted=omitted))
+    elif any(term in own for own in gains.values() for term in _FURTHER_TERMS):
+        sentences.append(md("No further term that we tried improved them appreciably."))
     return join(sentences)
 
 
@@ -88,9 +95,10 @@ def conclusions(selection: pd.DataFrame) -> dict[Text, str | None]:
     return {
         "Depth improves the prediction.": everywhere("depth", ">"),
         "Size class improves it further.": everywhere("size", ">"),
-        "Year adds little.": everywhere("year", "<="),
-        "Position adds little.": everywhere("position", "<="),
+        "Year adds little to depth alone.": everywhere("year", "<="),
+        "Position adds little to depth alone.": everywhere("position", "<="),
         "One slope serves all size classes.": everywhere("interaction", "<="),
+        "Position adds little to depth and size class together.": everywhere("position_after_size", "<="),
     }
 
 
@@ -98,3 +106,145 @@ def as_in_print(selection: pd.DataFrame, splits: Splits) -> dict[tuple[str, str]
     scores = {(f"Section 3, {r['coast']}", r["model"]): r["variance"] for r in selection.to_dict("records")}
     terms = coefficient_table(splits).to_dict("records")
     return scores | {(f"Table 3, {r['coast']}", r["term"]): r["estimate"] for r in terms}
+
+
+def headline(found: SpeciesSplit, words: Words) -> Markdown:
+    """The answer and the advice, for the abstract."""
+    trends = {_trend(split) for split in found.splits.values()}
+    removed = [
+        1 - _score(found.selection, c, "depth + size", "depth") / _score(found.selection, c, NO_MODEL)
+        for c in found.splits
+    ]
+    sentences = [
+        md(
+            "The share of {first} {trend}, and the formula accounts for {least}{least_explained:.0%} of its variance "
+            "in hauls that were held out of the fit.",
+            first=words.first,
+            trend=trends.pop() if len(trends) == 1 else "changes with depth in a way that differs among the coasts",
+            least="at least " * (len(removed) > 1),
+            least_explained=max(min(removed), 0),
+        )
+    ]
+    if (share := logbook_share(found.catches)) is not None:
+        sentences.append(
+            md("It assigns {logbook_share:.0%} of the catch in the logbooks to that species.", logbook_share=share)
+        )
+    if apart := coasts_with_gap(found.gaps, "neither"):
+        remains = coasts_with_gap(found.gaps, "both")
+        text = (
+            "Observers on commercial vessels find a different mixture in shallow water{where}, which position and "
+            "length {verdict}."
+        )
+        sentences.append(md(text, where=words.on(apart), verdict="do not wholly explain" if remains else "can explain"))
+    advice = (
+        "that the formula not be used"
+        if _useless(found) == list(found.splits)
+        else "that the formula be used to split the catches"
+    )
+    reserved = _reservations(found, words) and _useless(found) != list(found.splits)
+    return join(
+        [
+            *sentences,
+            md(
+                "We recommend {advice}{but}.",
+                advice=advice,
+                but=", with the reservations that we set out" * bool(reserved),
+            ),
+        ]
+    )
+
+
+def _trend(split: Split) -> str:
+    if split.even_depths().lower.isna().all():
+        return "has no clear trend with depth"
+    return "rises with depth" if split.coefficients["depth"] > 0 else "falls with depth"
+
+
+def _score(selection: pd.DataFrame, coast: str, *models: str) -> float:
+    """Of the first of these models that was fitted."""
+    own = selection[selection.coast == coast].set_index("model").variance
+    return float(next(own[model] for model in models if model in own))
+
+
+def _useless(found: SpeciesSplit) -> list[str]:
+    scores = {coast: _score(found.selection, coast, "depth + size", "depth") for coast in found.splits}
+    return [
+        coast
+        for coast, score in scores.items()
+        if not score < (1 - WORTHWHILE) * _score(found.selection, coast, NO_MODEL)
+    ]
+
+
+def logbook_share(catches: pd.DataFrame | None) -> float | None:
+    whole = 0 if catches is None else (catches.first_t + catches.second_t).sum()
+    return catches.first_t.sum() / whole if catches is not None and whole > 0 else None
+
+
+def coasts_with_gap(gaps: pd.DataFrame, adjustment: str) -> list[str]:
+    """Those on which the interval of the gap excludes zero. Where `both` cannot be estimated, the fullest that can."""
+    known = gaps.dropna(subset="estimate") if len(gaps) else gaps
+    rows = [own.iloc[-1] if adjustment == "both" else own.iloc[0] for _, own in known.groupby("coast", sort=False)]
+    return [row.coast for row in rows if row.lower > 0 or row.upper < 0]
+
+
+def _omitted_terms(selection: pd.DataFrame, words: Words) -> list[Markdown]:
+    """The terms that would improve the formula, each with where."""
+    gains = {coast: _gains(selection, coast) for coast in selection.coast.unique()}
+    wanted = {name: [c for c in gains if gains[c].get(term, 0) > WORTHWHILE] for term, name in _FURTHER_TERMS.items()}
+    return [md("{name}{where}", name=name, where=words.on(coasts)) for name, coasts in wanted.items() if coasts]
+
+
+def _reservations(found: SpeciesSplit, words: Words) -> list[Markdown]:
+    reservations = []
+    if useless := _useless(found):
+        reservations.append(
+            md(
+                "It should not be used{where}, where it predicts hardly better than a constant share.",
+                where=words.on(useless) or " here",
+            )
+        )
+    if omitted := _omitted_terms(found.selection, words):
+        reservations.append(
+            md(
+                "A term for {omitted} would improve it, and should be added if the logbooks record what it needs.",
+                omitted=omitted,
+            )
+        )
+    if remains := coasts_with_gap(found.gaps, "both"):
+        text = (
+            "Because observers and the survey disagree in shallow water{where}, an assessment that uses the split "
+            "catches should also be run with the observers' shares for those depths."
+        )
+        reservations.append(md(text, where=words.on(remains)))
+    return reservations
+
+
+def recommendation(found: SpeciesSplit, words: Words) -> Markdown:
+    if _useless(found) == list(found.splits):
+        return md(
+            "We recommend that the formula not be used. In hauls that it had not seen, it predicted the mixture "
+            "hardly better than a constant share, so these data give no ground for a split by depth and size."
+        )
+    lead = md(
+        "We recommend that catches be split with the coefficients of @tbl-coefficients, because they predict the "
+        "mixture in hauls that the fit has not seen, and rest on a survey that identifies every fish that it measures."
+    )
+    return join([lead, *_reservations(found, words)])
+
+
+def samples(records: Records, words: Words) -> Markdown:
+    """Where each source's hauls lie."""
+    depths = records.hauls.groupby("source").depth_m.quantile(np.array([0.1, 0.9])).unstack()
+    each = [
+        md(
+            "{whose} between {shallow_tenth_m:,.0f} and {deep_tenth_m:,.0f} m ({figure})",
+            of=source,
+            whose=whose,
+            shallow_tenth_m=depths.loc[source].iloc[0],
+            deep_tenth_m=depths.loc[source].iloc[1],
+            figure=md(f"@fig-{source}-depths"),
+        )
+        for source, whose in (("survey", "the survey's hauls lie"), ("observer", "the observers'"))
+        if source in depths.index
+    ]
+    return md("Four fifths of {each}.", each=join(each, ", and of "))

@@ -8,7 +8,7 @@ from analysis.authoring.paper import Paper
 from analysis.display.formats import readable
 from analysis.display.tables import Column
 from analysis.exhibits.species_split.words import Words
-from analysis.markup import Text, join, md
+from analysis.markup import Markdown, Text, join, md
 from analysis.survey.split.model import match_logbooks, split_rows, split_totals
 from analysis.survey.split.records import Records
 from analysis.toolkit.split import Splits
@@ -25,7 +25,7 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
         table = table.assign(given_first_t=by_given.first_t, given_second_t=by_given.second_t)
     split_t, finding, remarks = (table.first_t + table.second_t).sum(), md(""), []
     if split_t > 0:
-        text = "The fit assigns {logbook_share:.1%} of {split_t} t in the logbooks to {first}."
+        text = "The formula assigns {logbook_share:.1%} of the {split_t:3r} t in the logbooks to {first}."
         finding = md(text, logbook_share=table.first_t.sum() / split_t, split_t=split_t, first=words.first)
     if table.unsplit_t.any():
         text = "It leaves {unsplit_t} t unsplit, on coasts or in size classes that have no fit."
@@ -35,7 +35,7 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
     if books.catch_kg[beyond].any():
         text = "Of the catch, {beyond:.1%} is from depths outside those of the survey's records."
         remarks.append(md(text, beyond=books.catch_kg[beyond].sum() / books.catch_kg.sum()))
-    paper.say(join([finding, *remarks, md("@tbl-logbooks gives each year, and `logbook-split.csv` each row.")]))
+    paper.say(join([finding, *remarks, _by_year(table)]))
 
     tonnes, first, second = readable(table.catch_t.max()), words.first.capitalised(), words.second.capitalised()
     heads = {"first_t": "Fitted", "lower_t": "Lower", "upper_t": "Upper", "given_first_t": "Given"}
@@ -62,3 +62,11 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
     order = ["coefficients", "row", "year", "coast", "depth_m", "size_class", "species", "catch_kg"]
     paper.csv("logbook-split", pd.concat(rows, ignore_index=True)[order])
     return finding
+
+
+def _by_year(table: pd.DataFrame) -> Markdown:
+    shares = (table.first_t / (table.first_t + table.second_t)).dropna()
+    if len(shares) < 2:
+        return md("The split is given in @tbl-logbooks.")
+    text = "By year{coast}, that share runs from {least_share:.0%} to {most_share:.0%} (@tbl-logbooks)."
+    return md(text, coast=" and coast" * (table.coast.nunique() > 1), least_share=shares.min(), most_share=shares.max())

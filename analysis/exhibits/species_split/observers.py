@@ -7,6 +7,7 @@ from analysis.authoring.paper import Paper
 from analysis.display.tables import Column
 from analysis.exhibits.species_split import panels as draw
 from analysis.exhibits.species_split.words import NO_OBSERVERS, Words
+from analysis.exhibits.wording import in_words
 from analysis.markup import Markdown, Text, join, md, qualified
 from analysis.survey.split.records import Records, depth_bins, position_shares
 
@@ -20,14 +21,28 @@ _ADJUSTED = {
 
 def bin_figures(paper: Paper, records: Records, words: Words, width_m: float) -> None:
     bins = depth_bins(records.by_class, width_m)
-    cited = [
-        words.cite(f"{s}-bins", [c]) for c in words.coasts for s in ("observer", "survey") if len(records.of(c, s))
-    ]
-    text = "A view that needs no model is the mean share of {first} in each {bin_m:g} m of depth ({cited})."
-    paper.say(text, first=words.first, bin_m=width_m, cited=cited)
+    surveyed, observed = (
+        [coast for coast in words.coasts if len(records.of(coast, source))] for source in ("survey", "observer")
+    )
+    text = (
+        "A view that needs no model is the mean share of {first} in each {bin_m:g} m of depth. The survey's own means "
+        "show the change with depth that the formula describes ({survey})."
+    )
+    both = bins.pivot(index=["coast", "depth_m"], columns="source", values="share").dropna()
+    if observed and "observer" in both and len(both):
+        text += " The observers' mean is the higher in {higher} that both sources sampled ({observer})."
+    higher = in_words(int((both.get("observer", 0) > both.get("survey", 0)).sum()), len(both), "bins")
+    paper.say(
+        text,
+        first=words.first,
+        bin_m=width_m,
+        survey=words.cite("survey-bins", surveyed),
+        observer=words.cite("observer-bins", observed),
+        higher=higher,
+    )
     for coast in words.coasts:
         own = bins[bins.coast == coast]
-        for source, whose in (("observer", "observers’"), ("survey", "survey’s")):
+        for source, whose in (("survey", "survey’s"), ("observer", "observers’")):
             label = words.label(f"{source}-bins", coast)
             what = md(
                 "The mean share of {first} in the {whose} records{where}",
@@ -36,10 +51,40 @@ def bin_figures(paper: Paper, records: Records, words: Words, width_m: float) ->
                 where=words.where(coast),
             )
             if (own.source == source).any():
-                other = ", with the other source as points" if own.source.nunique() > 1 else ""
-                paper.figure(label, draw.bins(own, source, width_m), join([what, md(other + ".")], ""), data=own)
+                drawn = own if source == "observer" else own[own.source == source]
+                other = ", against the survey’s as points" if drawn.source.nunique() > 1 else ""
+                paper.figure(label, draw.bins(drawn, source, width_m), join([what, md(other + ".")], ""), data=own)
             else:
                 paper.absent(label, what, because="there are none")
+
+
+def _busiest_degrees(table: pd.DataFrame, words: Words) -> Markdown:
+    """How far each source's shallow hauls, or failing those all its hauls, gather in one degree."""
+    clauses = []
+    for coast, own in table.groupby("coast", sort=False):
+        shallow = own[own.depths == "shallow"].dropna(subset="percent")
+        part = shallow if shallow.source.nunique() == own.source.nunique() else own[own.depths == "all"]
+        tops = part.sort_values("percent", kind="stable").groupby("source").tail(1).set_index("source")
+        each = [
+            md(
+                "{busiest_percent:.0f}% of the {whose} hauls ({degree})",
+                of=(coast, source),
+                busiest_percent=tops.percent[source],
+                whose=whose,
+                degree=tops.degree[source],
+            )
+            for source, whose in (("survey", "survey's"), ("observer", "observers'"))
+            if source in tops.index
+        ]
+        clauses.append(
+            md(
+                "the most sampled degree{where}{depths} holds {each}",
+                where=words.where(str(coast)),
+                depths=" in shallow water" * (part is shallow),
+                each=each,
+            )
+        )
+    return join(clauses, "; ").capitalised()
 
 
 def positions(paper: Paper, records: Records, words: Words, shallow_m: float) -> None:
@@ -52,7 +97,8 @@ def positions(paper: Paper, records: Records, words: Words, shallow_m: float) ->
         unplaced = int(records.hauls.degree.isna().sum())
         rest = md("This leaves out {unplaced:haul|hauls} with no position.", unplaced=unplaced) if unplaced else ""
         paper.say(
-            "@tbl-positions shows where the hauls were made, and is drawn in {cited}. {rest}",
+            "{spread} (@tbl-positions, {cited}). {rest}",
+            spread=_busiest_degrees(table, words),
             cited=words.cite("positions", placed),
             rest=rest,
         )
@@ -112,8 +158,27 @@ def _finding(own: pd.DataFrame, words: Words) -> Markdown:
             (False, False): "so neither shows a clear gap",
         }[bool(clear["neither"]), bool(clear[fullest])]
         terms = "position and length" if fullest == "both" else fullest
+        if "position" in known.index and fullest != "position":
+            text = (
+                "Allowing for position alone takes $\\delta$ from {plain_gap:.2f} to {placed_gap:.2f}, a ratio of "
+                "{placed}."
+            )
+            sentences.append(
+                md(
+                    text,
+                    of=coast,
+                    plain_gap=known.estimate["neither"],
+                    placed_gap=known.estimate["position"],
+                    placed=odds("position"),
+                )
+            )
         sentences.append(
-            md("Allowing for {terms} makes that {full}, {verdict}.", terms=terms, full=odds(fullest), verdict=verdict)
+            md(
+                "Allowing for {terms} makes the ratio {full}, {verdict}.",
+                terms=terms,
+                full=odds(fullest),
+                verdict=verdict,
+            )
         )
     return join(sentences)
 
@@ -128,7 +193,11 @@ def report_gaps(paper: Paper, gaps: pd.DataFrame, records: Records, words: Words
     findings = join(_finding(own, words) for _, own in gaps.groupby("coast", sort=False))
     apart = [words.where(coast) for coast in words.coasts if coast not in set(gaps.coast)]
     rest = md("The sources share no shallow depths {apart}.", apart=apart) if apart else ""
-    paper.say("@tbl-gap has the estimates; the ranges here are 95% intervals. {each} {rest}", each=findings, rest=rest)
+    paper.say(
+        "The estimates of the gap are in @tbl-gap, and the ranges quoted here are 95% intervals. {each} {rest}",
+        each=findings,
+        rest=rest,
+    )
     headings = [
         f"{words.heading(r['coast'])}, {r['min_depth_m']:.0f}–{r['max_depth_m']:.0f} m: {r['survey_hauls']:,} survey "
         f"and {r['observer_hauls']:,} observed hauls"
@@ -173,9 +242,9 @@ def conclusions(paper: Paper, gaps: pd.DataFrame) -> dict[Text, str | None]:
         elif row["adjustment"] == "position" and row["coast"] in apart:
             tests["position"].append(f"{lower} < 0 < {upper}")
     return {
-        r"Observers find more of the first species in shallow water: the lower limit of $\delta$ is above zero.": (
+        "In shallow water, observers find more of the modelled species than the survey does.": (
             " and ".join(tests["neither"]) or None
         ),
-        "Conjectured: position explains the gap, so that its interval then holds zero.": " and ".join(tests["position"])
+        "The gap is explained by where the fleet fishes (offered as a conjecture).": " and ".join(tests["position"])
         or None,
     }

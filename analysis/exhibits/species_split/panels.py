@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.display.maps import Extent
 from analysis.display.panels import Panels, thousands, whole_numbers
 from analysis.display.style import COLOURS, SHADE, Look
 
@@ -105,4 +106,29 @@ def positions(table: pd.DataFrame, axis: str, shallow_m: float) -> Panels:
                 x = pd.Index(degrees).get_indexer(pd.Index(own.degree)) - 0.4 + place * width
                 axes.bar(x, own.percent, width, align="edge", label=SOURCES[source], **_BARS[source])
         axes.set_xticks(np.arange(len(degrees))[::step], degrees[::step], rotation=90 if len(degrees) > 8 else 0)
+    return panels
+
+
+def share_map(points: pd.DataFrame) -> Panels:
+    """A map for each source, from latitude, longitude and share."""
+    extent, sources = Extent.round(points), [name for name in SOURCES if (points.source == name).any()]
+    panels = extent.panels([SOURCES[name] for name in sources])
+    kinds = {
+        "Under a tenth": (-1, 0.1, "o", COLOURS[5]),
+        "Mixed": (0.1, 0.9, "^", "black"),
+        "Over nine tenths": (0.9, 1, "s", COLOURS[1]),
+    }
+    for axes, source in zip(panels, sources, strict=True):
+        for label, (above, most, marker, colour) in kinds.items():
+            own = points[(points.source == source) & points.share.between(above, most, "right")]
+            axes.plot(
+                extent.x(own.longitude),
+                own.latitude,
+                marker,
+                color=colour,
+                ms=2,
+                mew=0,
+                label=label,
+                rasterized=len(points) > MOST_VECTOR_POINTS,
+            )
     return panels

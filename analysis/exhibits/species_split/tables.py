@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from analysis.authoring.paper import Paper
+from analysis.display.formats import with_precision
 from analysis.display.tables import Column
-from analysis.exhibits.species_split.findings import _gains
+from analysis.exhibits.species_split.findings import _FURTHER_TERMS, WORTHWHILE, _gains
 from analysis.exhibits.species_split.words import NO_OBSERVERS, Words
 from analysis.markup import Markdown, join, md
 from analysis.ordering import natural_order
-from analysis.survey.split.comparisons import MODELS, NO_MODEL
+from analysis.survey.split.comparisons import FURTHER, MODELS, NO_MODEL
 from analysis.survey.split.model import coefficient_table
 from analysis.survey.split.records import Records, unmeasured_catches
 from analysis.toolkit.split import Splits
@@ -69,46 +70,61 @@ def left_out(placed: pd.DataFrame) -> pd.DataFrame:
 
 
 def report_selection(paper: Paper, selection: pd.DataFrame, words: Words) -> None:
-    sentences = [md("@tbl-selection gives the scores.")]
+    sentences = []
     for coast in selection.coast.unique():
         gains = _gains(selection, coast)
-        paper.values(of=coast, **{f"gain_{term}": gain for term, gain in gains.items()})
-        changes = {
-            term: md(
-                "{change:+.1%} for {term}", of=(coast, term), change=-gain, term=term.replace("size", "size class")
-            )
-            for term, gain in gains.items()
-        }
-        text = "Against no model, depth changes the variance{where} by {depth:+.1%}."
-        sentences.append(md(text, of=coast, where=words.where(coast), depth=-gains["depth"]))
-        if added := [changes[term] for term in ("size", "year", "position") if term in gains]:
-            sentences.append(md("Against depth alone, the change is {added}.", added=added))
-        if "interaction" in gains:
-            text = "A slope for each size class changes it by {slopes:+.1%} against one slope."
-            sentences.append(md(text, of=coast, slopes=-gains["interaction"]))
-    paper.say(join(sentences))
+        paper.values(of=coast, depth=-gains["depth"], **{f"gain_{term}": gain for term, gain in gains.items()})
+        for term, gain in gains.items():
+            paper.values(of=(coast, term), change=-gain)
+        paper.values(of=coast, **({"slopes": -gains["interaction"]} if "interaction" in gains else {}))
+        text = (
+            "Depth alone removes {gain_depth:.0%} of the variance{where}"
+            if gains["depth"] > 0
+            else "Depth removes none of the variance{where}"
+        )
+        text += ", and size class {gain_size:.0%} of what remains." if gains.get("size", 0) > 0 else "."
+        own = {f"gain_{term}": gain for term, gain in gains.items()}
+        sentences.append(md(text, of=coast, where=words.where(coast), **own))
+        further = {term: name for term, name in _FURTHER_TERMS.items() if term in gains}
+        useful = [
+            md(f"{{name}} removes a further {{gain_{term}:.0%}}", of=coast, name=name, **own)
+            for term, name in further.items()
+            if gains[term] > WORTHWHILE
+        ]
+        idle = [name for term, name in further.items() if not gains[term] > WORTHWHILE]
+        clauses = [
+            *useful,
+            *[md("{idle} {add} nothing of use", idle=idle, add="adds" if len(idle) == 1 else "add")] * bool(idle),
+        ]
+        sentences += (
+            [md("With both in the model, {clauses}.", clauses=join(clauses, ", ", ", while "))] if clauses else []
+        )
+    paper.say(join([md("The scores of the candidate models are in @tbl-selection."), *sentences]))
     wide = selection.pivot(index="model", columns="coast", values=["variance", "sd"])
-    wide = wide.reindex([model for model in (NO_MODEL, *MODELS) if model in wide.index])
+    wide = wide.reindex([model for model in (NO_MODEL, *MODELS, *FURTHER) if model in wide.index])
     wide = wide.set_axis(wide.columns.map(":".join), axis=1).assign(name=wide.index.str.capitalize())
     columns = [
         Column(f"{key}:{coast}", head, ".4f", words.titles[coast])
         for coast in selection.coast.unique()
         for key, head in (("variance", "Variance"), ("sd", "SD"))
     ]
-    caption = "Variance of observed less predicted shares in the hauls held out: its mean and SD over the repeats."
+    caption = (
+        "Variance of observed less predicted shares in the hauls held out: its mean and standard deviation (SD) over "
+        "the repeats. A lower variance is better."
+    )
     paper.table("tbl-selection", wide, caption, [Column("name", "Model"), *columns], data=selection)
 
 
 def report_fit(paper: Paper, splits: Splits, words: Words) -> None:
     table = coefficient_table(splits)
-    sentences = [md("@tbl-coefficients gives the estimates.")]
+    sentences = [md("The fitted coefficients are in @tbl-coefficients.")]
     for coast, own in table.groupby("coast", sort=False):
         slope, ratio = own[own.term == "depth"].iloc[0], (own.clustered_se / own.se).dropna()
         sentences.append(
             md(
                 "Each 10 m of depth{where} multiplies the odds of {first} by {odds:.2f} (95% interval "
-                "{odds_lower:.2f} to {odds_upper:.2f}). The Pearson scale is {scale:,.1f}, and clustering by haul "
-                "multiplies the standard errors by {least:.2f} to {most:.2f}.",
+                "{odds_lower:.2f} to {odds_upper:.2f}). The counts vary {scale:,.1f} times as much as a binomial's, "
+                "and clustering by haul multiplies the standard errors by a further {least:.1f} to {most:.1f}.",
                 of=coast,
                 where=words.where(str(coast)),
                 first=words.first,
@@ -128,15 +144,24 @@ def report_fit(paper: Paper, splits: Splits, words: Words) -> None:
     }
     symbols = {term: md(r"$\lambda$, {name}", name=term) for term in table.term} | symbols
     shown = table.assign(heading=table.coast.map(headings), symbol=table.term.map(symbols))
-    # Enough places for two figures of the smallest error, which is that of the slope per metre.
-    spec = f".{int(np.clip(1 - np.floor(np.log10(max(table.se.min(), 1e-9))), 4, 7))}f"
-    columns = [Column("symbol", "Term"), Column("estimate", "Estimate", spec), Column("se", "SE", spec)]
+    estimates = with_precision(shown, "clustered_se", "estimate", "se", "lower", "upper")
+    shown = shown.assign(
+        **{
+            key: estimates[key].mask(shown.estimate.eq(0) & (key == "estimate"), "0")
+            for key in ("estimate", "se", "clustered_se", "lower", "upper")
+        }
+    )
+    columns = [
+        Column("symbol", "Term"),
+        Column("estimate", "Estimate", align="right"),
+        Column("se", "SE", align="right"),
+    ]
     clustered = {"clustered_se": "SE", "lower": "Lower", "upper": "Upper"}
     paper.table(
         "tbl-coefficients",
         shown,
         md("Coefficients of the logit of the share of {first}, with 95% intervals.", first=words.first),
-        [*columns, *(Column(key, head, spec, "Clustered by haul") for key, head in clustered.items())],
+        [*columns, *(Column(key, head, group="Clustered by haul", align="right") for key, head in clustered.items())],
         by="heading",
         data=table,
         note="The largest size class is the reference. The first SE is the binomial's, widened by the Pearson scale.",
@@ -164,7 +189,7 @@ def report_depths(paper: Paper, records: Records, splits: Splits, given: Splits,
             text = "The share of {first}{where} has no clear trend with depth."
         findings.append(md(text, first=words.first, where=words.where(coast), trend=trend, each=each))
     table = pd.concat(tables).set_index("coast").reset_index()
-    paper.say(join([*findings, md("@tbl-depths gives the intervals.")]))
+    paper.say(join([*findings, md("@tbl-depths gives the intervals of these depths.")]))
     columns = [Column("size_class", "Size class"), Column("depth_m", "Depth (m)", ",.0f", mark="mark")]
     columns += [Column(key, key.capitalize(), ",.0f", "95% interval") for key in ("lower", "upper")]
     notes = {

@@ -23,6 +23,12 @@ class Words:
         """A phrase such as " on the west coast", with its space; nothing if there are no coasts."""
         return on_coast(coast)
 
+    def on(self, coasts: Sequence[str]) -> str:
+        """Such as " on both coasts", with its space."""
+        if len(coasts) > 1 and set(coasts) == set(self.coasts):
+            return " on both coasts" if len(coasts) == 2 else " on every coast"
+        return " and".join(self.where(coast) for coast in coasts)
+
     @property
     def titles(self) -> dict[str, str]:
         places = {coast: self.where(coast).removeprefix(" on the ") for coast in self.coasts}

@@ -28,9 +28,11 @@ def describe_data(
     counts, strata = study.samples, survey.strata
     sentences = [
         md(
-            "We use {hauls_used:haul|hauls} in {strata:stratum|strata}{rest}. @tbl-samples counts the fish.",
+            "We use {hauls_used:haul|hauls} in {strata:stratum|strata}{rest}, in which {measured_in_all:,.0f} fish "
+            "were measured (@tbl-samples).",
             rest=md(", of {hauls_read:,} read (@sec-left-out)", hauls_read=len(hauls)) if len(survey.left_out) else "",
             hauls_used=len(survey.hauls),
+            measured_in_all=counts.measured.sum(),
             strata=survey.hauls.stratum.nunique(),
         )
     ]
@@ -114,14 +116,14 @@ def describe_relations(paper: Paper, relations: Mapping[str, WeightAtLength], na
     ]
     sentences = [md("In RC the factor $a$ cancels, and the exponent $b$ is {each}.", each=each)] if each else []
     if lacking := [name for code, name in names.items() if code not in relations]:
-        text = "RC is not computed for {who}: `length_weight` gives no relation, and no specimens give a credible one."
+        text = "RC is not computed for {who}, for want of a credible length–weight relation."
         sentences.append(md(text, who=lacking))
     paper.say(join(sentences))
 
 
 def describe_selection(paper: Paper, study: Study, figures: Figures, cruises: list[str], strata: pd.DataFrame) -> None:
     own = study.strata[study.strata.species.isin(list(figures.names))]
-    sentences = [md("@tbl-figures lists the figures.")]
+    sentences = [md("The figures are listed in @tbl-figures.")]
     if len(figures.names) < study.samples.species.nunique():
         sentences.append(md("They show {who}; the tables have every species.", who=figures.names.values()))
     if len(cruises) < own.cruise.nunique():

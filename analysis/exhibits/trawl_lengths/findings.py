@@ -5,7 +5,8 @@ import pandas as pd
 
 from analysis.authoring.paper import Paper
 from analysis.exhibits.trawl_lengths.guide import Names
-from analysis.markup import Markdown, Text, join, md
+from analysis.exhibits.wording import in_words
+from analysis.markup import Markdown, Text, join, md, unquoted
 from analysis.survey.hauls import Survey
 from analysis.survey.weighting.study import Settings, Study
 
@@ -14,11 +15,13 @@ SMALL_GAP = 0.05
 
 def cap_finding(study: Study, settings: Settings) -> Markdown:
     if len(settings.caps) < 2:
-        return md("Only one cap was asked for, so there is nothing to compare.")
+        return md("Only one cap was tried.")
     return md(
+        "The cap makes {verdict} difference to the survey's length distribution (@fig-cap-pooled). "
         "For the strata combined, the gap among the caps of {caps:g} is {cap_gap:.3f} on average over cruises and "
         "species, and {largest_cap_gap:.3f} at most (@tbl-cases). Each is the larger of the gaps without and with "
-        "density weighting.",
+        "density weighting. Single strata are shown in @fig-cap and @fig-cap-density.",
+        verdict="little" if study.samples.cap_gap.mean() < SMALL_GAP else "an appreciable",
         caps=settings.caps,
         cap_gap=study.samples.cap_gap.mean(),
         largest_cap_gap=study.samples.cap_gap.max(),
@@ -37,7 +40,7 @@ def density_findings(study: Study, names: Names) -> Markdown:
         own, cases = study.samples[study.samples.species == code], study.summaries[study.summaries.species == code]
         sizes = cases.groupby("case").effective_size.mean()
         finding = md(
-            "- For {name}, density weighting moves the mean length by {shift:+.2f} cm on average. The interval of the "
+            "For {name}, density weighting moves the mean length by {shift:+.2f} cm on average. The interval of the "
             "shift excludes zero in {clear} of {cruises:cruise|cruises}.",
             of=code,
             name=name,
@@ -54,34 +57,36 @@ def density_findings(study: Study, names: Names) -> Markdown:
             effective_dense=sizes["Sen2"],
         )
         findings.append(join([finding, precision if sizes[["Sen1", "Sen2"]].notna().all() else ""]))
-    return join(findings, "\n")
+    return join(findings)
 
 
 def headline(study: Study, settings: Settings) -> Markdown:
     own = study.samples
     text = (
-        "In an average cruise, weighting hauls by their density of fish changes the share of fish below any given "
-        "length by at most {density_gap:.3f}. {caps} Density weighting shifts the mean length by more than sampling "
-        "noise in {clear_shifts} of {comparisons:comparison|comparisons}, one for each species and cruise."
+        "Weighting hauls by their density of fish changes the cumulative length distribution by {density_gap:.3f} on "
+        "average, and by {largest_density_gap:.3f} at most. It shifts the mean length by more than sampling noise in "
+        "{how_many} of a species in a cruise."
     )
-    caps = md(
-        "Varying the sample size at which a haul gets its full weight, from {least_cap:g} to {most_cap:g} fish, "
-        "changes that share by at most {cap_gap:.3f}.",
+    caps = "The sample size at which a haul gets its full weight matters {how}." * (len(settings.caps) > 1)
+    how = "less" if own.cap_gap.mean() < own.density_gap.mean() else "as much or more"
+    named = unquoted(
         least_cap=min(settings.caps),
         most_cap=max(settings.caps),
         cap_gap=own.cap_gap.mean(),
-    )
-    return md(
-        text,
-        density_gap=own.density_gap.mean(),
-        caps=caps if len(settings.caps) > 1 else "",
         clear_shifts=int(_clear(own).sum()),
         comparisons=len(own),
     )
+    found = md(
+        text,
+        density_gap=own.density_gap.mean(),
+        largest_density_gap=own.density_gap.max(),
+        how_many=in_words(int(_clear(own).sum()), len(own), "samples"),
+    )
+    return join([found, md(caps, how=how), named])
 
 
 def sex_finding(split: pd.DataFrame, names: Names) -> Markdown:
-    sentences = [md("@fig-sexes shows the split, and `survey_lengths.csv` holds it as an assessment reads it.")]
+    sentences = [md("The length distributions are split by sex in @fig-sexes.")]
     for code, name in names.items():
         if len(own := split[(split.species == code) & (split.sex != "U")]):
             female = own.proportion[own.sex == "F"].sum() / own.proportion.sum()
@@ -94,7 +99,7 @@ def sex_finding(split: pd.DataFrame, names: Names) -> Markdown:
 def discussion(study: Study, names: Names) -> Markdown:
     own = study.samples
     sentences = []
-    if clear := [name for code, name in names.items() if _clear(own[own.species == code]).mean() > 0.5]:
+    if clear := _clearly_shifted(study, names):
         text = "For {who}, density weighting shifts the mean length by more than sampling noise in most cruises."
         sentences.append(md(text, who=clear))
     if unclear := [name for name in names.values() if name not in clear]:
@@ -130,13 +135,57 @@ def conclusions(paper: Paper, study: Study, survey: Survey, settings: Settings) 
         )
     compared = len(settings.caps) > 1
     return {
-        f"The cap makes little difference: the mean gap among caps is below {SMALL_GAP}.": (
+        f"The cap makes little difference (taken as a mean gap below {SMALL_GAP}).": (
             f"{{cap_gap}} < {SMALL_GAP}" if compared else None
         ),
-        "Density weighting matters more than the cap, by the mean gap.": "{density_gap} > {cap_gap}"
-        if compared
-        else None,
-        "Specimens come from deeper strata than the population does, by the strata's mean middle depth in metres.": (
+        "Density weighting matters more than the cap.": "{density_gap} > {cap_gap}" if compared else None,
+        "Specimens come from deeper strata than the population does.": (
             "{specimen_depth_m} > {population_depth_m}" if by_depth else None
         ),
     }
+
+
+def _clearly_shifted(study: Study, names: Names) -> list[Markdown]:
+    own = study.samples
+    return [name for code, name in names.items() if _clear(own[own.species == code]).mean() > 0.5]
+
+
+def _weighting_matters(study: Study, names: Names) -> bool:
+    return bool(_clearly_shifted(study, names)) or bool(study.samples.density_gap.mean() >= SMALL_GAP)
+
+
+def advice(study: Study, names: Names) -> Markdown:
+    """The recommendation in one sentence, for the abstract."""
+    if _weighting_matters(study, names):
+        return md(
+            "We recommend weighting hauls by density, since that estimates the lengths of the population and here "
+            "changes the answer."
+        )
+    return md("The choice of weighting matters little in these data, and we see no need to change it.")
+
+
+def recommendation(study: Study, settings: Settings, names: Names) -> Markdown:
+    sizes = study.summaries.groupby("case").effective_size.mean()
+    if _weighting_matters(study, names):
+        text = (
+            "We recommend that the length distributions given to an assessment be weighted by density (case Sen2). "
+            "That weighting estimates the lengths of the population, where the others estimate those of a typical "
+            "haul, and in these data the two differ appreciably."
+        )
+        text += (
+            " Its price is a smaller effective sample size, which should be the size that the assessment uses."
+            * bool(sizes["Sen2"] < sizes["Sen1"])
+        )
+    else:
+        text = (
+            "We see no need to change the weighting of hauls. Weighting by density is right in principle, but here it "
+            "changes the length distributions little, and by no more than sampling noise in most cruises."
+        )
+    if len(settings.caps) > 1:
+        small = study.samples.cap_gap.mean() < SMALL_GAP
+        text += (
+            " The cap can stay at {cap:g} fish, since the results hardly depend on it."
+            if small
+            else " The results depend on the cap, so the assessment should be run under more than one."
+        )
+    return md(text, cap=settings.cap)

@@ -1,9 +1,12 @@
 """The biological samples beside the population."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from analysis.authoring.paper import Paper
+from analysis.display.panels import Panels
 from analysis.exhibits.trawl_lengths import figures as draw
 from analysis.exhibits.trawl_lengths.guide import Figures
 from analysis.markup import Markdown, md
@@ -14,8 +17,18 @@ def _mean_length(table: pd.DataFrame, weights: str) -> float:
     return float(np.average(table.length_cm + table.class_cm / 2, weights=table[weights]))
 
 
-def biological_samples(paper: Paper, study: Study, figures: Figures, strata: pd.DataFrame) -> None:
-    """`fig-biological-1`, and so on for each species drawn, and `fig-sampling-effort`."""
+def biological_samples(
+    paper: Paper,
+    study: Study,
+    figures: Figures,
+    strata: pd.DataFrame,
+    cruises: Sequence[str] | None = None,
+    all_depths: Study | None = None,
+) -> None:
+    """`fig-biological-1`, and so on for each species drawn, and `fig-sampling-effort`.
+
+    The first are drawn for these `cruises`, or all. The last includes the deeper strata of `all_depths`, if given.
+    """
     sampled = study.samples.loc[study.samples.specimens > 0, ["cruise", "species"]]
     lengths, effort = study.biological.merge(sampled), study.strata.merge(sampled)
     reason = "no specimen of the species has a length and a valid haul" if "specimens" in paper.data else ""
@@ -48,7 +61,7 @@ def biological_samples(paper: Paper, study: Study, figures: Figures, strata: pd.
         figures.add(
             label,
             md("Lengths of {name} in the survey and in the biological sample", name=name),
-            draw.biological(own),
+            draw.biological(own[own.cruise.isin(cruises)] if cruises and own.cruise.isin(cruises).any() else own),
             own,
             "The survey's are without density weighting (Sen1); n counts the specimens. All panels have one scale, "
             "which the line of a sample of under 20 fish may overrun.",
@@ -56,7 +69,18 @@ def biological_samples(paper: Paper, study: Study, figures: Figures, strata: pd.
         )
     if several and effort.species.isin(list(figures.names)).any():
         subject = "Each stratum's share of the biological samples, and of the population in numbers"
-        figures.by_species("fig-sampling-effort", subject, draw.sampling_effort, effort, "", ["eq-from-counts"])
+        note, deeper = "", dict[str, str]()
+        if all_depths is not None and len(all_depths.strata) > len(study.strata):
+            deeper = {f"{name}_share": f"{name}_share_all_depths" for name in ("population", "specimen")}
+            deep = all_depths.strata.merge(sampled)[["cruise", "species", "stratum", *deeper]].rename(columns=deeper)
+            effort = deep.merge(effort, how="left")[[*effort.columns, *deeper.values()]]
+            note = "Unlike the other figures, this includes the strata below the limit of depth."
+
+        def plot(own: pd.DataFrame) -> Panels:
+            own = own[own.cruise.isin(cruises)] if cruises and own.cruise.isin(cruises).any() else own
+            return draw.sampling_effort(own.assign(**{name: own[whole] for name, whole in deeper.items()}))
+
+        figures.by_species("fig-sampling-effort", subject, plot, effort, note, ["eq-from-counts"])
     else:
         because = reason if several else "there is only one stratum"
         paper.absent("fig-sampling-effort", "The sampling of each stratum", needs="specimens", because=because)

@@ -94,7 +94,8 @@ def report(
         if count
     ]
     paper.say(
-        "@fig-diet gives the shares by the predator's length, and @tbl-diet over all lengths. {each} {rest}",
+        "{each} @tbl-diet gives the intervals of these changes, and @fig-diet the shares at each length of predator. "
+        "{rest}",
         each=join(findings),
         rest=md("We leave out {what}.", what=left_out) if left_out else "",
     )
@@ -137,8 +138,26 @@ def report(
 
 
 def conclusions(paper: Paper, section: Section) -> dict[Text, str | None]:
-    claim = "Weighting by stratum can lower the prey's share of the diet: some change has an upper limit below zero."
+    claim = "Weighting by stratum can significantly lower the prey's share of the diet."
     if section.found is None:
         return {claim: None}
     paper.values(lowest_diet_limit=section.found.overall.query("approach != 'unweighted'").upper.round(9).min())
     return {claim: "{lowest_diet_limit} < 0"}
+
+
+def recommendation(section: Section, names: Names) -> Markdown:
+    if section.found is None:
+        return md("")
+    weighted = section.found.overall.query("approach != 'unweighted'")
+    moved = weighted[(weighted.lower.round(9) > 0) | (weighted.upper.round(9) < 0)]
+    if moved.empty:
+        return md(
+            "Weighting the stomachs by stratum does not change the diet significantly, so there is no pressing need "
+            "for it."
+        )
+    return md(
+        "We also recommend that stomachs be weighted by stratum before a model of predation is fitted to them, since "
+        "that changes the diet of {who} significantly. Of the two ways, approach B is to be preferred, because it "
+        "weights a stomach by the predators of its own size.",
+        who=[names[code] for code in moved.predator.unique() if code in names],
+    )

@@ -60,8 +60,8 @@ def prior_table(
                 texts = [number(row[key], ".3f") for key in ("estimate", "se")]
                 rows.append((names[code], md(symbols[row["parameter"]]), *texts, None))
             for row in calibrated[calibrated.species == code].to_dict("records"):
-                limits = f"{number(row['lower'], ',.2f')}–{number(row['upper'], ',.2f')}"
-                texts = [number(row["estimate"], ",.2f"), number(row["cv"], ".3f")]
+                limits = f"{number(row['lower'], '3r')}–{number(row['upper'], '3r')}"
+                texts = [number(row["estimate"], "3r"), number(row["cv"], ".2f")]
                 rows.append((names[code], f"Index, {row['gear']} gear", *texts, limits))
         heads = ["Estimate", "SE or CV", "95% interval"]
         shown |= dict(

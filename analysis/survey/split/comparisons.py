@@ -1,12 +1,15 @@
 """Two tests of a species split: which terms help to predict unseen hauls, and why observers differ from surveys."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from analysis.survey.split.model import fit_each_coast, fit_split, split_rows
 from analysis.survey.split.quasi_binomial import NotEstimable, independent_columns, maximise, regress
+from analysis.survey.split.records import Records
 
 # Each model's factor, and whether the slope in depth varies with it.
 MODELS = {
@@ -16,29 +19,38 @@ MODELS = {
     "depth + size": ("size_class", False),
     "depth × size": ("size_class", True),
 }
+FURTHER = {"depth + size + year": "year", "depth + size + position": "degree"}  # a second factor, beside size
 NO_MODEL = "no model"
 ADJUSTMENTS = {"neither": (), "position": ("position",), "length": ("length",), "both": ("position", "length")}
 
 
-def predict(train: pd.DataFrame, test: pd.DataFrame, factor: str | None, own_slopes: bool) -> np.ndarray:
+def predict(
+    train: pd.DataFrame, test: pd.DataFrame, factor: str | None, own_slopes: bool, second: str | None = None
+) -> np.ndarray:
     """Shares in `test` from a fit to `train`. A blank is a level of its own.
 
     A level that `train` lacks gets the mean effect of those that have both species, since the others' are infinite.
     """
-    level, unseen = (
-        part[factor].astype("str").fillna("") if factor else pd.Series("", part.index) for part in (train, test)
-    )
-    mixed = train.groupby(level)[["first", "second"]].sum().gt(0).all(axis=1)
     centre = train.depth_m.mean()
 
-    def design(levels: pd.Series, depth_m: pd.Series) -> np.ndarray:
-        member = (levels.to_numpy()[:, None] == mixed.index.to_numpy()).astype(float)
-        member[~member.any(axis=1)] = mixed / mixed.sum() if mixed.any() else 1 / len(mixed)
-        depth = (depth_m.to_numpy()[:, None] - centre) / 100
-        return np.hstack([member, depth * member if own_slopes else depth])
+    def design(records: pd.DataFrame) -> np.ndarray:
+        member, depth = _membership(train, records, factor), (records.depth_m.to_numpy()[:, None] - centre) / 100
+        further = [_membership(train, records, second)[:, 1:]] if second else []
+        return np.hstack([member, depth * member if own_slopes else depth, *further])
 
-    fit = maximise(design(level, train.depth_m), train["first"].to_numpy(), train.second.to_numpy())
-    return expit(design(unseen, test.depth_m) @ fit.params)
+    fit = maximise(design(train), train["first"].to_numpy(), train.second.to_numpy())
+    return expit(design(test) @ fit.params)
+
+
+def _membership(train: pd.DataFrame, records: pd.DataFrame, factor: str | None) -> np.ndarray:
+    """Records by the levels that `train` has."""
+    level, own = (
+        part[factor].astype("str").fillna("") if factor else pd.Series("", part.index) for part in (train, records)
+    )
+    mixed = train.groupby(level)[["first", "second"]].sum().gt(0).all(axis=1)
+    member = (own.to_numpy()[:, None] == mixed.index.to_numpy()).astype(float)
+    member[~member.any(axis=1)] = mixed / mixed.sum() if mixed.any() else 1 / len(mixed)
+    return member
 
 
 def holdout(records: pd.DataFrame, repeats: int, rng: np.random.Generator) -> pd.DataFrame:
@@ -46,7 +58,13 @@ def holdout(records: pd.DataFrame, repeats: int, rng: np.random.Generator) -> pd
 
     A model whose factor has one level is left out.
     """
-    models = {name: model for name, model in MODELS.items() if not model[0] or records[model[0]].nunique() > 1}
+    models: dict[str, tuple[Any, ...]] = {
+        name: model for name, model in MODELS.items() if not model[0] or records[model[0]].nunique() > 1
+    }
+    if "depth + size" in models:
+        models |= {
+            name: ("size_class", False, second) for name, second in FURTHER.items() if records[second].nunique() > 1
+        }
     units, rows = records.unit.unique(), []
     for repeat in range(1, repeats + 1):
         fitted = records.unit.isin(rng.permutation(np.sort(units))[: (len(units) + 1) // 2])
@@ -54,6 +72,29 @@ def holdout(records: pd.DataFrame, repeats: int, rng: np.random.Generator) -> pd
         rows.append((NO_MODEL, repeat, test.share.var()))
         rows += [(name, repeat, (test.share - predict(train, test, *model)).var()) for name, model in models.items()]
     return pd.DataFrame(rows, columns=["model", "repeat", "variance"])
+
+
+def share_under_other_edges(
+    records: Records, logbooks: pd.DataFrame, edges_cm: Mapping[str, float], shifts: Sequence[float]
+) -> pd.DataFrame:
+    """shift, each class's lower edge, and the first species' share of the logbooks, with the inner edges moved by
+    `shift`.
+
+    The share is blank if a coast that is fitted with the edges as they are cannot be fitted with them moved.
+    """
+    fish, classes = records.by_length[records.by_length.source == "survey"], records.classes
+    coasts, rows = list(fit_each_coast(records, list(records.axes))[0]), []
+    for shift in shifts:
+        inner = {f"{name}_cm": edges_cm[name] * (1 + shift) for name in classes[1:]}
+        graded = fish.assign(size_class=np.array(classes)[np.searchsorted([*inner.values()], fish.length_cm, "right")])
+        summed = graded.groupby(["coast", "unit", "depth_m", "size_class"], as_index=False)[["first", "second"]].sum()
+        try:
+            split = split_rows(logbooks, {coast: fit_split(summed[summed.coast == coast], classes) for coast in coasts})
+            share = split.first_kg.sum() / ((split.first_kg + split.second_kg).sum() or np.nan)
+        except NotEstimable:
+            share = np.nan
+        rows.append({"shift": shift, **inner, "share": share})
+    return pd.DataFrame(rows)
 
 
 def comparable(by_length: pd.DataFrame, shallow_m: float) -> pd.DataFrame:

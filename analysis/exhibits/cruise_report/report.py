@@ -1,0 +1,96 @@
+"""All that the passages and exhibits of one report draw on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from analysis.authoring.paper import Paper
+from analysis.markup import Markdown
+from analysis.survey.changes import series_of
+from analysis.survey.hauls import Survey
+from analysis.survey.standing import cruise_particulars, haul_densities
+from analysis.toolkit.trawl import Abundance, Biomass
+
+ONE_HAUL_SHARE = 0.5  # an estimate rests on one haul if that supplies more of it than this
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One species in the latest cruise. `now` is its row of the estimates, and `change` its row of the changes."""
+
+    code: str
+    name: Markdown
+    now: dict[Any, Any]
+    change: dict[Any, Any] | None
+    earlier: pd.DataFrame  # the estimates of its series that cover their whole area, oldest first
+    top_haul_share: float
+
+    @property
+    def rests_on_one_haul(self) -> bool:
+        return bool(self.top_haul_share > ONE_HAUL_SHARE)
+
+    @property
+    def against_mean(self) -> float:
+        usual = self.earlier.biomass_t.mean()
+        return self.now["biomass_t"] / usual if usual > 0 and self.whole else float("nan")
+
+    @property
+    def whole(self) -> bool:
+        return bool(self.now["empty"] == 0)
+
+
+@dataclass(frozen=True)
+class Report:
+    paper: Paper
+    weighed: Biomass
+    counted: Abundance
+    shown: dict[str, Markdown]  # the most abundant species first
+
+    @property
+    def survey(self) -> Survey:
+        return self.weighed.survey
+
+    @property
+    def latest(self) -> str:
+        return str(self.survey.cruises.cruise.iloc[-1])
+
+    @cached_property
+    def biomass(self) -> pd.DataFrame:
+        return self.weighed.estimate.by_cruise.rename(columns={"total": "biomass_t", "se": "se_t"})
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """The cruises of the latest one's series, with their particulars, and `place` on an axis of time."""
+        names = series_of(self.survey)
+        own = self.survey.cruises[(names == names[self.latest]).to_numpy()].merge(cruise_particulars(self.survey))
+        return own.assign(place=own.year if "year" in own and own.year.is_unique else range(len(own)))
+
+    @property
+    def by_year(self) -> bool:
+        return "year" in self.series and self.series.year.is_unique
+
+    @cached_property
+    def densities(self) -> pd.DataFrame:
+        return haul_densities(self.survey, self.paper.data["catches"], list(self.shown), self.latest)
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        changes = self.weighed.changes
+        against = {row["species"]: row for row in changes[changes.cruise == self.latest].to_dict("records")}
+        top = self.densities.groupby("species").share.max()
+        found = []
+        for code, name in self.shown.items():
+            own = self.series[["cruise"]].merge(self.biomass[self.biomass.species == code])
+            *_, now = own.to_dict("records")
+            earlier = own[:-1].query("empty == 0").dropna(subset="biomass_t")
+            found.append(
+                Standing(code, name, now, against.get(code), earlier, 0 if self.weighed.relations else top[code])
+            )
+        return found
+
+    def when(self, cruise: str) -> str:
+        """A cruise as a reader knows it: by its year, if that names it."""
+        years = self.series.set_index("cruise").place
+        return str(years[cruise]) if self.by_year and cruise in years else f"cruise {cruise}"

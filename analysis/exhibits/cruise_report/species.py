@@ -1,0 +1,162 @@
+"""A page for each main species: its index, its catches on a map, and its lengths and ages through the years."""
+
+from string import ascii_lowercase
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.display.maps import Extent, dots_by_size, has_positions
+from analysis.display.page import CM_PER_INCH, TEXT_WIDTH_CM
+from analysis.display.panels import thousands, whole_numbers
+from analysis.display.style import COLOURS
+from analysis.exhibits.cruise_report import verdicts
+from analysis.exhibits.cruise_report.figures import index_scale, mark_changes
+from analysis.exhibits.cruise_report.report import Report, Standing
+from analysis.markup import Markdown, join, md
+from analysis.survey.hauls import KM2_PER_NMI2
+
+ROW_CM = 5.0
+MOST_BUBBLE = 70  # in points squared
+
+
+def species_pages(report: Report, most: int) -> None:
+    """A subsection for each of the `most` abundant species, with `fig-species-1` and so on."""
+    per, by_stratum = report.survey.per, report.weighed.estimate.by_stratum
+    for position, standing in enumerate(report.standings[:most], 1):
+        code, label = standing.code, f"fig-species-{position}"
+        at_length, at_age = (
+            report.series[["cruise", "place"]].merge(t[t.species == code])
+            for t in (report.counted.at_length, report.counted.at_age)
+        )
+        page = _Page(report, standing, at_length, at_age.dropna(subset="age"))
+        sentences = [
+            verdicts.level(standing, per, report.when, md(f" (@{label})" if page.panels else "")),
+            verdicts.spread(standing, by_stratum),
+            verdicts.lengths(code, at_length, report.latest),
+            verdicts.ages(code, at_age, report.series, report.when),
+        ]
+        report.paper.say(
+            md(f"## {{name}} {{#sec-species-{position}}}", name=report.paper.species(code, full=True).capitalised())
+        )
+        report.paper.say(join(sentences))
+        if page.panels:
+            report.paper.figure(label, page.draw(), page.caption(), data=page.data(), equations=["eq-biomass"])
+
+
+class _Page:
+    def __init__(self, report: Report, standing: Standing, at_length: pd.DataFrame, at_age: pd.DataFrame) -> None:
+        self.report, self.name = report, standing.name
+        self.index = report.series[["cruise", "place"]].merge(report.biomass[report.biomass.species == standing.code])
+        self.hauls = report.densities[report.densities.species == standing.code]
+        self.lengths, self.ages = _shares(at_length, "length_cm"), _shares(at_age, "age")
+        wanted = {
+            "index": (self.index.biomass_t > 0).any() and len(self.index) > 1,
+            "map": has_positions(self.hauls),
+            "lengths": self.lengths.cruise.nunique() > 1,
+            "ages": self.ages.cruise.nunique() > 1,
+        }
+        self.panels = [name for name, drawn in wanted.items() if drawn]
+
+    def data(self) -> pd.DataFrame:
+        parts = {
+            "index": self.index[["cruise", "biomass_t", "se_t"]].set_axis(["cruise", "estimate", "se"], axis=1),
+            "map": self.hauls[["cruise", "haul", "latitude", "longitude"]].assign(density=self._density()),
+            "lengths": self.lengths.drop(columns="place"),
+            "ages": self.ages.drop(columns="place"),
+        }
+        return pd.concat({name: parts[name] for name in self.panels}, names=["panel"]).reset_index("panel")
+
+    def caption(self) -> Markdown:
+        texts = {
+            "index": "The estimate, with one standard error either side; an open marker lacks part of the area."
+            if self.index["empty"].any()
+            else "The estimate, with one standard error either side.",
+            "map": f"Each haul’s catch rate in {self.report.when(self.report.latest)}; a cross is none.",
+            "lengths": "Numbers at length, shaded by their share of each cruise's commonest class.",
+            "ages": "Numbers at age, with areas in proportion to their share of each cruise's total."
+            + " A year class moves up a diagonal." * self.report.by_year,
+        }
+        parts = [
+            f"({letter}) {texts[name]}" if len(self.panels) > 1 else texts[name]
+            for letter, name in zip(ascii_lowercase, self.panels, strict=False)
+        ]
+        return join([md("{name}.", name=self.name.capitalised()), *parts])
+
+    def draw(self) -> Figure:
+        """A tall map stands beside the index, and a wide one has a row to itself."""
+        shape = Extent.round(self.hauls).shape if "map" in self.panels else 1
+        rows = [self.panels[:2]] if self.panels[:2] == ["index", "map"] and shape > 0.45 else []
+        rest = self.panels[2 * len(rows) :]
+        paired = len(self.index) <= 16 and rest[-2:] == ["lengths", "ages"]
+        rows += [[name] for name in rest[: -2 if paired else None]] + [rest[-2:]] * paired
+        map_cm = float(np.clip(shape * (6.8 if len(rows[0]) == 2 else 15) + 1.4, 4, 7.5))
+        heights = [max(map_cm, ROW_CM * (len(row) > 1)) if "map" in row else ROW_CM for row in rows]
+        figure = Figure(figsize=(TEXT_WIDTH_CM / CM_PER_INCH, sum(heights) / CM_PER_INCH), layout="constrained")
+        strips = figure.subfigures(len(rows), 1, height_ratios=heights, squeeze=False)[:, 0]
+        for strip, row in zip(strips, rows, strict=True):
+            for name, axes in zip(row, strip.subplots(1, len(row), squeeze=False)[0], strict=True):
+                axes.set_title(f"({ascii_lowercase[self.panels.index(name)]})" * (len(self.panels) > 1), loc="left")
+                if name == "map":
+                    self._map(axes, min(TEXT_WIDTH_CM / len(row) - 1.5, (map_cm - 1.4) / shape))
+                else:
+                    {"index": self._index, "lengths": self._lengths, "ages": self._ages}[name](axes)
+                    self._time_axis(axes)
+        return figure
+
+    def _density(self) -> pd.Series:
+        return self.hauls.density / (KM2_PER_NMI2 if self.report.survey.per == "area" else 1)
+
+    def _time_axis(self, axes: Axes) -> None:
+        places = self.report.series.place
+        axes.set_xlim(places.min() - 0.8, places.max() + 0.8)
+        if self.report.by_year:
+            whole_numbers(axes.xaxis)
+        else:
+            step = 1 + len(places) // 12
+            axes.set_xticks(places[::step], self.report.series.cruise[::step], rotation=45, ha="right")
+        axes.set_xlabel("Year" if self.report.by_year else "Cruise")
+
+    def _index(self, axes: Axes) -> None:
+        own = self.index
+        scale, label = index_scale(own.biomass_t.max(), self.report.survey.per)
+        axes.errorbar(own.place, own.biomass_t / scale, own.se_t / scale, fmt="s", ms=3, lw=0.7, color="black")
+        part = own[own["empty"] > 0]
+        axes.plot(part.place, part.biomass_t / scale, "s", ms=3, color="black", mfc="white", zorder=3)
+        axes.set(ylim=(0, None), ylabel=label)
+        thousands(axes.yaxis)
+        mark_changes(axes, self.report.series)
+
+    def _map(self, axes: Axes, width_cm: float) -> None:
+        extent, per = Extent.round(self.hauls), self.report.survey.per
+        extent.draw(axes, width_cm)
+        unit = "kg/km²" if per == "area" else f"kg per {per}"
+        dots_by_size(axes, extent, self.hauls.assign(density=self._density()), "density", unit)
+
+    def _lengths(self, axes: Axes) -> None:
+        grid = self.lengths.pivot_table("share", "length_cm", "place", "sum", fill_value=0)
+        width = np.diff(grid.index).min() if len(grid) > 1 else 1.0
+        steps = np.round((grid.index - grid.index[0]) / width).astype(int)
+        reach = steps[min(np.searchsorted(grid.mean(axis=1).cumsum(), 0.998), len(steps) - 1)] + 1
+        grid = grid.groupby(steps).sum().reindex(range(reach + 1), fill_value=0)
+        grid = grid.reindex(columns=range(grid.columns.min(), grid.columns.max() + 1))
+        first = self.lengths.length_cm.min()
+        frame = (grid.columns[0] - 0.5, grid.columns[-1] + 0.5, first, first + width * len(grid))
+        axes.imshow(
+            grid / grid.max(), cmap="Blues", origin="lower", aspect="auto", extent=frame, interpolation="none", vmin=0
+        )
+        axes.set_ylabel("Length (cm)")
+
+    def _ages(self, axes: Axes) -> None:
+        own = self.ages[self.ages.age <= self.ages.age[self.ages.share >= 0.01].max()]
+        largest = MOST_BUBBLE * min(1, 20 / own.age.nunique(), 45 / own.place.nunique())
+        axes.scatter(own.place, own.age, largest * own.share / own.share.max(), color=COLOURS[1], lw=0, clip_on=False)
+        axes.set(ylabel="Age (years)", ylim=(own.age.min() - 0.8, own.age.max() + 0.8))
+        whole_numbers(axes.yaxis)
+
+
+def _shares(numbers: pd.DataFrame, by: str) -> pd.DataFrame:
+    """Sexes together, as shares of each cruise's total."""
+    summed = numbers.groupby(["cruise", "place", by], sort=False, as_index=False).number.sum()
+    return summed.assign(share=summed.number / summed.groupby("cruise").number.transform("sum")).drop(columns="number")
