@@ -30,11 +30,12 @@ def data_appendix(paper: Writer) -> None:
     ]
     paper.say(join(origin))
     columns = [Column("table", "Table"), Column("file", "File"), Column("read", "Rows read", ",d")]
-    columns += [Column("not_picked", "Not selected", ",d"), Column("orphans", "Orphans left out", ",d")]
+    columns += [Column("not_picked", "Filtered out", ",d"), Column("orphans", "Orphans left out", ",d")]
     paper.table(
         "tbl-files",
         data.account,
-        "Rows read from each file. An orphan belongs to a haul or a specimen that is not in the data.",
+        "Rows read from each file, for every cruise in it. An orphan belongs to a haul or a specimen that is not in "
+        "the data.",
         [*columns, Column("kept", "Rows kept", ",d")],
     )
     _doubts(paper, data.doubts)

@@ -26,6 +26,18 @@ def to_precision(value: float, error: float) -> str:
     return number(round(float(value), places), f",.{max(places, 0)}f")
 
 
+def precise(value: float, error: float) -> str:
+    """The spec that rounds as `to_precision` does.
+
+    >>> precise(85_900, 11_000), precise(5_476_213, 612_000), precise(3.0, float("nan"))
+    ('2r', '3r', '3r')
+    """
+    if not (np.isfinite(error) and error > 0 and np.isfinite(value) and value):
+        return "3r"
+    size, error_size = (int(f"{x:.1e}".split("e")[1]) for x in (value, error))
+    return f"{min(max(size - error_size + 2, 1), 9)}r"
+
+
 def with_precision(table: pd.DataFrame, error: str, *columns: str) -> pd.DataFrame:
     """The table with these columns, and that of their error, as text."""
     shown = {

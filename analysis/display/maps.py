@@ -88,7 +88,7 @@ class Extent:
     def panels(self, titles: list[Any]) -> Panels:
         """A map for each title, as large as the page allows."""
         columns = min(len(titles), 1 if self.shape < 0.35 else 2 if self.shape < 1.2 else 3)
-        height = float(np.clip((TEXT_WIDTH_CM / columns - 1.4) * self.shape + 1.0, 3.0, 8.5))
+        height = float(np.clip((TEXT_WIDTH_CM / columns - 1.4) * self.shape + 1.0, 3.0, 7.0))
         panels = Panels(titles, x="Longitude", y="Latitude", columns=columns, height_cm=height)
         for axes in panels:
             self.draw(axes, min(TEXT_WIDTH_CM / columns - 1.4, (height - 1) / self.shape))
@@ -114,7 +114,7 @@ def station_map(stations: pd.DataFrame) -> Panels:
     return panels
 
 
-def dots_by_size(axes: Axes, extent: Extent, points: pd.DataFrame, size: str, unit: str) -> None:
+def dots_by_size(axes: Axes, extent: Extent, points: pd.DataFrame, size: str, unit: str, width_cm: float = 6) -> None:
     """A circle for each haul, whose area follows the column `size`, and a cross where that is zero."""
     points = points.dropna(subset=[*POSITION, size]).sort_values(size, ascending=False, kind="stable")
     none, some = points[points[size] == 0], points[points[size] > 0]
@@ -126,17 +126,10 @@ def dots_by_size(axes: Axes, extent: Extent, points: pd.DataFrame, size: str, un
         steps = [round_number(largest), round_number(largest) / 10]
         keys = [axes.scatter([], [], LARGEST_DOT * step / largest, **look) for step in steps]
         texts = [f"{number(step, ',g' if step < 1e6 else ',.0f')} {unit}" for step in steps]
-        axes.legend(
-            keys,
-            texts,
-            loc="lower right",
-            bbox_to_anchor=(1, 0.98),
-            ncols=2,
-            fontsize=7,
-            borderpad=0,
-            handletextpad=0.1,
-            columnspacing=0.6,
-        )
+        place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 2, "borderaxespad": 0.4}
+        if width_cm < 5.5:
+            place = {"loc": "upper right", "frameon": True, "framealpha": 0.8, "edgecolor": "none", "labelspacing": 0.8}
+        axes.legend(keys, texts, fontsize=7, borderpad=0.2, handletextpad=0.1, columnspacing=0.6, **place)
 
 
 def round_number(most: float) -> float:

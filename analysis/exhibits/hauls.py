@@ -40,7 +40,7 @@ def other_cruises(paper: Paper, accounted_for: int) -> Markdown:
     if (rest := len(paper.data["hauls"]) - accounted_for) <= 0:
         return md("")
     return md(
-        "The data also hold {hauls_of_other_cruises:haul|hauls} of cruises that were not chosen.",
+        "The data also hold {hauls_of_other_cruises:haul|hauls} of other cruises, which this paper does not cover.",
         hauls_of_other_cruises=rest,
     )
 

@@ -63,4 +63,6 @@ def in_words(count: int, total: int, noun: str) -> str:
     """
     if total == 1:
         return f"{'the one' if count else 'no'} {noun.removesuffix('s')}"
+    if total == 2 and count != 1:
+        return f"both {noun}" if count else f"neither of the {noun}"
     return f"all {total} {noun}" if count == total else f"{count or 'none'} of the {total} {noun}"

@@ -16,7 +16,7 @@ def haul_densities(survey: Survey, catches: pd.DataFrame, species: Sequence[str]
     caught."""
     own = (survey.hauls.cruise == cruise).to_numpy()
     hauls = survey.hauls[own]
-    density = catch_matrix(survey, catches, species, "catch_kg")[own] / hauls.swept_area_nmi2.to_numpy()[:, None]
+    density = catch_matrix(survey, catches, species, "catch_kg")[own] / survey.effort[own, None]
     known = pd.DataFrame(~np.isnan(density)).groupby(hauls.cell.to_numpy()).transform("sum").clip(lower=1).to_numpy()
     part = np.nan_to_num(density) * survey.strata.area_nmi2.to_numpy()[hauls.cell.to_numpy(), None] / known
     share = part / np.where(part.sum(axis=0) > 0, part.sum(axis=0), np.inf)

@@ -5,7 +5,7 @@ local own = {}
 own.FORMAT = "markdown-raw_tex-raw_html-raw_attribute-yaml_metadata_block-pandoc_title_block-native_divs-native_spans"
   .. "-markdown_in_html_blocks"
 
-local CLASSES = { appendix = true, unnumbered = true, ["broken-claim"] = true, underline = true, smallcaps = true }
+local CLASSES = { appendix = true, together = true, unnumbered = true, ["broken-claim"] = true, underline = true, smallcaps = true }
 
 local function with_known_classes(element)
   local label = element.identifier:match("^[%w_%-]+$") or ""

@@ -71,7 +71,8 @@ local function number_everything(blocks)
         targets[header.identifier] = { noun = "Section", number = pandoc.utils.stringify(header) }
       end
       if prefix then header.content = pandoc.Inlines({ pandoc.Str(prefix), pandoc.Space() }) .. header.content end
-      header.classes = {} -- or Quarto would move an appendix, and number it again
+      -- Quarto would move an appendix, and number it again.
+      header.classes = header.classes:includes("together") and { "together" } or {}
       if level <= 2 then table.insert(contents, header) end
       return header, false
     end,

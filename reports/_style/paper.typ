@@ -95,7 +95,7 @@
   [#place#("(" + number + ")")],
 ))
 
-// A figure floats to the nearest head or foot of a page with room for it, but never above the title.
+// A figure floats to the foot of the first page with room for it. Floats at both head and foot would lose their order.
 #let paper-figure(target, picture, caption, floats: true) = {
   let body = block(breakable: false, width: 100%, above: 1.4em, below: 1.5em, {
     target
@@ -103,7 +103,7 @@
     v(-0.3em)
     caption-text(caption)
   })
-  if floats { context place(if here().page() == 1 { bottom } else { auto }, float: true, clearance: 1.8em, body) } else { body }
+  if floats { place(bottom, float: true, clearance: 1.8em, body) } else { body }
 }
 
 #let row-heading(span, body) = table.header(level: 2, table.cell(

@@ -128,6 +128,20 @@ local function keep_lead_ins(blocks)
   return kept
 end
 
+-- Under a heading of the class `together`, a figure does not float, and the words before it stay on its page.
+local function keep_together(blocks)
+  local kept, together = pandoc.Blocks({}), false
+  for position, block in ipairs(blocks) do
+    if block.t == "Header" then together = block.classes:includes("together") end
+    if together and starts_with(block, "#paper-figure(") then
+      block.content[1].text = block.content[1].text:gsub("floats: true", "floats: false", 1)
+    end
+    local leads = together and block.t == "Para" and starts_with(blocks[position + 1], "#paper-figure(")
+    kept:extend(leads and wrap("lead-in", pandoc.Blocks({ block })) or { block })
+  end
+  return kept
+end
+
 -- Figures float, but the text waits for them at a heading once they add up to this much.
 local MOST_FLOATING_CM = 28
 
@@ -136,7 +150,7 @@ local function with_short_floats(blocks)
   for _, block in ipairs(blocks) do
     if starts_with(block, "#paper-figure(") then
       figures = figures + 1
-      floating = floating + figure_heights[figures]
+      floating = floating + (starts_with(block, "#paper-figure(floats: true") and figure_heights[figures] or 0)
     elseif block.t == "Header" and floating >= MOST_FLOATING_CM then
       kept:insert(raw_block("#place.flush()"))
       floating = 0
@@ -170,7 +184,7 @@ function writer.document(blocks, front)
     table.insert(settings, pair[1] .. ": " .. quoted(pair[2]))
   end
   blocks:insert(1, raw_block("#show: paper.with(" .. table.concat(settings, ", ") .. ")"))
-  return with_contents(with_short_floats(keep_lead_ins(blocks))):walk({
+  return with_contents(with_short_floats(keep_together(keep_lead_ins(blocks)))):walk({
     Math = function(math) return { raw("#spoken(" .. quoted(shared.spoken(math.text)) .. ")["), math, raw("];") } end,
     -- Punctuation may be markup to Typst, so it is passed as a string.
     Str = function(str)

@@ -103,7 +103,7 @@ paper.values(
 has_lengths, has_ages = len(counted.at_length) > 0, len(counted.at_age) > 0
 
 # %% [markdown] tags=["abstract"]
-# This paper reports the latest cruise of a stratified trawl survey`{python} ", and sets it against the cruises before it" if len(survey.cruises) > 1 else ""`.
+# This paper estimates abundance from `{python} "the latest cruise of a stratified trawl survey, and sets it against the cruises before it" if len(survey.cruises) > 1 else "one cruise of a stratified trawl survey"`.
 # `{python} verdicts.headline(report.standings, per, report.when)` `{python} findings.lost_cruises(paper, survey, hauls)`
 
 # %% [markdown]

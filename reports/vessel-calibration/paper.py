@@ -79,7 +79,7 @@ kt = readable(indices.biomass_kt.max())
 # %% [markdown] tags=["abstract"]
 # When a survey is made by another vessel than the usual one, its index can continue the series only after it has been
 # calibrated. We ask what `{python} reference` would have found in `{python} year`, given the survey by `{python} source`
-# in that year and the earlier or later years in which both vessels surveyed. `{python} findings.headline(found, names)`
+# in that year and the results of the years in which both vessels surveyed. `{python} findings.headline(found, names)`
 
 # %% [markdown]
 # # Introduction {#sec-introduction}

@@ -15,3 +15,12 @@ not_recorded:
   lepidopsetta polyxystra: {before: 1996}
   lepidopsetta sp.: {after: 1995}
   atheresthes stomias: {before: 1992}
+species:
+  atheresthes stomias: {name: arrowtooth flounder, scientific_name: Atheresthes stomias}
+  gadus chalcogrammus: {name: walleye pollock, scientific_name: Gadus chalcogrammus}
+  gadus macrocephalus: {name: Pacific cod, scientific_name: Gadus macrocephalus}
+  hippoglossoides elassodon: {name: flathead sole, scientific_name: Hippoglossoides elassodon}
+  hippoglossus stenolepis: {name: Pacific halibut, scientific_name: Hippoglossus stenolepis}
+  lepidopsetta polyxystra: {name: northern rock sole, scientific_name: Lepidopsetta polyxystra}
+  lepidopsetta sp.: {name: unidentified rock soles}
+  sebastes alutus: {name: Pacific ocean perch, scientific_name: Sebastes alutus}

@@ -1,7 +1,8 @@
 """The figures of `cruise-report`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
+from os.path import commonprefix
 from typing import Any
 
 import pandas as pd
@@ -37,10 +38,10 @@ def series(
         return _one_cruise(biomass, names, looks, label)
     by_year = "year" in cruises and cruises.year.is_unique
     place = dict(zip(cruises.cruise, cruises.year if by_year else cruises.index, strict=True))
-    columns = min(len(names), 2 if len(cruises) > 6 or len(names) == 4 else 3)
+    columns = min(len(names), 2 if len(names) == 4 or (len(cruises) > 6 and len(names) < 5) else 3)
     scale, label = index_scale(biomass.groupby("species").biomass_t.max().median(), per)
     biomass = biomass.assign(biomass_t=biomass.biomass_t / scale, se_t=biomass.se_t / scale)
-    height_cm = min(4.6, 17.5 / -(-len(names) // columns)) if len(names) <= 12 else None
+    height_cm = min(4.6, 14 / max(-(-len(names) // columns), 3 + (len(names) > 6))) if len(names) <= 12 else None
     panels = Panels(
         list(names.values()), x="Year" if by_year else "Cruise", y=label, columns=columns, height_cm=height_cm
     )
@@ -49,7 +50,7 @@ def series(
         if not (own.biomass_t > 0).any():
             say_empty(axes, "None weighed")
             continue
-        axes.errorbar(own.cruise.map(place), own.biomass_t, own.se_t, lw=0.7, ms=2.8, **looks[species].points)
+        axes.errorbar(own.cruise.map(place), own.biomass_t, own.se_t, lw=0.7, ms=2.2, **looks[species].points)
         if "vessels" in cruises:
             mark_changes(axes, cruises.assign(place=cruises.cruise.map(place)))
         if "covered" in own and len(part := own[(own.covered < 1 - 1e-9) & own.biomass_t.notna()]):
@@ -62,8 +63,18 @@ def series(
             whole_numbers(axes.xaxis)
         else:
             step = 1 + len(place) // 20
-            axes.set_xticks(list(place.values())[::step], list(place)[::step], rotation=90)
+            axes.set_xticks(list(place.values())[::step], distinct(place)[::step], rotation=90)
     return panels
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Without the opening words that all share.
+
+    >>> distinct(["NS-IBTS 2005 Q1", "NS-IBTS 2006 Q1"])
+    ['2005 Q1', '2006 Q1']
+    """
+    names = list(names)
+    return [name[commonprefix(names).rfind(" ") + 1 :] for name in names]
 
 
 def index_scale(largest: float, per: Per) -> tuple[float, str]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.authoring.paper import Paper
+from analysis.display.formats import precise
 from analysis.errors import some
 from analysis.markup import Markdown, join, md, unquoted
 from analysis.ordering import natural_order
@@ -87,10 +88,11 @@ def biomass_findings(
 def _level(row: Mapping, per: Per) -> Markdown:
     cv = md(" (CV {latest_cv:.2f})", of=row["species"], latest_cv=row["cv"]) if np.isfinite(row["cv"]) else ""
     values: dict[str, Any] = _named(row, per, "latest_")
-    return md(f"{{{next(iter(values))}:3r}} {weight_unit(per)}{{cv}}", of=row["species"], cv=cv, **values)
+    spec = precise(row["biomass_t"], row["se_t"])
+    return md(f"{{{next(iter(values))}:{spec}}} {weight_unit(per)}{{cv}}", of=row["species"], cv=cv, **values)
 
 
-def _change(row: Mapping, when: Callable[[str], str] = "cruise {}".format) -> Markdown:
+def _change(row: Mapping, when: Callable[[str], str] = "cruise {}".format, *, brief: bool = False) -> Markdown:
     """From a row of `changes`."""
     cruise, change = when(row["previous"]), row["change"]
     if not row["same_ground"]:
@@ -98,7 +100,7 @@ def _change(row: Mapping, when: Callable[[str], str] = "cruise {}".format) -> Ma
     verdict = ""
     if pd.notna(row["clear"]):
         verdict = f", {'more than' if row['clear'] else 'within'} what sampling error explains at the 5% level"
-    level = md("That is the level of {cruise}.", cruise=cruise)
+    level = md("That is the same as in {cruise}, to within 1%.", cruise=cruise)
     moved = md(
         "That is {change_size:.0%} {side} the level of {cruise}{verdict}.",
         of=row["species"],
@@ -108,7 +110,9 @@ def _change(row: Mapping, when: Callable[[str], str] = "cruise {}".format) -> Ma
         verdict=verdict,
     )
     parts = [level if abs(change) < 0.005 else moved]
-    if row["unfactored"]:
+    if row["unfactored"] and brief:
+        parts.append(md("That comparison spans the change of vessel or gear."))
+    elif row["unfactored"]:
         caution = "The comparison spans {what}, which no factor covers, so it may not reflect the stock."
         parts.append(md(caution, what=row["unfactored"]))
     if not row["same_season"]:
@@ -180,10 +184,17 @@ def _unfactored(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, s
     steps = compared[compared.unfactored != ""].drop_duplicates("cruise")
     if steps.empty:
         return md("")
+    if len(steps) > MOST_NAMED:
+        return md(
+            "The vessels or the gear changed {unfactored_changes} times in the series, most recently for cruise "
+            "{cruise}. No factor covers those changes, so a step at any of them may lie in the fishing and not in the "
+            "stock.",
+            unfactored_changes=len(steps),
+            cruise=steps.cruise.iloc[-1],
+        )
     return md(
-        "The series spans changes that no factor covers, and a step at any of them may lie in the fishing "
-        "and not in the stock: {steps}.",
-        steps=some(("in cruise " + steps.cruise + ", " + steps.unfactored).iloc[::-1], 3, "; "),
+        "The series spans {steps}. No factor covers that, so a step there may lie in the fishing and not in the stock.",
+        steps=list(steps.unfactored + " in cruise " + steps.cruise),
     )
 
 

@@ -113,8 +113,8 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
         .query("hauls < hauls_valid")
     )
     lacking = md(
-        "In {estimates_short:estimate|estimates}, a haul with an unknown count is left out. That biases the number "
-        "downward, because an empty haul always has a count.",
+        "A haul with an unknown count is left out of {estimates_short:estimate|estimates} of the series. That biases "
+        "the number downward, because an empty haul always has a count.",
         estimates_short=len(short),
     )
     paper.say(join([_most_numerous(table, shown), lacking if len(short) else ""]))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.display.formats import with_precision
-from analysis.display.maps import POSITION, has_positions, station_map
+from analysis.display.maps import POSITION, Extent, has_positions, station_map
 from analysis.display.style import looks
 from analysis.display.tables import Column
 from analysis.errors import some
@@ -90,15 +90,15 @@ def _summary(report: Report) -> Markdown:
         return md("None of the species has an estimate above zero in the latest cruise (@tbl-biomass, @fig-series).")
     top, every = max(caught, key=lambda s: s.now["biomass_t"]), report.biomass[report.biomass.cruise == report.latest]
     text = (
-        "{name} is the most abundant species in {when}, with {largest_share:.0%} of the estimated total of all "
-        "{species:,d} (@tbl-biomass)."
+        "Of the {species:,d} species, {name} is the most abundant in {when}, with {largest_share:.0%} of their total "
+        "(@tbl-biomass)."
     )
     if len(every) == 1:
         text = "The estimate for {name} in {when} is given in @tbl-biomass."
     sentences: list[Text] = [
         md(
             text,
-            name=top.name if len(every) == 1 else top.name.capitalised(),
+            name=top.name,
             when=report.when(report.latest),
             largest_share=top.now["biomass_t"] / every.biomass_t.sum(),
             species=len(every),
@@ -115,15 +115,12 @@ def _summary(report: Report) -> Markdown:
     compared = [s for s in caught if np.isfinite(s.against_mean)]
     above, below = ([s.name for s in compared if (s.against_mean > 1) == side] for side in (True, False))
     if compared:
+        sides = [(side, who) for side, who in (("above", above), ("below", below)) if who]
         parts = [
-            md("{side} it for {who}", side=side, who=who) for side, who in (("above", above), ("below", below)) if who
+            md("{side} {mean} for {who}", side=side, mean=mean, who=who)
+            for (side, who), mean in zip(sides, ("the mean of the earlier cruises", "it"), strict=False)
         ]
-        sentences.append(
-            md(
-                "Against the mean of the earlier cruises, the latest estimate is {parts} (@fig-series).",
-                parts=join(parts, ", and "),
-            )
-        )
+        sentences.append(md("The latest estimate is {parts} (@fig-series).", parts=join(parts, ", and ")))
     elif len(report.survey.cruises) == 1:
         sentences.append(
             md(
@@ -135,6 +132,12 @@ def _summary(report: Report) -> Markdown:
         sentences.append(
             md("No earlier cruise of the same series and coverage is there to compare with (@fig-series).")
         )
+    if unfactored := list(dict.fromkeys(s.change["unfactored"] for s in caught if s.change and s.change["unfactored"])):
+        text = (
+            "The comparisons with the cruise before span {what}. No factor covers that, so they may not reflect the "
+            "stocks."
+        )
+        sentences.append(md(text, what=unfactored))
     return join(sentences)
 
 
@@ -155,7 +158,9 @@ def survey_account(report: Report, hauls: pd.DataFrame) -> None:
         area_km2=frame.area_nmi2.sum() * KM2_PER_NMI2,
     )
     used = md(
-        "Of the {hauls_read:haul|hauls} made{span}, {hauls_used:,} are used in the estimates (@tbl-hauls).",
+        "Of the {hauls_read:haul|hauls} made{span}, {hauls_used:,} are used in the estimates (@tbl-hauls)."
+        if len(hauls) > len(survey.hauls)
+        else "The estimates use all {hauls_used:haul|hauls} made{span} (@tbl-hauls).",
         hauls_read=len(hauls),
         hauls_used=len(survey.hauls),
         span=f" in {len(cruises)} cruises" * (len(cruises) > 1)
@@ -165,6 +170,7 @@ def survey_account(report: Report, hauls: pd.DataFrame) -> None:
             else ""
         ),
     )
+    paper.values(hauls_read=len(hauls))
     paper.say(
         join([area, _latest_cruise(report, particulars.iloc[-1]), used, haul_text.other_cruises(paper, len(hauls))])
     )
@@ -199,7 +205,7 @@ def _called(noun: str, names: Sequence[str]) -> Markdown:
 def _history(report: Report, particulars: pd.DataFrame, column: str) -> Markdown:
     """Each vessel or gear with when it was used, if there has been more than one."""
     used = particulars[["cruise", column]].explode(column).dropna().merge(report.survey.cruises)
-    if particulars[column].nunique() < 2:
+    if particulars[column].nunique() < 2 or ("year" in used and used.year.nunique() < 2):
         return md("")
     each = [
         f"“{name}” in {spans(own.year) if 'year' in own else some(own.cruise, 3)}"
@@ -219,7 +225,8 @@ def stations(report: Report, hauls: pd.DataFrame) -> None:
     mapped = [c for c in report.survey.cruises.cruise if has_positions(placed[placed.cruise == c])] or list(
         placed.cruise.unique()
     )
-    drawn = placed[placed.cruise.isin(mapped[-(MOST_MAPS if len(mapped) <= 6 else 1) :])]
+    in_one_row = Extent.round(placed).shape >= 1.2
+    drawn = placed[placed.cruise.isin(mapped[-(MOST_MAPS if in_one_row else 1) :])]
     unplaced, sampled = (
         int(placed[POSITION].isna().any(axis=1).sum()),
         report.survey.strata.query("cruise == @report.latest").hauls,

@@ -1,6 +1,7 @@
 """A page for each main species: its index, its catches on a map, and its lengths and ages through the years."""
 
 from string import ascii_lowercase
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,19 +13,23 @@ from analysis.display.page import CM_PER_INCH, TEXT_WIDTH_CM
 from analysis.display.panels import thousands, whole_numbers
 from analysis.display.style import COLOURS
 from analysis.exhibits.cruise_report import verdicts
-from analysis.exhibits.cruise_report.figures import index_scale, mark_changes
+from analysis.exhibits.cruise_report.figures import distinct, index_scale, mark_changes
 from analysis.exhibits.cruise_report.report import Report, Standing
 from analysis.markup import Markdown, join, md
 from analysis.survey.hauls import KM2_PER_NMI2
 
 ROW_CM = 5.0
+WHOLE_PAGE_CM, HALF_PAGE_CM = 17.5, 7.2  # the heights that leave room for a heading, a paragraph and a caption
+FEW_SPECIES = 3  # with no more, the figure of all the series is large enough, and a page does not repeat it
+SHORT_SERIES = 16  # cruises, which fit in half the width of the page
 MOST_BUBBLE = 70  # in points squared
 
 
 def species_pages(report: Report, most: int) -> None:
-    """A subsection for each of the `most` abundant species, with `fig-species-1` and so on."""
+    """A subsection for each of the `most` abundant species that the latest cruise caught, with `fig-species-1` and so
+    on."""
     per, by_stratum = report.survey.per, report.weighed.estimate.by_stratum
-    for position, standing in enumerate(report.standings[:most], 1):
+    for position, standing in enumerate([s for s in report.standings if s.now["biomass_t"] > 0][:most], 1):
         code, label = standing.code, f"fig-species-{position}"
         at_length, at_age = (
             report.series[["cruise", "place"]].merge(t[t.species == code])
@@ -38,7 +43,10 @@ def species_pages(report: Report, most: int) -> None:
             verdicts.ages(code, at_age, report.series, report.when),
         ]
         report.paper.say(
-            md(f"## {{name}} {{#sec-species-{position}}}", name=report.paper.species(code, full=True).capitalised())
+            md(
+                f"## {{name}} {{#sec-species-{position} .together}}",
+                name=report.paper.species(code, full=True).capitalised(),
+            )
         )
         report.paper.say(join(sentences))
         if page.panels:
@@ -52,7 +60,7 @@ class _Page:
         self.hauls = report.densities[report.densities.species == standing.code]
         self.lengths, self.ages = _shares(at_length, "length_cm"), _shares(at_age, "age")
         wanted = {
-            "index": (self.index.biomass_t > 0).any() and len(self.index) > 1,
+            "index": len(self.index) > 2 and len(report.shown) > FEW_SPECIES,
             "map": has_positions(self.hauls),
             "lengths": self.lengths.cruise.nunique() > 1,
             "ages": self.ages.cruise.nunique() > 1,
@@ -70,10 +78,8 @@ class _Page:
 
     def caption(self) -> Markdown:
         texts = {
-            "index": "The estimate, with one standard error either side; an open marker lacks part of the area."
-            if self.index["empty"].any()
-            else "The estimate, with one standard error either side.",
-            "map": f"Each haul’s catch rate in {self.report.when(self.report.latest)}; a cross is none.",
+            "index": "The estimate, with one standard error either side. Any marks are as in @fig-series.",
+            "map": "Each haul’s catch rate in the latest cruise, shown by the area of its circle. A cross is no catch.",
             "lengths": "Numbers at length, shaded by their share of each cruise's commonest class.",
             "ages": "Numbers at age, with areas in proportion to their share of each cruise's total."
             + " A year class moves up a diagonal." * self.report.by_year,
@@ -82,28 +88,38 @@ class _Page:
             f"({letter}) {texts[name]}" if len(self.panels) > 1 else texts[name]
             for letter, name in zip(ascii_lowercase, self.panels, strict=False)
         ]
-        return join([md("{name}.", name=self.name.capitalised()), *parts])
+        return join([md("{name}.", name=self.name.capitalised()), *map(Markdown, parts)])
 
     def draw(self) -> Figure:
-        """A tall map stands beside the index, and a wide one has a row to itself."""
-        shape = Extent.round(self.hauls).shape if "map" in self.panels else 1
-        rows = [self.panels[:2]] if self.panels[:2] == ["index", "map"] and shape > 0.45 else []
-        rest = self.panels[2 * len(rows) :]
-        paired = len(self.index) <= 16 and rest[-2:] == ["lengths", "ages"]
-        rows += [[name] for name in rest[: -2 if paired else None]] + [rest[-2:]] * paired
-        map_cm = float(np.clip(shape * (6.8 if len(rows[0]) == 2 else 15) + 1.4, 4, 7.5))
-        heights = [max(map_cm, ROW_CM * (len(row) > 1)) if "map" in row else ROW_CM for row in rows]
+        rows, heights = self._layout()
+        fitted_cm = WHOLE_PAGE_CM if sum(heights) > 11 else min(sum(heights), HALF_PAGE_CM)
+        heights = [height * fitted_cm / sum(heights) for height in heights]
         figure = Figure(figsize=(TEXT_WIDTH_CM / CM_PER_INCH, sum(heights) / CM_PER_INCH), layout="constrained")
-        strips = figure.subfigures(len(rows), 1, height_ratios=heights, squeeze=False)[:, 0]
-        for strip, row in zip(strips, rows, strict=True):
-            for name, axes in zip(row, strip.subplots(1, len(row), squeeze=False)[0], strict=True):
-                axes.set_title(f"({ascii_lowercase[self.panels.index(name)]})" * (len(self.panels) > 1), loc="left")
-                if name == "map":
-                    self._map(axes, min(TEXT_WIDTH_CM / len(row) - 1.5, (map_cm - 1.4) / shape))
-                else:
-                    {"index": self._index, "lengths": self._lengths, "ages": self._ages}[name](axes)
-                    self._time_axis(axes)
+        grid: Any = [row * (2 // len(row)) for row in rows]
+        for name, axes in figure.subplot_mosaic(grid, height_ratios=heights).items():
+            axes.set_title(f"({ascii_lowercase[self.panels.index(str(name))]})" * (len(self.panels) > 1), loc="left")
+            if name == "map":
+                own = [n for n, row in enumerate(rows) if "map" in row]
+                self._map(axes, TEXT_WIDTH_CM / len(rows[own[0]]) - 1.5, sum(heights[n] for n in own) - 1.4)
+            else:
+                {"index": self._index, "lengths": self._lengths, "ages": self._ages}[str(name)](axes)
+                self._time_axis(axes)
         return figure
+
+    def _layout(self) -> tuple[list[list[str]], list[float]]:
+        """Rows of panels, and their heights. A tall map stands beside other panels, and a wide one has its own row."""
+        shape = Extent.round(self.hauls).shape if "map" in self.panels else 0
+        short = len(self.index) <= SHORT_SERIES
+        if self.panels == ["map", "lengths", "ages"] and shape > 0.8 and short:
+            return [["map", "lengths"], ["map", "ages"]], [4.4, 4.4]
+        rows = [self.panels[:2]] if "map" in self.panels[:2] and shape > 0.45 else []
+        rest = self.panels[2 * len(rows) :]
+        paired = short and rest[-2:] == ["lengths", "ages"]
+        rows += [[name] for name in rest[: -2 if paired else None]] + [rest[-2:]] * paired
+        return rows, [
+            float(np.clip(shape * (6.8 if len(row) == 2 else 15) + 1.4, 4, 7)) if "map" in row else ROW_CM
+            for row in rows
+        ]
 
     def _density(self) -> pd.Series:
         return self.hauls.density / (KM2_PER_NMI2 if self.report.survey.per == "area" else 1)
@@ -115,7 +131,7 @@ class _Page:
             whole_numbers(axes.xaxis)
         else:
             step = 1 + len(places) // 12
-            axes.set_xticks(places[::step], self.report.series.cruise[::step], rotation=45, ha="right")
+            axes.set_xticks(places[::step], distinct(self.report.series.cruise)[::step], rotation=45, ha="right")
         axes.set_xlabel("Year" if self.report.by_year else "Cruise")
 
     def _index(self, axes: Axes) -> None:
@@ -128,11 +144,12 @@ class _Page:
         thousands(axes.yaxis)
         mark_changes(axes, self.report.series)
 
-    def _map(self, axes: Axes, width_cm: float) -> None:
+    def _map(self, axes: Axes, room_cm: float, height_cm: float) -> None:
         extent, per = Extent.round(self.hauls), self.report.survey.per
+        width_cm = min(room_cm, height_cm / extent.shape)
         extent.draw(axes, width_cm)
         unit = "kg/km²" if per == "area" else f"kg per {per}"
-        dots_by_size(axes, extent, self.hauls.assign(density=self._density()), "density", unit)
+        dots_by_size(axes, extent, self.hauls.assign(density=self._density()), "density", unit, width_cm)
 
     def _lengths(self, axes: Axes) -> None:
         grid = self.lengths.pivot_table("share", "length_cm", "place", "sum", fill_value=0)

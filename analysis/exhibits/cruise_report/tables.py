@@ -4,7 +4,7 @@ import pandas as pd
 
 from analysis.authoring.paper import Paper
 from analysis.display.formats import readable, with_precision
-from analysis.display.tables import Column
+from analysis.display.tables import BLANK, Column
 from analysis.errors import some
 from analysis.exhibits.cruise_report.findings import Names, weight_unit
 from analysis.exhibits.hauls import flags
@@ -134,17 +134,20 @@ def stratum_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names:
     for n, (code, name) in enumerate(list(names.items())[:MOST_STRATUM_SPECIES]):
         own = published[published.species == code]
         wide[f"total{n}"], wide[f"se{n}"] = own[total].to_numpy(), own[se].to_numpy()
-        spec = readable(own[total].max())
-        columns += [Column(f"total{n}", "Biomass", spec, group=name), Column(f"se{n}", "SE", spec, group=name)]
+        wide = with_precision(wide, f"se{n}", f"total{n}")
+        heads = {f"total{n}": "Biomass" if survey.per == "area" else "Index", f"se{n}": "SE"}
+        columns += [Column(column, head, align="right", group=name) for column, head in heads.items()]
     cut = len(recent) < len(survey.cruises) or len(names) > MOST_STRATUM_SPECIES
     only = " The data file of this table has every cruise and species." * cut
     paper.table(
         "tbl-strata",
         wide[wide.cruise.isin(recent)],
-        f"Biomass and its standard error by stratum, in {unit}.{only}",
+        f"The estimate and its standard error (SE) by stratum, in {unit}.{only}",
         columns,
         by="heading",
-        note="A dash: no haul, or too few for a standard error." if wide.isna().any(axis=None) else "",
+        note="A dash: no haul, or too few for a standard error."
+        if wide[wide.cruise.isin(recent)].eq(BLANK).any(axis=None)
+        else "",
         data=published.rename(columns={"density_t_per_nmi2": "density_t_nmi2"}),
         equations=["eq-stratum"],
     )

@@ -12,6 +12,7 @@ from analysis.survey.hauls import Per
 from analysis.survey.standing import small_fish
 
 When = Callable[[str], str]
+FEWEST_HAULS = 10
 FEWEST_EARLIER = 3  # cruises, for a comparison with the usual level
 UNUSUAL = (
     1.25  # the ratio by which the share of small fish must differ from its mean, besides lying outside most others
@@ -20,7 +21,12 @@ UNUSUAL = (
 
 def _movement(standing: Standing) -> str:
     change = standing.change
-    if change is None or not change["same_ground"] or pd.isna(change["clear"]) or pd.isna(change["change"]):
+    if (
+        change is None
+        or not (change["same_ground"] and change["same_season"])
+        or pd.isna(change["clear"])
+        or pd.isna(change["change"])
+    ):
         return ""
     return "no clear change" if not change["clear"] else "a clear rise" if change["change"] > 0 else "a clear fall"
 
@@ -46,18 +52,19 @@ def headline(standings: Sequence[Standing], per: Per, when: When) -> Markdown:
         sentences.append(md("Since the cruise before, there is {parts}.", parts=join(parts, ", and ")))
     elif any(map(_movement, caught)):
         sentences.append(md("No estimate differs from that of the cruise before by more than sampling error explains."))
-    if any(s.change and s.change["unfactored"] for s in caught):
+    if any(s.change and s.change["unfactored"] for s in caught) and any(moved.values()):
         sentences.append(md("That comparison spans a change of vessel or gear for which no factor is applied."))
-    doubted = [s.name for s in caught if _cautions(s)]
+    doubted = [s for s in caught if _cautions(s)]
     if not doubted:
         return join([*sentences, "We recommend that the estimates be used as indices of abundance."])
-    whose = "the estimates" if len(doubted) == len(caught) else md("those for {who}", who=_few(doubted))
+    shared = [reason for reason in _cautions(doubted[0]) if all(reason in _cautions(s) for s in doubted)]
     text = (
-        "We recommend that {whose} be used only with caution"
+        "We recommend that the estimates be used only with caution{why}."
         if len(doubted) == len(caught)
-        else "We recommend that the estimates be used as indices of abundance, and {whose} only with caution"
+        else "We recommend that the estimates be used as indices of abundance, but with caution for {who}{why}."
     )
-    return join([*sentences, md(text + ", for the reasons that we give.", whose=whose)])
+    why = f", because {shared[0]}" if shared else ", whose estimates are less sure" * (len(doubted) < len(caught))
+    return join([*sentences, md(text, who=_few([s.name for s in doubted]), why=why)])
 
 
 def _few(names: list[Markdown], most: int = 4) -> list[Markdown]:
@@ -84,7 +91,7 @@ def level(standing: Standing, per: Per, when: When, figure: Text = "") -> Markdo
         )
     ]
     if standing.change and (pd.notna(standing.change["change"]) or not standing.change["same_ground"]):
-        sentences.append(_change(standing.change, when))
+        sentences.append(_change(standing.change, when, brief=True))
     return join([*sentences, _against_history(standing, when)])
 
 
@@ -109,8 +116,8 @@ def spread(standing: Standing, by_stratum: pd.DataFrame) -> Markdown:
         return md("")
     own = by_stratum[(by_stratum.species == standing.code) & (by_stratum.cruise == now["cruise"])]
     top = own.iloc[int(np.nanargmax(own.total))]
-    text = "It was caught in {positive:,d} of {weighed_hauls:haul|hauls}" + (
-        ", and stratum {stratum} holds the largest part of it, {top_share:.0%}." if len(own) > 1 else "."
+    text = "The species was caught in {positive:,d} of {weighed_hauls:haul|hauls}" + (
+        ", and stratum {stratum} holds the largest part of the estimate, {top_share:.0%}." if len(own) > 1 else "."
     )
     if standing.rests_on_one_haul:
         text += " **The estimate rests on one haul**, which supplies {top_haul_share:.0%} of it."
@@ -179,12 +186,11 @@ def _cautions(standing: Standing) -> list[str]:
     now, change = standing.now, standing.change
     tests = {
         "one haul supplies most of the estimate": standing.rests_on_one_haul,
-        f"the CV is above {IMPRECISE_CV:g}, so that only a large change would show": now["cv"] > IMPRECISE_CV,
+        f"the CV is above {IMPRECISE_CV:g}": now["cv"] > IMPRECISE_CV,
+        "the hauls are too few for the standard error itself to be trusted": now["hauls"] < FEWEST_HAULS,
         "part of the area was not sampled": not standing.whole,
-        "the standard error is too small, since a stratum has only one haul": now["lack_variance"] > 0,
-        "the vessel or gear has changed since the cruise before, and no factor covers that": bool(
-            change and change["unfactored"]
-        ),
+        "a stratum with only one haul leaves the standard error too small": now["lack_variance"] > 0,
+        "no factor covers a change of vessel or gear since the cruise before": bool(change and change["unfactored"]),
     }
     return [reason for reason, applies in tests.items() if applies]
 
@@ -214,17 +220,20 @@ def recommendation(standings: Sequence[Standing], when: When, *, doubted_data: b
                 these="these estimates are" if len(sound) > 1 else "this estimate is",
             )
         )
-    reasons = {reason: [s.name for s in caught if reason in _cautions(s)] for s in caught for reason in _cautions(s)}
-    if reasons:
+    grounds: dict[tuple[str, ...], list[Markdown]] = {}
+    for standing in caught:
+        if reasons := tuple(_cautions(standing)):
+            grounds.setdefault(reasons, []).append(standing.name)
+    for reasons, who in grounds.items():
+        text = "The {estimates} for {who} should be used only with caution, because {reasons}."
         sentences.append(
             md(
-                "We recommend that {which} be used only with caution, and that an assessment which includes them be "
-                "run without them as well.",
-                which="the others" if sound else "these estimates",
+                text,
+                estimates="estimates" if len(who) > 1 else "estimate",
+                who="all these species" if len(who) == len(caught) > 2 else who,
+                reasons=join(list(reasons), "; ", "; and " if len(reasons) > 2 else ", and "),
             )
         )
-        for reason, who in reasons.items():
-            sentences.append(
-                md("For {who}, {reason}.", who="every species" if len(who) == len(caught) > 2 else who, reason=reason)
-            )
+    if grounds:
+        sentences.append(md("An assessment that includes such an estimate should be run without it as well."))
     return join(sentences)
