@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
-from os.path import commonprefix
 from typing import Any
 
 import pandas as pd
@@ -73,8 +72,10 @@ def distinct(names: Iterable[str]) -> list[str]:
     >>> distinct(["NS-IBTS 2005 Q1", "NS-IBTS 2006 Q1"])
     ['2005 Q1', '2006 Q1']
     """
-    names = list(names)
-    return [name[commonprefix(names).rfind(" ") + 1 :] for name in names]
+    words = [name.split(" ") for name in names]
+    while words and all(len(name) > 1 and name[0] == words[0][0] for name in words):
+        words = [name[1:] for name in words]
+    return [" ".join(name) for name in words]
 
 
 def index_scale(largest: float, per: Per) -> tuple[float, str]:
