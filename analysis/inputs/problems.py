@@ -35,8 +35,8 @@ class Problem:
 
     @property
     def serious(self) -> bool:
-        """Whether it could move an estimate by over 5%, and has not been accepted."""
-        return self.doubt and not self.accepted and (self.size or 0) > SERIOUS
+        """Whether it could move an estimate by over 5%, and has not been accepted. A kind with no size always could."""
+        return self.doubt and not self.accepted and (bool(self.kind) if self.size is None else self.size > SERIOUS)
 
     def sized(self, effects: Sequence[Effect]) -> "Problem":
         """With these effects, of which it names the first that is serious, or else the largest."""
@@ -76,8 +76,9 @@ class Problem:
 class Problems(list[Problem]):
     """Collects problems, so that one pass finds them all."""
 
-    def add(self, file: str, what: str, remedy: str, *, doubt: bool = False) -> None:
-        self.append(Problem(file, what, remedy, doubt=doubt))
+    def add(self, file: str, what: str, remedy: str, *, doubt: bool = False, kind: str = "") -> None:
+        """A doubt with a `kind` is one that could move an estimate far, by an amount that cannot be worked out."""
+        self.append(Problem(file, what, remedy, doubt=doubt, kind=kind))
 
     def add_error(self, error: InputError, *, doubt: bool = False) -> None:
         """Take in an error whose message already names its place and its remedy."""
@@ -92,6 +93,7 @@ class Problems(list[Problem]):
         remedy: str,
         *,
         doubt: bool = False,
+        kind: str = "",
     ) -> None:
         """Report the rows of `table` where `faulty` is true. `what` words the fault of one row."""
         if faulty.any():
@@ -99,7 +101,7 @@ class Problems(list[Problem]):
             for _, rows in flagged.groupby(flagged.index // FILE_STRIDE):
                 first, *others = (what(row) for row in rows.head(EXAMPLES).to_dict("records"))
                 ((file, found),) = by_file(table, rows.index.tolist()).items()
-                self.append(Problem(file, first, remedy, tuple(found), column, tuple(others), doubt))
+                self.append(Problem(file, first, remedy, tuple(found), column, tuple(others), doubt, kind))
 
     @property
     def errors(self) -> list[Problem]:

@@ -1,5 +1,7 @@
 """Species that go under several codes: renamed over the years, or lumped."""
 
+import re
+
 import pandas as pd
 
 from analysis.errors import did_you_mean, some
@@ -9,6 +11,7 @@ from analysis.inputs.schema import Tables
 from analysis.ordering import natural_order
 
 OF_FISH = ("catches", "lengths", "specimens", "age_key", "vessel_factors")
+LONG_WORD = 7  # letters, in which one that differs is more likely a slip than another name
 
 
 def names_of(tables: Tables, mapping: Mapping) -> dict[str, tuple[str, str]]:
@@ -87,3 +90,31 @@ def namesakes(tables: Tables, mapping: Mapping) -> list[list[str]]:
         if any(own := names.get(code.casefold(), ())):
             by_names.setdefault(tuple(name.casefold() for name in own), []).append(code)
     return [codes for codes in by_names.values() if len(codes) > 1]
+
+
+def misspellings(catches: pd.DataFrame) -> list[list[str]]:
+    """Each set of codes that differ only by marks, by leading zeros, or by one letter of a long word in a name.
+
+    Codes that one haul has together were told apart on purpose.
+
+    >>> codes = ["0222", "222", "Cape hake", "cape-hake", "Sebastes alutus", "Sebasstes alutus", "MERLMER", "MERLMEL"]
+    >>> misspellings(pd.DataFrame({"cruise": "A", "haul": range(8), "species": codes}))
+    [['0222', '222'], ['Cape hake', 'cape-hake'], ['Sebasstes alutus', 'Sebastes alutus']]
+    """
+    alike: dict[str, set[str]] = {}
+    for code in catches.species.dropna().unique():
+        for form in _forms(code):
+            alike.setdefault(form, set()).add(code)
+    groups = sorted({tuple(sorted(codes)) for codes in alike.values() if len(codes) > 1})
+    caught = catches[["cruise", "haul", "species"]].drop_duplicates() if groups else catches
+    return [list(g) for g in groups if not caught[caught.species.isin(g)].duplicated(["cruise", "haul"]).any()]
+
+
+def _forms(code: str) -> set[str]:
+    """A code without its marks and, if it is a name of several words, with each letter of a long word left out."""
+    words = [word.lstrip("0") or "0" for word in re.findall(r"[^\W_]+", code.casefold())]
+    forms = {" ".join(words)} if words else set()
+    for position, word in enumerate(words if 1 < len(words) < 5 else ()):
+        for at in range(1, len(word)) if LONG_WORD <= len(word) < 30 and word.isalpha() else ():
+            forms.add(" ".join([*words[:position], word[:at] + word[at + 1 :], *words[position + 1 :]]))
+    return forms

@@ -1,5 +1,8 @@
 """What was set, or taken to be so, that bears on the estimates: in sentences, for a paper to print."""
 
+from collections.abc import Iterable
+from itertools import groupby
+
 import pandas as pd
 
 from analysis.errors import some
@@ -41,10 +44,19 @@ def _unrecorded(data: Dataset) -> list[str]:
         return []
     pairs = hauls[["cruise", "_unrecorded"]].drop_duplicates()
     pairs = pairs.assign(species=pairs["_unrecorded"].str.split("\n")).explode("species").query("species != ''")
-    each = [
-        f"{_called(data, str(code))} in {some(natural_order(own.cruise), 20)}" for code, own in pairs.groupby("species")
-    ]
+    cruises = natural_order(hauls.cruise.unique())
+    each = [f"{_called(data, str(code))} in {_spans(own.cruise, cruises)}" for code, own in pairs.groupby("species")]
     return [f"These were not recorded, and are unknown rather than zero: {some(each, 12, '; ')}."] if each else []
+
+
+def _spans(chosen: Iterable[str], cruises: list[str]) -> str:
+    """Three or more that follow each other among the cruises are given by the first and the last.
+
+    >>> _spans(["1982", "1983", "1985", "1990"], ["1982", "1983", "1985", "1987", "1990"])
+    '1982 to 1985, 1990'
+    """
+    runs = [list(run) for within, run in groupby(cruises, set(chosen).__contains__) if within]
+    return some((f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs), 12)
 
 
 def _densities(data: Dataset) -> list[str]:
@@ -56,8 +68,9 @@ def _densities(data: Dataset) -> list[str]:
 def _design_years(data: Dataset) -> list[str]:
     if "strata" not in data or "design_year" not in data["strata"] or data["strata"].design_year.nunique() < 2:
         return []
+    every = natural_order(data["hauls"].cruise.unique())
     each = [
-        f"that of {data['strata'].design_year[own.index].dropna().max()} for {some(natural_order(cruises), 6)}"
+        f"that of {data['strata'].design_year[own.index].dropna().max()} for {_spans(cruises, every)}"
         for cruises, own in designs(data["hauls"], data["strata"])
     ]
     return [f"The strata have several designs. Those used are {some(each, 12, '; ')}."]

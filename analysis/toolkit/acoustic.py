@@ -117,7 +117,9 @@ def acoustic_estimate(
         timed=timed,
         methods=methods,
         results=results,
-        notes=notes_on(data, "The equations left some cases open: read .cases." * bool(len(results.cases))),
+        notes=notes_on(
+            data.concerning([code]), "The equations left some cases open: read .cases." * bool(len(results.cases))
+        ),
     )
 
 

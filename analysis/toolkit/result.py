@@ -62,7 +62,8 @@ def notes_on(data: Dataset, *own: str) -> tuple[str, ...]:
     """The notes that the data bring to any result, then those of `own` that are not empty."""
     simulated = "Simulated data." * data.mapping.simulated
     doubted = f"The checks of the data raised doubts ({len(data.doubts)}): read data.doubts." * bool(data.doubts)
-    return tuple(note for note in (simulated, doubted, *own) if note)
+    serious = dict.fromkeys(doubt.headline for doubt in data.doubts if doubt.serious)
+    return tuple(note for note in (simulated, *serious, doubted, *own) if note)
 
 
 def checked(call: Callable[P, R]) -> Callable[P, R]:

@@ -96,7 +96,7 @@ def split_species(
         records=records,
         splits=splits,
         unfitted=tuple(unfitted),
-        notes=notes_on(data, f"The share of {pair[0]} in its mixture with {pair[1]}.", *unfitted),
+        notes=notes_on(data.concerning(pair), f"The share of {pair[0]} in its mixture with {pair[1]}.", *unfitted),
     )
 
 

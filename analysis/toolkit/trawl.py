@@ -99,7 +99,9 @@ def biomass(
         conventions=conventions,
         estimate=estimate,
         relations=relations,
-        notes=notes_on(data, weighing, *_gaps(data, survey, estimate.by_cruise, compared)),
+        notes=notes_on(
+            data.concerning(codes, survey.cruises.cruise), weighing, *_gaps(data, survey, estimate.by_cruise, compared)
+        ),
     )
 
 
@@ -228,7 +230,9 @@ def numbers(
         estimate=found,
         keys="none" if aged is None or found.at_age.empty else "resampled" if "haul" in aged else "fixed",
         notes=notes_on(
-            data, f"The numbers are for each {per}." * (per != "area"), *_gaps(data, survey, found.totals, compared)
+            data.concerning(codes, survey.cruises.cruise),
+            f"The numbers are for each {per}." * (per != "area"),
+            *_gaps(data, survey, found.totals, compared),
         ),
     )
 

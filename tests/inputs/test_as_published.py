@@ -189,6 +189,7 @@ WIDE = "cruise,haul,hake,cod\nC1,1,30,\nC1,2,60,x"
             {"catches": CATCHES.replace("_kg", "_kg,unit").replace("30", "30,kg").replace("60", "60,g")},
             "units g, kg",
         ),
+        ("tables: {hauls: {where_not: {haul: [7, 8, 9]}}}", {}, "no row has haul = 7, 8, 9, which"),
         ("", {"notes": "a,b\n1,2"}, "notes.csv: this file is not read"),
         ("", {"lengths_2020": "cruise,haul,species,length_cm\nC0,1,hake,3"}, "It names hauls that are not in the data"),
         ("tables: {catches: {units: {column: catch, unit: cm}}}", {}, "cm is not a unit of catch_kg"),

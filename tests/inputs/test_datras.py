@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis import InputError, check, load
+from analysis import InputError, biomass, check, load
 from analysis.survey.raising import raise_lengths
 from helpers import build, table, write_data
 
@@ -143,3 +143,21 @@ def test_eggs_are_not_fish_and_an_invalid_record_alone_is_unknown(tmp_path):
     catches = load(write_data(tmp_path, exchange=exchange))["catches"]
     assert catches.catch_count.fillna(-1).tolist() == [8, -1]
     assert catches.catch_kg.isna().tolist() == [False, True]
+
+
+def placed(folder, exchange, **more):
+    mapping = "tables: {hauls: {constants: {mouth_width_m: 25}}}"
+    return load(write_data(folder, mapping, exchange=exchange, strata="stratum,area_km2\nA,100", **more))
+
+
+def test_each_quarter_is_a_series(tmp_path):
+    autumn, next_year = EXCHANGE.replace(",1,NO", ",3,NO"), EXCHANGE.replace("2020", "2021")
+    changes = biomass(placed(tmp_path, EXCHANGE, autumn=autumn, next_year=next_year)).changes
+    assert changes[["cruise", "previous"]].to_numpy().tolist() == [["2021 Q1", "2020 Q1"]]
+
+
+def test_a_haul_that_some_would_use_is_sized(tmp_path):
+    data = placed(tmp_path, EXCHANGE.replace("30,I,-9", "30,N,R"))
+    (doubt,) = [doubt for doubt in data.doubts if doubt.kind == "left-out"]
+    assert (doubt.serious, doubt.size) == (True, pytest.approx(1 / 3))
+    assert biomass(data).left_out.reason.tolist() == ["recorded as lacking oxygen"]

@@ -6,7 +6,7 @@ import pytest
 
 import analysis
 from analysis import InputError
-from helpers import MAPPINGS, ROOT, build, pdf_text, table, write_data
+from helpers import MAPPINGS, ROOT, build, pdf_pages, pdf_text, table, write_data
 
 
 @pytest.fixture(scope="module")
@@ -143,6 +143,63 @@ def test_a_slip_is_found_named_and_sized(slip, kind, said, ratio):
     assert next(effect.ratio for effect in doubt.effects if effect.cruise == "B") == pytest.approx(ratio, rel=0.15)
 
 
+def weights_alone():
+    tables = survey()
+    return {
+        "strata": tables["strata"],
+        "hauls": tables["hauls"],
+        "catches": tables["catches"].drop(columns="catch_count"),
+    }
+
+
+def test_a_code_that_is_not_of_nines():
+    tables = weights_alone()
+    coded = tables["catches"].eval("species == 'eel' and cruise == 'B' and haul < 4")
+    tables["catches"].loc[coded, "catch_kg"] = 777.7
+    (doubt,) = analysis.check(tables)
+    assert (doubt.kind, len(doubt.rows), doubt.serious) == ("codes", 4, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "slip"), [("cod", "cod."), ("0222", "222"), ("Gadus macrocephalus", "Gadus macrocefhalus")]
+)
+def test_a_species_spelt_in_two_ways(name, slip):
+    tables = weights_alone()
+    catches = tables["catches"] = tables["catches"].replace({"cod": name})
+    catches.loc[(catches.species == name) & (catches.haul % 2 == 0), "species"] = slip
+    doubt = serious(analysis.load(tables).concerning([name]))["namesakes"]
+    assert list(ratios(doubt).values()) == pytest.approx([2] * 3, rel=0.2)
+
+
+def test_lengths_of_zero():
+    doubt = serious(analysis.load(slipped("lengths", "cruise == 'B' and length_cm == 40", "length_cm", 0)))["lengths"]
+    assert (doubt.what, len(doubt.rows)) == ("length_cm is 0; other cod are at least 40.", 24)
+
+
+@pytest.mark.parametrize("longitude", [10, 179.9])
+def test_areas_against_the_spread_of_the_hauls(longitude):
+    tables, spread = weights_alone(), np.linspace(0, 0.3, 72)
+    tables["hauls"] = tables["hauls"].assign(latitude=spread, longitude=(longitude + spread + 180) % 360 - 180)
+    assert analysis.check(tables) == []
+    tables["strata"]["area_km2"] *= 100
+    assert ratios(serious(analysis.load(tables))["areas"])["A"] == pytest.approx(0.011, rel=0.05)
+
+
+def test_a_raising_factor_that_is_not_used():
+    tables = survey()
+    (doubt,) = analysis.check(tables | {"lengths": tables["lengths"].assign(multiplier=4)})
+    assert "multiplier looks like a raising factor" in doubt.what
+
+
+def test_a_unit_that_the_file_contradicts_is_serious_until_accepted(tmp_path):
+    tables = weights_alone()
+    tables["catches"]["unit"] = "lb"
+    data = analysis.load(write_data(tmp_path, **tables))
+    assert serious(data)["units"].headline in analysis.biomass(data).notes
+    (doubt,) = analysis.check(write_data(tmp_path, "accept: [{doubt: units, reason: Converted in 2020.}]"))
+    assert (doubt.serious, doubt.accepted) == (False, "Converted in 2020.")
+
+
 def test_a_duration_that_no_estimate_uses_is_a_small_doubt():
     (doubt,) = analysis.check(slipped("hauls", "cruise == 'B'", "duration_min", 1 / 60))
     assert (doubt.kind, doubt.serious) == ("effort", False)
@@ -165,6 +222,8 @@ def test_a_doubt_is_accepted_only_as_far_as_is_said(tmp_path):
     assert not serious(data.concerning(species=["eel"]))
     folder = build("cruise-report", tmp_path / "out", data=tmp_path / "data", parameters={"replicates": 2})
     assert "Checked against the deck log." in pdf_text(folder)
+    assert "the biomass of cod in cruise C could be" in pdf_pages(folder)[0]
+    assert "the biomass of cod in cruise B could be" not in pdf_pages(folder)[0]
     listed = table(folder, "doubts")
     assert list(listed)[:5] == ["file", "row", "column", "remedy", "problem"]
     assert listed.problem.str.contains("cod in haul 3").tolist() == [True, True]
@@ -202,7 +261,9 @@ def wild(seed):
 
 @pytest.mark.parametrize("name", ["afsc-aleutians", "afsc-gulf-of-alaska", "afsc-bering-sea"])
 def test_a_clean_survey_has_few_doubts(real, name):
-    assert len(analysis.check(real / name, MAPPINGS / f"{name}.yml")) <= 5
+    doubts = analysis.check(real / name, MAPPINGS / f"{name}.yml")
+    assert len(doubts) <= 5
+    assert not [said for doubt in doubts for said in doubt.details if "all species" in said]
 
 
 def test_the_scottish_weights_of_2009(real):

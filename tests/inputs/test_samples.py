@@ -127,12 +127,20 @@ def test_numbers_from_an_exchange_format(folder, expected):
         ("datras-bycatch-head", "did not record every species"),
         ("datras-plus-group", "6+ for 126436"),
         ("datras-type-p", "DataType is P"),
-        ("medits-country-without-tb", "ALB has hauls in 2020 and no row in TB"),
+        ("medits-country-without-tb", "no row for country ALB in cruise 2020"),
         ("medits-two-countries", "BioIndex pools the countries"),
     ],
 )
 def test_a_field_that_bears_on_an_estimate_is_reported(folder, doubt):
     assert doubt in "\n".join(map(str, load(FORMATS / folder).doubts))
+
+
+@pytest.mark.parametrize(
+    ("folder", "kind"), [("datras-bycatch-head", "partly-recorded"), ("medits-country-without-tb", "absences")]
+)
+def test_zeros_that_may_be_none_are_sized(folder, kind):
+    (doubt,) = [doubt for doubt in load(FORMATS / folder).doubts if doubt.kind == kind]
+    assert (doubt.serious, doubt.effects[0].ratio) == (True, pytest.approx(2))
 
 
 def test_the_archives_codes_are_unknowns():

@@ -226,6 +226,7 @@ def test_baltic_swept_area_matches_the_owners(real):
     np.testing.assert_allclose(ours, theirs[theirs > 0], rtol=1e-9)
 
 
-def test_celtic_herring_numbers_match_the_owners(real):
+def test_celtic_herring_numbers_and_biomass_match_the_owners(real):
     found = acoustic_estimate(load(real / "stox-celtic-herring"), replicates=2).by_cruise.set_index("method")
     assert found.number["equal"] == pytest.approx(643_418_883.1536, rel=1e-9)
+    assert found.biomass_t["equal"] == pytest.approx(39_972.73, rel=0.02)

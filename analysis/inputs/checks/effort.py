@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.inputs.checks.echoes import NMI_PER_DEGREE
 from analysis.inputs.checks.ledger import Ledger
 from analysis.inputs.checks.medians import Limits, shifted, usual
 from analysis.inputs.checks.report import NOTHING, Suspicion, group_of, worded
@@ -18,6 +19,9 @@ STEADY = Limits(row=1.7, most=2.5, group=1.5, between=1.05)  # a speed or a widt
 CHOSEN = Limits(row=5, most=8, group=1.7, between=1.08)  # the length of a tow, which may be cut short
 ANY_GEAR = Limits(row=8, most=8, group=8, between=1.1)
 POSSIBLE = {"speed": (1.7, 5.2), "width": (0.5, 300)}
+WIDEST_BOX = 3  # times the rectangle around the hauls
+FEWEST_PLACES = 20
+LARGEST_SURVEY_NMI2 = 3e6  # about ten million km²
 _FACTOR = re.compile(r"calib|conver|fishing_?power|^fpc|(vessel|gear|ship|door)_?(factor|coef|corr)")
 
 
@@ -116,6 +120,34 @@ def odd_areas(ledger: Ledger) -> Suspicion:
     wrong = hauls[["stratum", "area_nmi2"]].merge(cells, how="left").wrong.fillna(1)
     effects = ledger.if_hauls_were(hauls.assign(area_nmi2=hauls.area_nmi2 / wrong))
     return Suspicion("areas", strata, "area_nmi2", rows, effects)
+
+
+def areas_against_positions(ledger: Ledger) -> Suspicion:
+    """Strata that together are far larger than the sea in which their hauls lie, or than any that is surveyed."""
+    hauls, strata = ledger.hauls, ledger.tables["strata"]
+    placed = hauls[hauls.used & (hauls.stratum != "")]
+    cells = placed[["cruise", "stratum", "area_nmi2"]].drop_duplicates()
+    whole, sailed = cells.groupby("cruise").area_nmi2.sum(), _box_nmi2(placed)
+    odd = whole[(whole > WIDEST_BOX * sailed) | (whole > LARGEST_SURVEY_NMI2)]
+    if odd.empty:
+        return NOTHING
+    limit = sailed if sailed < LARGEST_SURVEY_NMI2 else LARGEST_SURVEY_NMI2
+    bound = f"the hauls lie within {rounded(sailed)} nmi²" if limit == sailed else "that is beyond any survey"
+    rows = cells.merge(odd.rename("whole").reset_index()).merge(
+        strata[["stratum", "area_nmi2"]].assign(row=strata.index)
+    )
+    rows = worded(rows, lambda row: f"the strata add up to {rounded(row['whole'])} nmi², but {bound}.")
+    shrunk = hauls.area_nmi2 * hauls.cruise.map(limit / odd).astype(float).fillna(1)
+    return Suspicion("areas", strata, "area_nmi2", rows, ledger.if_hauls_were(hauls.assign(area_nmi2=shrunk)))
+
+
+def _box_nmi2(hauls: pd.DataFrame) -> float:
+    """The area of the rectangle around the hauls, or infinity if too few places are known to show their spread."""
+    places = hauls.reindex(columns=["latitude", "longitude"]).dropna()
+    if len(places) < 0.9 * len(hauls) or places.nunique().min() < FEWEST_PLACES:
+        return np.inf
+    east = min(np.ptp(places.longitude % 360), np.ptp((places.longitude + 180) % 360))
+    return float(NMI_PER_DEGREE**2 * np.ptp(places.latitude) * east * np.cos(np.radians(places.latitude.abs().min())))
 
 
 def unapplied_factors(ledger: Ledger) -> Iterator[Suspicion]:

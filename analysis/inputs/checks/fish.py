@@ -14,6 +14,7 @@ from analysis.inputs.effects import rounded, times
 from analysis.survey.length_classes import class_width
 
 LONGEST_GAP = 3  # between one length and the next longer
+WIDEST_CLASS_CM = 5  # so a length of 0 may be the edge of the class below
 BY_MEAN_LENGTH = Limits(row=6, most=8, group=2.2, between=1.15)
 BY_BUILD = Limits(row=2, most=4, group=1.45, between=1.08)
 FEWEST_WEIGHED = 5
@@ -35,7 +36,9 @@ def odd_lengths(ledger: Ledger) -> tuple[Suspicion, pd.Series]:
     in_whole = np.isin(ledger.catch_of, whole.index)
     species = pd.Series(np.append(pd.factorize(catches.species)[0], -1)[ledger.catch_of])
     length_cm = pd.Series(np.where(in_whole | (ledger.catch_of < 0), np.nan, table.length_cm))
-    limit = beyond_a_gap(length_cm, species, LONGEST_GAP).dropna()
+    shortest = length_cm.where(length_cm > 0).groupby(species).min() if (length_cm == 0).any() else pd.Series()
+    zeros = species[length_cm == 0].map(shortest).astype(float)
+    limit = pd.concat([beyond_a_gap(length_cm, species, LONGEST_GAP).dropna(), zeros[zeros > WIDEST_CLASS_CM]])
     at = ledger.catch_of[limit.index]
     singles = catches.loc[at].assign(row=table.index[limit.index], cm=length_cm[limit.index].to_numpy())
     singles = singles.assign(limit=limit.to_numpy(), group="", fish=np.nan_to_num(ledger.fish_numbers[limit.index]))
@@ -43,6 +46,8 @@ def odd_lengths(ledger: Ledger) -> tuple[Suspicion, pd.Series]:
     singles = singles[~((gap.abs() < np.log(2))[at].to_numpy() & (singles.fish * singles.cm**3 > singles.cubes / 2))]
 
     def what(row: dict[Hashable, Any]) -> str:
+        if row["limit"] > 0 and row["cm"] == 0:
+            return f"length_cm is 0; other {row['species']} are at least {row['limit']:g}."
         if row["limit"] > 0:
             return f"length_cm is {row['cm']:g}; other {row['species']} reach {row['limit']:g}."
         who = group_of(row) if row["group"] else catch_of(row)

@@ -31,7 +31,7 @@ def absences(ledger: Ledger) -> Suspicion:
         return NOTHING
     lacking[1] = lacking[1][~lacking[1].set_index(PAIR).index.isin(lacking[0].set_index(PAIR).index)]
     species = pd.concat(lacking, ignore_index=True)
-    effects = [species[[*PAIR, "ratio"]].assign(quantity="biomass"), _without(ledger, in_use)]
+    effects = [species[[*PAIR, "ratio"]].assign(quantity="biomass"), without_hauls(ledger, in_use)]
     for cruise in set(bare.cruise) - set(ledger.hauls.cruise[in_use]):
         effects.append(pd.DataFrame({"cruise": cruise, "species": ledger.catches.species.unique(), "ratio": np.inf}))
     rows = pd.concat([bare[["cruise", "what"]].drop_duplicates().assign(stake=np.inf), species], ignore_index=True)
@@ -40,7 +40,7 @@ def absences(ledger: Ledger) -> Suspicion:
     )
 
 
-def _without(ledger: Ledger, in_use: pd.Series) -> pd.DataFrame:
+def without_hauls(ledger: Ledger, in_use: pd.Series) -> pd.DataFrame:
     """The effects of leaving hauls out, where a stratum that loses them all takes its cruise's mean density."""
     hauls = ledger.hauls
     cells = (
@@ -52,10 +52,13 @@ def _without(ledger: Ledger, in_use: pd.Series) -> pd.DataFrame:
 
 
 def _bare_hauls(ledger: Ledger, hauls: pd.DataFrame) -> pd.DataFrame:
-    """Whole cruises with no catch; a vessel's hauls, or a run of hauls, with none; or far too many in a cruise."""
+    """A cruise, country, vessel or run of hauls with no catch at all; or far too many such hauls in a cruise."""
     hauls = hauls.assign(empty=~hauls.index.isin(ledger.catches["at"]))
     found = hauls[~hauls.cruise.isin(ledger.tables["catches"].cruise)]
     parts = [found.assign(what="there is no row for cruise " + found.cruise + ".")]
+    hauls = hauls.drop(found.index)
+    found = hauls[hauls.groupby(["cruise", "country"])["empty"].transform("all") & (hauls.country != "")]
+    parts.append(found.assign(what="there is no row for country " + found.country + " in cruise " + found.cruise + "."))
     hauls = hauls.drop(found.index)
     hauls["run"] = (~hauls["empty"]).cumsum()
     for by in ("vessel", "run", "cruise") if hauls["empty"].sum() >= 3 else ():
@@ -204,11 +207,12 @@ def unsampled(ledger: Ledger) -> Suspicion:
     return Suspicion("unsampled", ledger.tables["hauls"], "stratum", rows, effects)
 
 
-def namesakes(ledger: Ledger, alike: list[list[str]]) -> Iterator[Suspicion]:
+def namesakes(ledger: Ledger, same_name: list[list[str]], spelt_alike: list[list[str]]) -> Iterator[Suspicion]:
     totals, rows, effects = ledger.current["biomass"].rename("own").reset_index(), [], [NO_EFFECTS]
-    for codes in alike:
+    for codes in [*same_name, *(codes for codes in spelt_alike if codes not in same_name)]:
+        how = "have the same name" if codes in same_name else "are spelt almost alike"
         own = totals[totals.species.isin(codes) & (totals.own > 0)]
         effects.append(own.assign(quantity="biomass", ratio=own.groupby("cruise").own.transform("sum") / own.own))
-        rows.append(own[PAIR].assign(what=f"the codes {some(codes)} have the same name."))
+        rows.append(own[PAIR].assign(what=f"the codes {some(codes)} {how}."))
     if rows:
         yield Suspicion("namesakes", ledger.tables["catches"], "species", pd.concat(rows), pd.concat(effects))

@@ -1,4 +1,4 @@
-"""The kinds of doubt that have a size, by the names under which dataset.yml accepts them."""
+"""The kinds of doubt that can be serious, by the names under which dataset.yml accepts them."""
 
 from typing import NamedTuple
 
@@ -54,7 +54,7 @@ KINDS = {
         f"Check its unit and decimal mark, or leave the haul out with a validity rule. {_UNITS}",
     ),
     "areas": Kind(
-        "The area of a stratum is out of proportion", "Check the units of the area, and of the hauls' effort."
+        "The areas of some strata are out of proportion", "Check the units of the area, and of the hauls' effort."
     ),
     "unplaced": Kind(
         "Some hauls could not be placed in a stratum, and are left out",
@@ -80,6 +80,15 @@ KINDS = {
     "indices": Kind(
         "A survey index or its error is out of proportion", "Check that both are in the unit of their heads."
     ),
-    "left-out": Kind("Some hauls are left out that other estimates would use", ""),
-    "partly-recorded": Kind("Some hauls did not record every species, and are taken to have caught none", ""),
+    "left-out": Kind(
+        "Some hauls are left out that other estimates would use",
+        "To use them, put `tables: {hauls: {codes: {haul_val: {N: V}}}}`, with their code, in dataset.yml.",
+    ),
+    "partly-recorded": Kind(
+        "Some hauls did not record every species, and are taken to have caught none",
+        "If that touches your species, leave those hauls out with a validity rule on that column.",
+    ),
+    # These two have no size, and each reader gives its own remedy.
+    "units": Kind("Some values were read in a unit that the files themselves contradict", ""),
+    "stox-project": Kind("The StoX project takes a step that this paper does not", ""),
 }

@@ -1,7 +1,7 @@
 """From suspect rows and their effects to doubts: sized, grouped, and set against what dataset.yml accepts."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -66,6 +66,16 @@ class Reporter:
             for _, part in own.groupby(own.row.fillna(0) // FILE_STRIDE):
                 near = own_effects[own_effects.cruise.isin(part.cruise)]
                 self.problems.append(self._problem(found, part, near, reason))
+
+    def word_unsized(self) -> None:
+        """The doubts that the readers raised of whole files. They are accepted as a whole, or not at all."""
+        for position, doubt in enumerate(self.problems):
+            if doubt.kind and doubt.size is None:
+                entries = [entry for entry in self.mapping.accept if entry.doubt == doubt.kind]
+                reason = next((entry.reason for entry in entries if not entry.cruises and not entry.species), "")
+                cause = KINDS[doubt.kind].cause
+                headline = f"{cause}. How far that moves the estimates is not known."
+                self.problems[position] = replace(doubt, cause=cause, headline=headline, accepted=reason)
 
     def check_acceptances(self) -> None:
         for entry in (entry for entry in self.mapping.accept if entry.doubt not in KINDS):

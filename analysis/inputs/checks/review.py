@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analysis.inputs.checks import effort, fish, gaps, repeats
+from analysis.inputs.checks import effort, fish, gaps, repeats, verdicts
 from analysis.inputs.checks.echoes import odd_intervals
 from analysis.inputs.checks.indices import odd_indices
 from analysis.inputs.checks.ledger import Ledger
@@ -15,7 +15,7 @@ from analysis.inputs.mapping import Mapping
 from analysis.inputs.problems import Problems
 from analysis.inputs.schema import Tables
 from analysis.inputs.series import settle
-from analysis.inputs.species import namesakes
+from analysis.inputs.species import misspellings, namesakes
 from analysis.inputs.tables import schemas
 from analysis.survey.raising import CATCH
 
@@ -27,6 +27,7 @@ def review(tables: Tables, mapping: Mapping, problems: Problems) -> None:
             further(tables, problems)
     reporter = Reporter(tables, mapping, problems)
     reporter.check_acceptances()
+    reporter.word_unsized()
     if not problems.errors:
         with np.errstate(divide="ignore", invalid="ignore"):
             for suspicion in _suspicions(tables, mapping, reporter):
@@ -49,10 +50,12 @@ def _suspicions(tables: Tables, mapping: Mapping, reporter: Reporter) -> Iterato
     yield effort.odd_effort(ledger)
     yield from effort.unapplied_factors(ledger)
     if "strata" in tables:
-        yield from (effort.odd_areas(ledger), gaps.unplaced(ledger), gaps.unsampled(ledger))
+        yield from (effort.odd_areas(ledger), effort.areas_against_positions(ledger))
+        yield from (gaps.unplaced(ledger), gaps.unsampled(ledger))
     if "catches" in tables:
         yield from (repeats.repeated_catches(ledger), repeats.repeated_hauls(ledger), gaps.absences(ledger))
-        yield from gaps.namesakes(ledger, namesakes(tables, mapping))
+        yield from (verdicts.left_out(ledger), verdicts.partly_recorded(ledger))
+        yield from gaps.namesakes(ledger, namesakes(tables, mapping), misspellings(tables["catches"]))
 
 
 def _of_fish(ledger: Ledger) -> Iterator[Suspicion]:

@@ -1,5 +1,7 @@
 """What must hold across the rows and tables of a trawl survey, and the doubts that touch no estimate."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,8 @@ from analysis.inputs.schema import Tables
 from analysis.survey.hauls import EFFORT, known_swept_areas
 from analysis.survey.raising import CATCH
 from analysis.survey.strata import assign_strata
+
+_RAISING = re.compile(r"multipl|(rais|expan|sampl|sub|scal)[a-z]*_?(fact|ratio|coef)")
 
 
 def strata(tables: Tables, problems: Problems) -> None:
@@ -71,13 +75,23 @@ def _positions(table: pd.DataFrame, problems: Problems) -> None:
 
 def catches(tables: Tables, problems: Problems) -> None:
     table = tables["catches"]
+    _unused_raising(table, "If the weights are those of samples, multiply them by it.", problems)
     if sized := [name for name in table if str(name).startswith("length")]:
         what = f"there is a column {sized[0]}, but every row's weight is added to its haul's catch."
         remedy = "If a catch's weight is repeated for each length, keep it on one row."
         problems.add(table.attrs["file"], what, remedy, doubt=True)
 
 
+def _unused_raising(table: pd.DataFrame, remedy: str, problems: Problems) -> None:
+    for name in (name for name in map(str, table) if _RAISING.search(name)):
+        if (pd.to_numeric(table[name].astype(object), errors="coerce") > 1).any():
+            what = f"column {name} looks like a raising factor, and is not used."
+            problems.add(table.attrs["file"], what, remedy, doubt=True)
+
+
 def lengths(tables: Tables, problems: Problems) -> None:
+    if "raising_factor" not in tables["lengths"]:
+        _unused_raising(tables["lengths"], "If it is one, map it as raising_factor in dataset.yml.", problems)
     if "catches" not in tables:
         return
     table, caught = tables["lengths"], tables["catches"]

@@ -35,6 +35,25 @@ def _rounding_kg(kg: pd.Series, catches: pd.DataFrame) -> pd.Series:
     return kg.groupby(crews).transform("min").clip(upper=np.where(whole, 1, 0.1)).fillna(0.1)
 
 
+def _ceilings(values: pd.Series, species: pd.Series) -> pd.Series:
+    """The largest value of a species, where several catches have it exactly and the many others are far smaller."""
+    top = values == values.groupby(species).transform("max")
+    others = values.where(~top & (values > 0)).groupby(species)
+    apart = (values > 3 * others.transform("max")) & (others.transform("nunique") >= 2 * FEWEST)
+    return top & apart & (top.groupby(species).transform("sum") >= FEWEST)
+
+
+def _usual_fish_kg(fish_kg: pd.Series, ledger: Ledger) -> pd.Series:
+    """What one fish of each catch would weigh. Fish sort by depth, so a well-fished stratum has its own size."""
+    catches, size = ledger.catches, np.log(fish_kg)
+    place = [catches.species, pd.Series(ledger.hauls.stratum.to_numpy()[catches["at"]], catches.index)]
+    from_cruise = size - size.groupby([catches[name] for name in PAIR]).transform("median")
+    cruises = catches.cruise.where(size.notna()).groupby(place).transform("nunique")
+    known = (cruises >= FEWEST) & (size.groupby(place).transform("count") >= 5 * FEWEST)
+    local = from_cruise.groupby(place).transform("median").where(known, 0)
+    return np.exp(catches.species.map(usual(size - local, catches)).astype(float) + local)
+
+
 class Weights:
     """
     by_lengths, by_count: what each catch would weigh, going by its lengths, or by its count alone
@@ -56,7 +75,7 @@ class Weights:
         self.weighed_singly = catches.species.isin(fish_build.index)
         self.known_build = catches.species.map(fish_build).fillna(catches.species.map(own)).astype(float)
         self.by_lengths = cubes * np.exp(self.known_build.fillna(ORDINARY))
-        self.mean_kg = np.exp(catches.species.map(usual(np.log(self.kg / self.count), catches)).astype(float))
+        self.mean_kg = _usual_fish_kg(self.kg / self.count, ledger)
         self.by_count = self.count * self.mean_kg
         self.step_kg = _rounding_kg(self.kg, catches)
         self.settled = pd.Series(False, catches.index)
@@ -95,10 +114,11 @@ class Weights:
         return Suspicion(kind, self.table, column, rows.assign(stake=stake), pd.concat(effects))
 
     def _codes(self) -> Suspicion:
-        """A run of nines that nothing else bears out, and that is too common or too large to be chance."""
+        """A run of nines, or a repeated value far above the rest, that nothing else bears out and is hardly chance."""
         catches, agrees = self.catches, np.log(self.kg / self.expected).abs()
         borne_out = agrees < np.where(self.by_lengths.notna(), np.log(1.3), np.log(2))
-        if not any((all_nines(catches[name], 2)).any() for name in ("catch_kg", "catch_count")):
+        ceilings = {name: _ceilings(catches[name], catches.species) for name in ("catch_kg", "catch_count")}
+        if not any((all_nines(catches[name], 2) | ceiling).any() for name, ceiling in ceilings.items()):
             return NOTHING
         found = {}
         for column in ("catch_kg", "catch_count"):
@@ -110,7 +130,7 @@ class Weights:
             for value, seen in values[nines].value_counts().items():
                 near = others[others.between(0.8 * float(value), 1.2 * float(value))]  # type: ignore[arg-type]
                 odd |= (values == value) & (seen >= max(3, 2 * near.value_counts().to_numpy().max(initial=0) + 2))
-            found[column] = nines & odd & ~borne_out
+            found[column] = ((nines & odd) | ceilings[column]) & ~borne_out
         weight, count = found["catch_kg"], found["catch_count"]
         rows = catches[weight | count].assign(name=np.where(weight, "catch_kg", "catch_count")[weight | count])
         rows = worded(rows, lambda r: f"{r['name']} is {r[r['name']]:g} for {catch_of(r)}, which looks like a code.")
@@ -192,7 +212,7 @@ class Weights:
                 return f"the weights of {group_of(row)} are about {size}, in {row['rows']:,} catches."
             fish = f"{row['number']:,.0f} fish" + " of these lengths" * (row["basis"] == "lengths")
             likely = rounded(row["kg"] / np.exp(row["shift"]))
-            return f"{catch_of(row)}: {fish} are unlikely to weigh {row['kg']:g} kg; {likely} would be usual."
+            return f"{catch_of(row)}: {row['kg']:g} kg is unlikely for {fish}; {likely} kg would be usual."
 
         return worded(self.catches.assign(kg=self.kg, singly=self.weighed_singly).join(shifts, how="inner"), what)
 

@@ -92,7 +92,7 @@ def read(files: Files, wanted: Collection[str], problems: Problems) -> Tables:
         elif names[name]:
             own = native.of_picked([naming.keyed(grid) for grid in grids(name)], stations, hauls)
             tables[name] = stacked(reader(_whole_codend(grid, problems), plain, problems) for grid in own)
-    _doubt_hauls(hauls, tables.get("catches"), problems)
+    _doubt_hauls(hauls, problems)
     if "strata" in wanted and names["areas"] and names["depths"]:
         if len(names["areas"]) > 1 or len(names["depths"]) > 1:
             both = some(dict.fromkeys(names["areas"] + names["depths"]))
@@ -167,7 +167,7 @@ def _hauls(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFram
         "depth_m": depths.where(depths > 0).mean(axis=1),
         "latitude": run_together(own.shooting_lat.to_numpy(), "ddmm.mm") * north,
         "longitude": run_together(own.shooting_long.to_numpy(), "ddmm.mm") * east,
-        "_invalid": ("VALIDITY is " + validity).where(validity != "V"),
+        "_invalid": pd.Series("recorded as invalid", validity.index, dtype="str").where(validity != "V"),
     }
     hauls.attrs["unused"] = native.unaccounted(grid, hauls.attrs["unused"], _HARMLESS, *_PLACE)
     return hauls.assign(**{name: column for name, column in derived.items() if name not in hauls})
@@ -180,20 +180,13 @@ def _floor_depths(hauls: pd.DataFrame, strata: pd.DataFrame | None) -> None:
     hauls["depth_m"] = hauls.depth_m.mask(whole.isin(edges), whole)
 
 
-def _doubt_hauls(hauls: pd.DataFrame, catches: pd.DataFrame | None, problems: Problems) -> None:
-    valid, about = hauls["_invalid"].isna(), hauls.reindex(columns=["country", "recorded_species", "mouth_width_m"])
+def _doubt_hauls(hauls: pd.DataFrame, problems: Problems) -> None:
+    valid, about = hauls["_invalid"].isna(), hauls.reindex(columns=["recorded_species", "mouth_width_m"])
     recorded = about.recorded_species.astype("str").where(valid)
     commonest = recorded.mode().iloc[0] if recorded.notna().any() else None
-    problems.flag(
-        hauls,
-        (recorded == "0") | (recorded.notna() & (recorded != commonest)),
-        "recorded_species",
-        lambda row: (
-            f"RECORDED_SPECIES is {row['recorded_species']}, so an absence may not be a zero, as it is elsewhere."
-        ),
-        "If that touches your species, set a validity rule on recorded_species (3 is all).",
-        doubt=True,
-    )
+    partial = (recorded == "0") | (recorded.notna() & (recorded != commonest))
+    if partial.any():
+        hauls["_partial"] = ("recorded_species is " + recorded).where(partial)
     problems.flag(
         hauls,
         valid & (about.mouth_width_m < 5),
@@ -201,22 +194,8 @@ def _doubt_hauls(hauls: pd.DataFrame, catches: pd.DataFrame | None, problems: Pr
         lambda row: f"WING_OPENING is in decimetres, so this net is {row['mouth_width_m']:g} m wide.",
         "If it was entered in metres, say so under `units:` in dataset.yml.",
         doubt=True,
+        kind="units",
     )
-    if catches is not None:
-        caught = pd.MultiIndex.from_frame(hauls[["cruise", "haul"]]).isin(
-            pd.MultiIndex.from_frame(catches[["cruise", "haul"]])
-        )
-        any_caught = (
-            pd.Series(caught, hauls.index).groupby([hauls.cruise, about.country.astype("str")]).transform("any")
-        )
-        problems.flag(
-            hauls,
-            valid & any_caught.eq(False),
-            "haul",
-            lambda row: f"{row['country']} has hauls in {row['cruise']} and no row in TB, so all count as zeros.",
-            "Add its catches, or leave its hauls out with `where_not:` in dataset.yml.",
-            doubt=True,
-        )
 
 
 def _whole_codend(grid: Grid, problems: Problems) -> Grid:

@@ -81,7 +81,7 @@ def match_columns(grid: Grid, table: Table, mapping: TableMapping, problems: Pro
             problems.add(grid.file, what, "Keep one, or choose under `columns:` in dataset.yml.")
         if given and given[0].head and (own := _in_its_unit(column, given[0].head)) not in (None, given[0].spelling):
             what = f"the mapping reads {given[0].head} as {given[0].spelling}, which is another unit."
-            problems.add(grid.file, what, f"Map it as {own}, unless the head is wrong.", doubt=True)
+            problems.add(grid.file, what, f"Map it as {own}, unless the head is wrong.", doubt=True, kind="units")
         if not found:
             absent.append(column)
         elif found[0].head or found[0].spelling in mapping.constants:

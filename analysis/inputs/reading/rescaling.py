@@ -129,6 +129,5 @@ def _doubt_stated_units(name: str, table: pd.DataFrame, mapping: Mapping, proble
             unit = (others or stated)[-1]
             line = f"`tables: {{{name}: {{units: [{{column: NAME, unit: {unit}, where: {{{head}: {unit}}}}}]}}}}`"
             what = f"column {head} gives the units {some(stated)}, and is not used."
-            problems.add(
-                table.attrs["file"], what, f"Put {line} in dataset.yml, or list it under `ignore:`.", doubt=True
-            )
+            remedy = f"Put {line} in dataset.yml, or list it under `ignore:`."
+            problems.add(table.attrs["file"], what, remedy, doubt=True, kind="units" if others else "")

@@ -88,8 +88,9 @@ def _picked(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFra
                 problems.add(grid.file, f"there is no column {name}, which `{setting}:` uses.", remedy)
                 continue
             values = grid.cells[head].cat.categories
-            for value in (value for value in wanted if plain(value) not in values.map(plain) and grid.alone):
-                what = f"no row has {head} = {value}, which `{setting}:` names."
+            present = set(values.map(plain))
+            if absent := [value for value in wanted if plain(value) not in present and grid.alone]:
+                what = f"no row has {head} = {some(absent, 12)}, which `{setting}:` names."
                 lenient = len(wanted) > 1 or setting == "where_not"
                 problems.add(grid.file, what, f"Its values are {some(values)}.", doubt=lenient)
             if failed := [text for text in cells[head].unique() if grid.letters and FAILED.fullmatch(text)]:

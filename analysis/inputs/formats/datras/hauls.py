@@ -30,6 +30,15 @@ _HEADS = {
 }
 _WHEN = ("Year", "Month", "Day", "TimeShot StartTime")
 _GEAR_EXCEPTION = "GearEx GearExp GearExceptions"
+_WHY_NOT_VALID = {
+    "I": "recorded as invalid",
+    "A": "recorded as an additional haul",
+    "C": "recorded as a calibration haul",
+    "M": "recorded as a pelagic haul",
+    "N": "recorded as lacking oxygen",
+    "P": "recorded as only partly valid",
+    "S": "recorded as a standard haul, but not as valid",
+}
 # The water, the weather, and parts of the gear whose effect is in the wing spread.
 _HARMLESS = """
     Survey Quarter DoorType HaulLat HaulLatitude HaulLong HaulLongitude HydroStNo HydrographicStationID Warplngt
@@ -45,6 +54,8 @@ _HARMLESS = """
 def read(grids: list[Grid], mapping: TableMapping, problems: Problems) -> pd.DataFrame:
     hauls = stacked(_hauls(grid, mapping, problems) for grid in grids)
     _report_codes(hauls, problems)
+    _mark_verdicts(hauls)
+    _name_series(hauls)
     return hauls
 
 
@@ -60,7 +71,9 @@ def _hauls(grid: Grid, mapping: TableMapping, problems: Problems) -> pd.DataFram
         nine_west = native.text(grid, _HEADS["longitude"]).str.startswith("-9") & hauls.latitude.notna()
         hauls["longitude"] = hauls.longitude.fillna(nine_west.map({True: -9.0}))
     validity = _code(hauls, "haul_val")
-    hauls["_invalid"] = ("HaulVal is " + validity).where(validity != "V")
+    hauls["_invalid"] = (
+        validity.map(_WHY_NOT_VALID).fillna("not recorded as valid").astype("str").where(validity != "V")
+    )
     problems.extend(native.apart_from(found, hauls.index[validity != "V"]))
     if "mouth_width_m" in hauls and native.head(grid, _GEAR_EXCEPTION) and "gear" in hauls:
         _double_beams(hauls, native.text(grid, _GEAR_EXCEPTION).str.upper() == "DB", problems)
@@ -97,14 +110,7 @@ def _report_codes(hauls: pd.DataFrame, problems: Problems) -> None:
         lambda row: f"the DataType of a valid haul is {row.get('data_type')}; only R, S, P and C can be raised.",
         "Correct it, or mark the haul invalid.",
     )
-    codes = hauls.reindex(columns=["standard_species", "bycatch_species"], fill_value="1").astype("str")
     doubts = (
-        (
-            validity.isin(["N", "C", "S"]),
-            "haul_val",
-            "HaulVal is {haul_val}, so the haul is left out, though some indices use such hauls.",
-            "To use them, put `tables: {hauls: {codes: {haul_val: {N: V}}}}`, with their code, in dataset.yml.",
-        ),
         (
             valid & (kind == "C"),
             "data_type",
@@ -117,12 +123,28 @@ def _report_codes(hauls: pd.DataFrame, problems: Problems) -> None:
             "DataType is P, whose numbers are raised as for R. We have not confirmed the rule for its weights.",
             "Compare the biomass with that from lengths.",
         ),
-        (
-            valid & (codes != "1").any(axis=1),
-            "standard_species",
-            "haul {haul} did not record every species, so an absence may not be a zero.",
-            "If that touches your species, set a validity rule on standard_species or bycatch_species (1 is all).",
-        ),
     )
     for rows, column, what, remedy in doubts:
         problems.flag(hauls, rows, column, what.format_map, remedy, doubt=True)
+
+
+def _mark_verdicts(hauls: pd.DataFrame) -> None:
+    """What the checks go on to size: hauls that some indices would use, and those that recorded only some species."""
+    validity = _code(hauls, "haul_val")
+    if (arguable := validity.isin(["N", "C", "S"])).any():
+        hauls["_arguable"] = ("haul_val is " + validity).where(arguable)
+    partial = pd.Series(None, hauls.index, dtype="str")
+    for name in (name for name in ("bycatch_species", "standard_species") if name in hauls):
+        partial = partial.mask(_code(hauls, name) != "1", f"{name} is " + _code(hauls, name))
+    if partial.notna().any():
+        hauls["_partial"] = partial
+
+
+def _name_series(hauls: pd.DataFrame) -> None:
+    """Each quarter of each survey is a series of its own, unless the mapping says what the series are."""
+    if "series" in hauls or "season" in hauls:
+        return
+    named = hauls.cruise.str.extract(r"^(?P<survey>.*?) ?-?\d+ (?P<quarter>Q-?\d+)$").fillna("")
+    surveys = named.survey if named.survey[named.survey != ""].nunique() > 1 else ""
+    if (series := (surveys + " " + named.quarter).str.strip()).nunique() > 1:
+        hauls["series"] = series.where(series != "")

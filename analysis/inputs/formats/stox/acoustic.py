@@ -99,7 +99,8 @@ class Acoustic:
         codes = self.biotic.code_of(pd.Series(linked, dtype="str")).dropna().unique() if linked else []
         if len(codes) > 1:
             what = f"the project shares this backscatter among {some(codes)}, and the paper gives it all to one."
-            self.problems.add(table.attrs["file"], what, "Translate them to one SpeciesCategory in StoX.", doubt=True)
+            remedy = "Translate them to one SpeciesCategory in StoX."
+            self.problems.add(table.attrs["file"], what, remedy, doubt=True, kind="stox-project")
         return table.assign(species=codes[0]) if len(codes) == 1 else table
 
     def _none_lost(self, intervals: Grid, table: pd.DataFrame) -> None:
@@ -118,7 +119,8 @@ class Acoustic:
         grid = self.grid("AcousticTargetStrengthTable")
         if not native.head(grid, "LengthExponent") or native.head(grid, "DepthExponent"):
             remedy = "It is not used. Set the parameter target_strength to a slope and an intercept."
-            self.problems.add(grid.file, "this target strength is not a function of length alone.", remedy, doubt=True)
+            what = "this target strength is not a function of length alone."
+            self.problems.add(grid.file, what, remedy, doubt=True, kind="stox-project")
             return pd.DataFrame()
         own = pd.Series(True, grid.cells.index)
         if self.outputs.has("NASCData"):

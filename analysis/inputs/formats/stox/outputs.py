@@ -51,7 +51,7 @@ class Outputs:
             raise InputError(f"dataset.yml: `stox_processes:` names {process}, which has no folder of tables.")
         for what in self.project.departures() if self.project else ():
             remedy = "The paper's numbers will differ from StoX's."
-            problems.add(self.project.name if self.project else "", what, remedy, doubt=True)
+            problems.add(self.project.name if self.project else "", what, remedy, doubt=True, kind="stox-project")
 
     def _project(self) -> Project | None:
         names = project_files(self.files)
