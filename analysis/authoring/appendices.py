@@ -73,7 +73,7 @@ def compare_with_print(
     )
 
 
-def conclusions(paper: Writer, tests: Mapping[Text, str | None], values: Mapping[str, float]) -> None:
+def conclusions(paper: Writer, tests: Mapping[Text, str | None], values: Mapping[str, float], shown: bool) -> None:
     rows = [
         {
             "conclusion": text if isinstance(text, Markdown) else Markdown(text),
@@ -84,6 +84,9 @@ def conclusions(paper: Writer, tests: Mapping[Text, str | None], values: Mapping
         for text, test in tests.items()
     ]
     table = pd.DataFrame(rows)
+    if not shown:
+        paper.csv("tbl-conclusions", table)
+        return
     paper.table(
         "tbl-conclusions",
         table.assign(finding=[_FINDINGS[row["holds"]] for row in rows]),

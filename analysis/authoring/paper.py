@@ -87,12 +87,12 @@ class Paper(Writer):
         if self.follows_source:
             appendices.compare_with_print(self, self.printed(), computed, explanation)
 
-    def conclusions(self, tests: Mapping[Text, str | None]) -> None:
+    def conclusions(self, tests: Mapping[Text, str | None], *, shown: bool = True) -> None:
         """The table of which of the source's conclusions hold here, each tied to a test of named values.
 
-        A test of None marks a conclusion that these data cannot test.
+        A test of None marks a conclusion that these data cannot test. Unless `shown`, only the CSV is written.
         """
-        appendices.conclusions(self, tests, {name: kept.value for name, kept in self._values.items()})
+        appendices.conclusions(self, tests, {name: kept.value for name, kept in self._values.items()}, shown)
 
     def data_appendix(self) -> None:
         """The appendix that accounts for every row read, and lists the doubts."""

@@ -14,11 +14,13 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from analysis.display.land import Limits, land_within, outlines_within
 from analysis.display.page import TEXT_WIDTH_CM
 from analysis.display.panels import Panels, say_empty
-from analysis.display.style import COLOURS
+from analysis.display.style import COLOURS, looks
 from analysis.markup import number
+from analysis.ordering import natural_order
 
 LEFT_OUT: dict[str, Any] = {"ms": 3, "mew": 0.5, "color": COLOURS[2], "zorder": 1.9}  # beneath the hauls that count
 MOST_POINTS = 20_000  # more than this are drawn as an image, to keep the file small
+MOST_STRATA = 7
 KM_PER_DEGREE = 111.2
 GRAINS_ACROSS = 500
 LARGEST_DOT = 130  # in points squared
@@ -73,8 +75,8 @@ class Extent:
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 4, 5, 10], min_n_ticks=2))
         axes.grid(lw=0.3, color="0.9")
         axes.spines[:].set_visible(True)
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "WE")))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "SN")))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: degrees((x + 180) % 360 - 180, "WE")))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: degrees(y, "SN")))
         self._scale(axes)
 
     def _scale(self, axes: Axes) -> None:
@@ -89,16 +91,18 @@ class Extent:
         """A map for each title, as large as the page allows."""
         columns = min(len(titles), 1 if self.shape < 0.35 else 2 if self.shape < 1.2 else 3)
         height = float(np.clip((TEXT_WIDTH_CM / columns - 1.4) * self.shape + 1.0, 3.0, 7.0))
-        panels = Panels(titles, x="Longitude", y="Latitude", columns=columns, height_cm=height)
+        panels = Panels(titles, x="", y="", columns=columns, height_cm=height)  # the ticks say what they are
         for axes in panels:
             self.draw(axes, min(TEXT_WIDTH_CM / columns - 1.4, (height - 1) / self.shape))
         return panels
 
 
 def station_map(stations: pd.DataFrame) -> Panels:
-    """A panel for each cruise, from the columns cruise, latitude, longitude and used."""
+    """A panel for each cruise, from cruise, latitude, longitude and used. A few strata, if given, are told apart."""
     extent, cruises = Extent.round(stations), dict(list(stations.groupby("cruise", sort=False)))
     panels = extent.panels([str(name) for name in cruises])
+    strata = natural_order(set(stations.stratum.dropna())) if "stratum" in stations else []
+    styles = looks(strata) if 1 < len(strata) <= MOST_STRATA else {}
     for axes, own in zip(panels, cruises.values(), strict=True):
         own = own.dropna(subset=POSITION)
         if own.empty:
@@ -106,9 +110,13 @@ def station_map(stations: pd.DataFrame) -> Panels:
             continue
         used, unused = own[own.used], own[~own.used]
         many, key = len(stations) > MOST_POINTS, None if stations.used.all() else "Used"
-        axes.plot(
-            extent.x(used.longitude), used.latitude, "o", ms=2, mew=0, color=COLOURS[1], label=key, rasterized=many
-        )
+        dots: dict[str, Any] = {"ms": 2.2 if len(own) > 30 else 5, "mew": 0, "rasterized": many}
+        for name, look in styles.items():
+            inside = used[used.stratum == name]
+            style = look.points | dots | {"markerfacecolor": look.colour}
+            axes.plot(extent.x(inside.longitude), inside.latitude, label=panels.key(name), **style)
+        if not styles:
+            axes.plot(extent.x(used.longitude), used.latitude, "o", color=COLOURS[1], label=key, **dots)
         if len(unused):
             axes.plot(extent.x(unused.longitude), unused.latitude, "x", label="Left out", rasterized=many, **LEFT_OUT)
     return panels
@@ -119,7 +127,7 @@ def dots_by_size(axes: Axes, extent: Extent, points: pd.DataFrame, size: str, un
     points = points.dropna(subset=[*POSITION, size]).sort_values(size, ascending=False, kind="stable")
     none, some = points[points[size] == 0], points[points[size] > 0]
     look: dict[str, Any] = {"fc": (0, 0.45, 0.7, 0.4), "ec": COLOURS[1], "lw": 0.3, "zorder": 3}
-    axes.plot(extent.x(none.longitude), none.latitude, "+", ms=2, mew=0.3, color="0.4")
+    axes.plot(extent.x(none.longitude), none.latitude, "+", ms=2 if len(points) > 150 else 4, mew=0.4, color="0.3")
     if len(some):
         largest = some[size].max()
         axes.scatter(extent.x(some.longitude), some.latitude, (LARGEST_DOT * some[size] / largest).clip(0.4), **look)
@@ -141,5 +149,5 @@ def round_number(most: float) -> float:
     return max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))
 
 
-def _degrees(value: float, sides: str) -> str:
+def degrees(value: float, sides: str) -> str:
     return f"{abs(round(value, 4)):g}°{'' if round(value, 4) % 180 == 0 else sides[int(value > 0)]}"

@@ -146,7 +146,9 @@ def log_scale(axes: Axes, name: Literal["x", "y"]) -> None:
     axes.set(**{f"{name}scale": "log"})
     axis = axes.xaxis if name == "x" else axes.yaxis
     low, high = sorted(axis.get_view_interval())
-    axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+    axis.set_major_locator(
+        LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5) if high > 5 * low else (1, 2, 3, 5, 7))
+    )
     axis.set_minor_formatter(NullFormatter())
     thousands(axis)
 

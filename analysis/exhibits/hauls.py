@@ -1,5 +1,6 @@
 """What every trawl paper says of its hauls: the swept-area method, its flags, and the hauls left out."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,9 +10,9 @@ from analysis.authoring.paper import Paper
 from analysis.display.tables import Column
 from analysis.errors import FILE_STRIDE
 from analysis.exhibits.wording import accepted_if, reason_in_words
-from analysis.markup import Markdown, md
+from analysis.markup import Markdown, join, md, number
 from analysis.parameters import Rule
-from analysis.survey.hauls import Per
+from analysis.survey.hauls import Per, Survey
 from analysis.survey.swept_area import USUAL, Conventions
 from analysis.survey.weight_at_length import WeightAtLength
 
@@ -45,7 +46,8 @@ def other_cruises(paper: Paper, accounted_for: int) -> Markdown:
     )
 
 
-def swept_area_method(paper: Paper, conventions: Conventions = USUAL) -> None:
+def swept_area_method(paper: Paper, conventions: Conventions = USUAL, survey: Survey | None = None) -> None:
+    """With a `survey`, the text says what was done with its hauls, and leaves out the rules that none of them meets."""
     paper.say(r"""
         Biomass is estimated by the swept-area method, with the usual estimators for stratified random sampling
         [@cochran-1977]. Haul $j$ of stratum $i$ is towed at $s_{ij}$ knots for $t_{ij}$ minutes with a mouth $w_{ij}$
@@ -54,10 +56,14 @@ def swept_area_method(paper: Paper, conventions: Conventions = USUAL) -> None:
 
         $$a_{ij} = s_{ij}\,\frac{t_{ij}}{60}\,\frac{w_{ij}}{1852}, \qquad
         d_{ij} = \frac{C_{ij}}{a_{ij}}.$$ {#eq-density}
-
-        A recorded distance takes the place of speed and time, and a recorded swept area is used as it stands.
-        A haul with no record of a species caught none. One whose weight is blank is left out for that species.
     """)
+    if "hauls" in paper.data:
+        effort = (
+            "A recorded distance takes the place of speed and time, and a recorded swept area is used as it stands."
+        )
+        paper.say(
+            join([_effort(paper.data["hauls"].loc[survey.hauls.index], survey) if survey else effort, _catches(paper)])
+        )
     if conventions.stratum_density == "mean":
         paper.say(r"""
             The density of a stratum is the mean over its $n_i$ hauls:
@@ -81,10 +87,45 @@ def swept_area_method(paper: Paper, conventions: Conventions = USUAL) -> None:
         $$B = \frac{1}{1000}\sum_i A_i\,\bar d_i, \qquad
         \operatorname{SE}(B) = \frac{1}{1000}\sqrt{\sum_i A_i^2 \operatorname{Var}(\bar d_i)}.$$ {#eq-biomass}
     """)
-    _one_haul_rule(paper, conventions)
+    _one_haul_rule(paper, conventions, survey)
 
 
-def _one_haul_rule(paper: Paper, conventions: Conventions) -> None:
+def _effort(recorded: pd.DataFrame, survey: Survey) -> Markdown:
+    """Where these hauls' swept areas came from, and their usual size."""
+    if "_nominal" in recorded and recorded["_nominal"].all():
+        return md("Here the data give each haul's densities ready made, and they are used as they stand.")
+    given = recorded.reindex(columns=["swept_area_nmi2", "distance_nmi", "mouth_width_m", "speed_kn", "duration_min"])
+    by_area, by_distance = given.swept_area_nmi2.notna(), given.swept_area_nmi2.isna() & given.distance_nmi.notna()
+    routes = {
+        "is given in the data": by_area,
+        "is the recorded distance towed times the mouth width": by_distance,
+        "is worked out from the speed, duration and mouth width": ~by_area & ~by_distance,
+    }
+    used = {words: int(hauls.sum()) for words, hauls in routes.items() if hauls.any()}
+    ways = [words + f" for {number(count, 'haul|hauls')}" * (len(used) > 1) for words, count in used.items()]
+    typical = {
+        "sweeps {median_swept_nmi2:2r} nmi²": survey.hauls.swept_area_nmi2.median(),
+        "has a mouth {median_width_m:.1f} m wide": given.mouth_width_m.median(),
+        "covers {median_distance_nmi:.2f} nmi": given.distance_nmi.median(),
+        "lasts {median_duration_min:.0f} minutes": given.duration_min.median(),
+    }
+    medians = [
+        md(text, **{re.findall(r"{(\w+)", text)[0]: value}) for text, value in typical.items() if pd.notna(value)
+    ]
+    return md("Here the swept area {ways}. The median haul {medians}.", ways=ways, medians=medians)
+
+
+def _catches(paper: Paper) -> str:
+    blank = "catches" in paper.data and paper.data["catches"].catch_kg.isna().any()
+    unweighed = " One whose catch was not weighed is left out for that species." * bool(blank)
+    return f"A haul with no record of a species caught none.{unweighed}"
+
+
+def _one_haul_rule(paper: Paper, conventions: Conventions, survey: Survey | None) -> None:
+    if "hauls" not in paper.data or (
+        survey and survey.strata.hauls.min() > 1 and conventions.one_haul_stratum == "no-variance"
+    ):
+        return
     if conventions.one_haul_stratum == "no-variance":
         paper.say("A stratum with one haul adds its biomass and no variance, and one with no haul adds nothing.")
     else:
@@ -98,14 +139,14 @@ def _one_haul_rule(paper: Paper, conventions: Conventions) -> None:
 
 
 def validity_rules(paper: Paper, rules: Sequence[Rule]) -> None:
-    paper.say(accepted_if(rules, "they lay in a stratum", *["they were not recorded as invalid"] * (not rules)))
+    paper.say(accepted_if(rules, "they lay in a stratum", *["were not recorded as invalid"] * (not rules)))
 
 
 def hauls_left_out(paper: Paper, left_out: pd.DataFrame) -> None:
     """The table `tbl-left-out`."""
     left_out = left_out.assign(row=left_out.row % FILE_STRIDE)
     if left_out.empty:
-        paper.say("No haul was left out.")
+        paper.say("No haul was rejected as invalid.")
         paper.absent("tbl-left-out", "The list of hauls left out", because="there are none")
         return
     reasons = left_out.reason.map(lambda reason: reason_in_words(reason, particulars=False))
@@ -126,18 +167,20 @@ def hauls_left_out(paper: Paper, left_out: pd.DataFrame) -> None:
     paper.table("tbl-left-out", shown, caption, columns, data=left_out)
 
 
-def index_method(paper: Paper, per: Per, conventions: Conventions = USUAL) -> None:
+def index_method(paper: Paper, per: Per, conventions: Conventions = USUAL, survey: Survey | None = None) -> None:
     """In place of the swept-area method, for a survey that gives an index for each hour or tow."""
     effort = "its duration in hours" if per == "hour" else "one, since the index is for each tow"
     paper.say(
         r"""
-        Haul $j$ of stratum $i$ catches $C_{ij}$ kg, and its effort $a_{ij}$ is {effort}. Its catch rate is
+        The index is a stratified mean catch rate [@cochran-1977]. Haul $j$ of stratum $i$ catches $C_{ij}$ kg, and its
+        effort $a_{ij}$ is {effort}. Its catch rate is
 
         $$d_{ij} = C_{ij} / a_{ij}.$$ {#eq-density}
 
-        A haul with no record of a species caught none. One whose weight is blank is left out for that species.
+        {catches}
         """,
         effort=effort,
+        catches=_catches(paper),
     )
     if conventions.stratum_density == "mean":
         paper.say(r"""
@@ -160,7 +203,7 @@ def index_method(paper: Paper, per: Per, conventions: Conventions = USUAL) -> No
         $$I = \sum_i A_i\,\bar d_i, \qquad
         \operatorname{SE}(I) = \sqrt{\sum_i A_i^2 \operatorname{Var}(\bar d_i)}.$$ {#eq-biomass}
     """)
-    _one_haul_rule(paper, conventions)
+    _one_haul_rule(paper, conventions, survey)
 
 
 def weights_from_lengths(paper: Paper, relations: Mapping[str, WeightAtLength]) -> None:

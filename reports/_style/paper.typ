@@ -55,7 +55,7 @@
 })
 
 // Only a long paper has one. It cannot make the paper shorter, so the choice is stable.
-#let contents() = context if counter(page).final().first() >= 10 {
+#let contents() = context if counter(page).final().first() >= 8 {
   set text(size: 9.3pt)
   set par(justify: false, leading: 0.45em)
   let entries = query(heading.where(level: 1).or(heading.where(level: 2)))
@@ -126,7 +126,12 @@
   let continued(start) = context if here().page() > start.page() and name != "" {
     place(top + left, dy: -1.2em, box(width: 10cm, align(left, text(size: 9.3pt)[*#name, continued.*])))
   }
-  let body(start) = {
+  // In a table that may run on, the note is its last row, so that it is never alone on a page.
+  let body(start, runs-on: false) = {
+    let small = text(size: 8.3pt, note)
+    let last = if runs-on and note != none {
+      (table.footer(repeat: false, table.cell(colspan: widths.len(), align: left, inset: (x: 0pt, top: 0.7em), small)),)
+    }
     block(sticky: true, below: 0.7em, caption-text(caption))
     set text(size: size, hyphenate: false)
     set par(justify: false, leading: 0.45em)
@@ -141,15 +146,14 @@
       ),
       ..cells,
       table.hline(stroke: 0.8pt),
+      ..last,
     ))
-    if note != none { block(above: 0.7em, text(size: 8.3pt, note)) }
+    if note != none and not runs-on { block(above: 0.7em, small) }
   }
-  // A short table stays on one page. A long one runs on, with its heads repeated. A note raises the limit, since a
-  // break could leave it alone on the next page.
+  // A short table stays on one page. A long one runs on, with its heads repeated.
   context {
-    let limit = if note == none { 7.5cm } else { 14cm }
-    let short = measure(block(width: calc.max(widths.sum(), 16.5cm), body(here()))).height < limit
-    block(breakable: not short, width: 100%, above: 1.4em, below: 1.5em, body(here()))
+    let short = measure(block(width: calc.max(widths.sum(), 16.5cm), body(here()))).height < 8cm
+    block(breakable: not short, width: 100%, above: 1.4em, below: 1.5em, body(here(), runs-on: not short))
   }
 }
 

@@ -74,7 +74,6 @@ from functools import partial
 import analysis
 from analysis import Paper, join, md
 from analysis.exhibits.acoustic_lengths import (
-    SCENARIOS,
     Curve,
     Figures,
     acoustic,
@@ -82,6 +81,7 @@ from analysis.exhibits.acoustic_lengths import (
     comparison,
     findings,
     sample_sizes,
+    simulation,
     study,
     tables,
 )
@@ -131,11 +131,13 @@ down = {f"down-{n}": n for n in sorted({*cutoffs, main_cutoff}, reverse=True)}
 main = f"down-{main_cutoff}"
 evidence = findings.Evidence.of(results, ranked, main if recommended in ("current", "alternative") else recommended)
 best_cutoff = down[next(method for method in ranked.method if method in down)]
+cutoff_sd = ranked.length_sd[ranked.method.isin(down)]
 leading = list(dict.fromkeys(["alternative", "equal", next(iter(down)), main]))
 at_night = [main, "equal-night", f"{main}-night"] if timed else []
 shown = list(dict.fromkeys([*leading, *at_night]))
 groups = {"All trawls": leading} | ({"Night trawls against all": at_night} if timed else {})
-draw = Figures(labels, shown, results.class_cm, plus_group)
+in_figures = labels | {"alternative": "Current"}
+draw = Figures(in_figures, shown, results.class_cm, plus_group)
 strength = acoustic.target_strength(data.tables, code, target_strength)
 cruise_count, trawl_count = len(results.cruises), len(results.trawls)
 averaged = ", averaged over the cruises" if cruise_count > 1 else ""
@@ -144,7 +146,7 @@ averaged = ", averaged over the cruises" if cruise_count > 1 else ""
 # An acoustic survey learns the lengths of its fish from a few trawls, and must decide how much each trawl counts. The
 # current method weights a trawl by the fish detected near it. We ask whether flatter weights would be better: equal
 # weights, or equal weights that are reduced for small samples, which we call down-weighting. For
-# `{python} paper.species(code)`, we compare their precision by resampling the trawls, and carry each through to the
+# `{python} "simulated surveys of " * data.mapping.simulated``{python} paper.species(code)`, we compare their precision by resampling the trawls, and carry each through to the
 # biomass. `{python} findings.headline(evidence, labels)`
 
 # %% [markdown]
@@ -190,7 +192,8 @@ paper.figure(
 #
 # ## Weighting the trawls {#sec-weighting}
 #
-# Let $p_{sjl}$ be the proportion of the fish measured in trawl $j$ of stratum $s$ that are in length class $l$. Each
+# A trawl's *acoustic weight* is the amount of fish that the echo sounder found along the track for which that trawl
+# stands (@eq-acoustic). Let $p_{sjl}$ be the proportion of the fish measured in trawl $j$ of stratum $s$ that are in length class $l$. Each
 # method gives the stratum the weighted mean of these, with weights $w_{sj}$,
 #
 # $$P_{sl} = \frac{\sum_j w_{sj}\, p_{sjl}}{\sum_j w_{sj}},$$ {#eq-weighted}
@@ -200,7 +203,8 @@ paper.figure(
 #
 # - The **current** method (@sec-current) raises each sample by its acoustic weight per kilogram.
 # - The **alternative** method (@sec-alternative) takes $w_{sj}$ to be the number of fish that the acoustics attribute to
-#   the trawl. It is the current method in another form, and the two are computed apart as a check.
+#   the trawl. It is the current method in another form, and gives the same proportions. The two are computed apart as a check, and
+#   the figures draw only one of them.
 # - The **equal** method takes $w_{sj} = 1$.
 # - The **down-weighted** methods take $w_{sj} = \min(1, T_{sj} / c)$, where $T_{sj}$ fish were measured and the cut-off
 #   $c$ is `{python} join([str(n) for n in down.values()], ", ", " or ")`.
@@ -208,7 +212,7 @@ paper.figure(
 # %%
 if timed:
     paper.say(
-        "The two **night** methods apply the equal weights, and those with a cut-off of {main_cutoff}, to night trawls "
+        "Schools break up at night, when a trawl may sample them more evenly. The two **night** methods therefore apply the equal weights, and those with a cut-off of {main_cutoff}, to night trawls "
         "alone. A night trawl starts at or after {dusk} and before {dawn}, local time. Where a stratum or a resample "
         "has none, all its trawls are used. {clock}",
         main_cutoff=main_cutoff,
@@ -226,12 +230,12 @@ else:
 # %% [markdown]
 # ## Precision {#sec-precision}
 #
-# We use a stratified bootstrap: trawls are resampled within strata `{python} replicates:,d` times (@sec-bootstrap). Every method is applied to the same
+# We use a stratified bootstrap [@efron-tibshirani-1993]: trawls are resampled within strata `{python} replicates:,d` times (@sec-bootstrap). Every method is applied to the same
 # resamples, so a difference between two methods is not an accident of the draws. We report the median and the standard
 # deviation (SD) of each proportion at length and, where fish were aged, at age (@sec-ages).
 
 # %% [markdown] when="modelled"
-# As a second test, the survey's proportions at age $p_{ya}$ in cruise $y$ are set against those that an assessment
+# As a second test, following @demoor, the survey's proportions at age $p_{ya}$ in cruise $y$ are set against those that an assessment
 # predicts, $\hat p_{ya}$:
 #
 # $$D = \sum_y n_y \sum_a p_{ya} \left(\ln p_{ya} - \ln \hat p_{ya}\right)^2.$$ {#eq-distance}
@@ -243,20 +247,24 @@ else:
 # %% [markdown]
 # ## Recomputing the biomass {#sec-recomputing}
 #
-# A fish of $L$ cm weighs $a L^b$ and has a target strength of $\mathrm{TS} = m \log_{10} L + k$ dB, with $L$ at the middle of its class.
+# A fish of $L$ cm weighs $\alpha L^b$ and has a target strength of $\mathrm{TS} = m \log_{10} L + k$ dB, with $L$ at the middle of its class.
 # Its acoustic cross-section is $\sigma = 4 \pi \cdot 10^{\mathrm{TS}/10}$, and fish with the length distribution $P$
-# return an echo per kilogram of $E(P) = \sum_l P_l \sigma_l / \sum_l P_l\, a L_l^b$. The survey turned echo into biomass
+# return an echo per kilogram of $E(P) = \sum_l P_l \sigma_l / \sum_l P_l\, \alpha L_l^b$. The survey turned echo into biomass
 # $B_s$ with each trawl's own lengths $p_{sj}$. Undoing that, and using a method's $P_s$ for the whole stratum, gives
 #
 # $$B'_s = B_s \frac{\sum_j Z_{sj}\, E(p_{sj})}{E(P_s) \sum_j Z_{sj}},$$ {#eq-biomass}
 #
-# where $Z_{sj}$ is the trawl's acoustic weight. Both $a$ and $k$ cancel. @tbl-surveys gives $b$.
+# where $Z_{sj}$ is the trawl's acoustic weight (@eq-acoustic). Both $\alpha$ and $k$ cancel. @tbl-surveys gives $b$.
 
 # %%
 if strength:
     paper.say("The target strength has $m$ = {slope:g} and $k$ = {intercept_db:g} dB.", **strength)
 else:
     paper.say("**No target strength was given, so $m$ = 20 is assumed.**")
+
+# %%
+if bias_surveys:
+    simulation.describe(paper, bias_surveys)
 
 # %% [markdown]
 # # Results {#sec-results}
@@ -271,7 +279,7 @@ paper.csv("stratum-lengths", results.stratum_lengths)
 means = comparison.mean_over_cruises(results.lengths, "length_cm")
 paper.values(number=results.cruises.number.sum(), appendices_differ=comparison.largest_gap(results, "current"))
 paper.say(
-    "No proportion under the equal method is further than {equal_gap:.3f} from the alternative method's in any cruise, and "
+    "No proportion under the equal method is further than {equal_gap:.3f} from the current method's in any cruise, and "
     "none with a cut-off of {main_cutoff} is further than {main_gap:.3f}. {caution}",
     equal_gap=comparison.largest_gap(results, "equal"),
     main_gap=comparison.largest_gap(results, main),
@@ -297,44 +305,36 @@ paper.figure(
     f"The bootstrap SD of each proportion at length{averaged}.",
     data=means,
 )
-paper.figure(
-    "fig-length-sd-years",
-    {
-        "Standard deviations.": draw.by_cruise(results.lengths, "sd", leading, "length_cm", "SD"),
-        "Medians.": draw.by_cruise(results.lengths, "median", leading, "length_cm", "Proportion"),
-    },
-    "The bootstrap's proportions at length, by cruise.",
-    data=results.lengths[results.lengths.method.isin(leading)],
-)
 
 # %% [markdown]
 # ## The cut-off {#sec-cutoff}
 #
 # The lower the cut-off, the nearer down-weighting comes to equal weighting. Among the cut-offs tried, the summed standard
-# deviation is least at `{python} best_cutoff` fish
+# deviation is least at `{python} best_cutoff` fish, and it differs among them by at most
+# `{python} md("{cutoff_range:.0%}", cutoff_range=cutoff_sd.max() / cutoff_sd.min() - 1 if cutoff_sd.min() > 0 else 0.0)`
 # (@tbl-sd-alternative, @tbl-sd-equal).
 
 # %%
+words = {"alternative": "current", "equal": "equal"}
 differences = {
     other: comparison.summed_sd_differences(results.lengths, down, other) for other in ("alternative", "equal")
 }
+at_each_length = {other: comparison.sd_differences(results.lengths, [main], other) for other in differences}
 lower = {other: (table.difference[table.cutoff == main_cutoff] < -1e-12).sum() for other, table in differences.items()}
 paper.say(
-    "With a cut-off of {main_cutoff}, the summed SD is below the alternative method's in {below_alternative} of "
-    "{cruise_count:cruise|cruises}, and below the equal method's in {below_equal}. The differences at each length are drawn in "
-    "@fig-sd-alternative and @fig-sd-equal.",
+    "With a cut-off of {main_cutoff}, the summed SD is below that of the current method in "
+    "{below_alternative} of {cruise_count:cruise|cruises}, and below the equal method's in {below_equal}. At single "
+    "lengths the difference from the current method is at most {largest_alternative:.3f} (@fig-sd-alternative), and that "
+    "from equal weighting at most {largest_equal:.3f} (@fig-sd-equal).",
+    **{f"largest_{other}": own.difference.abs().max() for other, own in at_each_length.items()},
     main_cutoff=main_cutoff,
     cruise_count=cruise_count,
     below_alternative=lower["alternative"],
     below_equal=lower["equal"],
 )
 for other, table in differences.items():
-    caption = f"The standard deviation (SD) of a down-weighted method less that of the {other} method, summed over length classes. A negative number favours down-weighting."
+    caption = f"The standard deviation (SD) of a down-weighted method less that of the {words[other]} method, summed over length classes. A negative number favours down-weighting."
     tables.sd_differences(paper, f"tbl-sd-{other}", table, caption)
-for other in differences:
-    each = comparison.sd_differences(results.lengths, [main], other)
-    caption = f"The SD with a cut-off of {main_cutoff} less that of the {other} method, at each length."
-    paper.figure(f"fig-sd-{other}", draw.differences(each), caption, data=each)
 
 # %% [markdown]
 # ## Proportions at age {#sec-at-age}
@@ -373,7 +373,7 @@ else:
 
 # %%
 if modelled:
-    paper.say(findings.against_assessment(ranked, evidence, labels))
+    paper.say(findings.against_assessment(ranked, distances, evidence, labels))
     if young := comparison.share_too_young(results, beside):
         text = (
             "The comparison omits fish below the youngest predicted age, which are up to {too_young:.1%} of a cruise's."
@@ -394,12 +394,15 @@ else:
 
 # %%
 sd = ranked.set_index("method").length_sd
+modal = means[means.method == recommended].nlargest(1, "proportion").iloc[0]
 verdict = findings.precision_verdict(results, ranked, labels)
 paper.say(
-    "{verdict} @tbl-ranking ranks all the methods. The length distribution under {name}, {why}, is drawn with its uncertainty in @fig-recommended.",
+    "{verdict} {night} @tbl-ranking ranks all the methods. The length distribution under {name}, {why}, is drawn in @fig-recommended; its SD at the commonest length is {modal_cv:.0%} of the proportion there.",
+    modal_cv=modal.sd / modal.proportion,
     verdict=verdict,
+    night=findings.night(ranked, main),
     name=findings.named(labels, [recommended]),
-    why=md("the method put forward, whose rank is {rank}", rank=int(1 + (sd < sd[recommended] - 1e-9).sum()))
+    why=md("the candidate for a change, which is ranked {rank}", rank=int(1 + (sd < sd[recommended] - 1e-9).sum()))
     if recommended_method
     else "the first in that table",
 )
@@ -422,10 +425,7 @@ paper.figure(
 biomass = results.biomass
 base = biomass[biomass.method == "alternative"]
 paper.say(
-    "{effect} @tbl-biomass gives every method. The alternative method would return the surveyed biomass "
-    "exactly if every sample weighed what the length–weight relation predicts. Here the two differ by at most "
-    "{baseline_departure:.2%}. To keep that out of the comparison, @fig-biomass measures changes from the alternative "
-    "method, which is the current one in another form.",
+    "{effect} @tbl-biomass and @fig-biomass give the other methods. Recomputing the current method would return the surveyed biomass exactly if every sample weighed what the length–weight relation predicts. Here the two differ by at most {baseline_departure:.2%}, and changes are measured from the recomputed value.",
     effect=findings.biomass_effect(evidence, labels),
     baseline_departure=(base.biomass_t / base.survey_t - 1).abs().max(),
 )
@@ -433,7 +433,7 @@ tables.biomass(paper, results, labels)
 paper.figure(
     "fig-biomass",
     draw.biomass(biomass, shown[1:]),
-    "The change in biomass from the alternative method, with one bootstrap SD either side.",
+    "The change in biomass from the current method, with one bootstrap SD either side.",
     data=biomass,
     equations=["eq-biomass"],
 )
@@ -441,25 +441,11 @@ paper.figure(
 # %%
 trade = md("")
 if bias_surveys:
-    errors, design = study(methods, bias_surveys, seed), SCENARIOS["length-dependent"]
+    errors = study(methods, bias_surveys, seed)
     paper.say("## Bias, in simulation {#sec-bias}")
-    paper.say(
-        """
-        A bootstrap shows how an estimate scatters, but not whether it scatters about the truth. For that we simulated
-        {bias_surveys:,d} sardine populations in each of two scenarios, and surveyed each once. They do not depend on the
-        data above. Fish school by size, and each interval takes the lengths of its nearest trawl. In the *neutral*
-        scenario trawls are placed at random, and neither density nor catch depends on length. In the *length-dependent*
-        one, each centimetre of a school's mean length changes the logarithm of its density in numbers by {density:g} and
-        that of its catch by {catch:g}, and schools are trawled in proportion to their biomass to the power {power:g}.
-        """,
-        bias_surveys=bias_surveys,
-        density=design.density_per_cm,
-        catch=design.catch_per_cm,
-        power=design.targeting,
-    )
     biases = {
         scenario: md(
-            "In the {scenario} scenario, mean length has a bias of {acoustic_bias_cm:+.2f} cm under the alternative method "
+            "In the {scenario} scenario, mean length has a bias of {acoustic_bias_cm:+.2f} cm under the current method "
             "and {main_bias_cm:+.2f} cm with a cut-off of {cutoff}, and biomass of {acoustic_bias:+.1%} and {main_bias:+.1%}. "
             "The proportions at length are nearest to the truth under {name}.",
             of=scenario,
@@ -474,14 +460,15 @@ if bias_surveys:
         for scenario, own in errors.summary.set_index("method").groupby("scenario", sort=False)
     }
     paper.say(
-        "{findings} @tbl-bias gives every method, and @fig-bias the lengths at which the bias lies.",
+        "@tbl-bias gives each method's errors against the truth. {findings} {lengths}",
+        lengths=simulation.worst_lengths(errors.at_length, main, labels),
         findings=join(biases.values()),
     )
     tables.bias(paper, errors.summary, labels, bias_surveys)
     scenarios = errors.at_length.groupby("scenario", sort=False)
     paper.figure(
         "fig-bias",
-        Figures(labels, shown, errors.class_cm, None).curves(
+        Figures(in_figures, shown, errors.class_cm, None).curves(
             [Curve(scenario.capitalize(), own, "bias", leading) for scenario, own in scenarios], "length_cm", "Bias"
         ),
         "The bias of each proportion at length, in simulated surveys.",
@@ -489,9 +476,7 @@ if bias_surveys:
     )
     off_cm = errors.summary.set_index(["method", "scenario"]).mean_cm_bias
     trade = md(
-        "In simulated surveys where density is unrelated to length, the bias in mean length is {neutral_cm:+.2f} cm under "
-        "{name} and {neutral_current_cm:+.2f} cm under the current method. Where small fish are the more numerous, it is "
-        "{dependent_cm:+.2f} cm and {dependent_current_cm:+.2f} cm.",
+        "The simulations give the size of these biases. Where density is unrelated to length, the bias in mean length is {neutral_cm:+.2f} cm under {name} and {neutral_current_cm:+.2f} cm under the current method. Where small fish are the more numerous, it is {dependent_cm:+.2f} cm and {dependent_current_cm:+.2f} cm.",
         name=findings.named(labels, [main]),
         neutral_cm=off_cm[main, "neutral"],
         neutral_current_cm=off_cm["current", "neutral"],
@@ -517,7 +502,6 @@ if bias_surveys:
 # strength and of the age key, and they are low by a factor of about $\sqrt{(n-1)/n}$ in a stratum of $n$ trawls.
 
 # %%
-paper.say("@tbl-conclusions sets what @demoor found for South African sardine against these data.")
 below = partial(findings.is_below, ranked)
 nights = ["equal-night", f"{main}-night"]
 paper.conclusions(
@@ -529,7 +513,8 @@ paper.conclusions(
         "Night trawls alone are less precise at length.": below("length_sd", main, nights),
         "Down-weighting is nearer to the assessment than acoustic weights.": below("distance", main, ["alternative"]),
         "Night trawls alone are further from the assessment.": below("distance", main, nights),
-    }
+    },
+    shown=False,
 )
 
 # %% [markdown]
@@ -537,6 +522,27 @@ paper.conclusions(
 #
 # `{python} findings.recommendation(evidence, labels)`
 #
+# # Precision, cruise by cruise {#sec-by-cruise .appendix}
+#
+# The averages of @sec-lengths hide differences among the cruises. @fig-length-sd-years gives each cruise's standard
+# deviations and medians, and @fig-sd-alternative and @fig-sd-equal the lengths at which down-weighting gains, which are
+# those where the bars fall below zero.
+
+# %%
+paper.figure(
+    "fig-length-sd-years",
+    {
+        "Standard deviations.": draw.by_cruise(results.lengths, "sd", ["alternative", main], "length_cm", "SD"),
+        "Medians.": draw.by_cruise(results.lengths, "median", ["alternative", main], "length_cm", "Proportion"),
+    },
+    "The bootstrap's proportions at length, by cruise.",
+    data=results.lengths[results.lengths.method.isin(leading)],
+)
+for other, each in at_each_length.items():
+    caption = f"The SD with a cut-off of {main_cutoff} less that of the {words[other]} method, at each length."
+    paper.figure(f"fig-sd-{other}", draw.differences(each), caption, data=each)
+
+# %% [markdown]
 # # The current method {#sec-current .appendix}
 #
 # Each acoustic interval $i$ is assigned to one trawl. With $d_{sji}$ its length in nautical miles and $\rho_{sji}$ its
@@ -574,7 +580,7 @@ paper.conclusions(
 # $$p_a = \frac{1}{\sum_l N_l} \sum_l N_l \frac{n_{la}}{\sum_{a'} n_{la'}}.$$ {#eq-ages}
 #
 # A class with no otoliths takes the youngest age if it lies below every aged fish, the oldest if it lies above, and
-# otherwise the mean of the nearest aged class on each side, unless a rule is given for it.
+# otherwise the mean of the nearest aged class on each side`{python} ", except where the authors have given its ages" * bool(age_rules)`.
 
 # %%
 if aged:
@@ -587,8 +593,8 @@ if aged:
 #
 # In each replicate, a stratum of $n$ trawls is given $n$ drawn from them with replacement. A trawl brings its lengths,
 # its sample weight, its acoustic weight and its time of day. The stratum's biomass and the age key stay as they are, and
-# @eq-total, @eq-weighted and @eq-ages are worked through again for every method. The draws of a stratum depend only on the
-# seed, `{python} str(seed)`, and on the names of its cruise and its trawls, so a new cruise leaves the others unchanged.
+# @eq-total, @eq-weighted and @eq-ages are worked through again for every method. Each stratum of each cruise has its own
+# stream of random numbers, so adding a cruise leaves the results of the others unchanged.
 
 # %% [markdown] when="route == 'backscatter'"
 # # From backscatter to biomass {#sec-backscatter .appendix}

@@ -53,6 +53,7 @@ import analysis
 from analysis import Paper
 from analysis.exhibits.cruise_report import (
     Report,
+    discussion,
     findings,
     haul_text,
     numbers,
@@ -101,23 +102,28 @@ paper.values(
     **{"len_codes": len(codes), "len_survey.hauls": len(survey.hauls), "len_survey.cruises": len(survey.cruises)}
 )
 has_lengths, has_ages = len(counted.at_length) > 0, len(counted.at_age) > 0
+several, doubted = len(survey.cruises) > 1, any(doubt.serious for doubt in data.doubts)
 
 # %% [markdown] tags=["abstract"]
-# This paper estimates abundance from `{python} "the latest cruise of a stratified trawl survey, and sets it against the cruises before it" if len(survey.cruises) > 1 else "one cruise of a stratified trawl survey"`.
-# `{python} verdicts.headline(report.standings, per, report.when)` `{python} findings.lost_cruises(paper, survey, hauls)`
+# This paper estimates abundance from `{python} "the latest cruise" if several else "one cruise"` of a
+# `{python} "simulated " * data.mapping.simulated + "stratified trawl survey"``{python} ", and sets it against the cruises before it" * (len(report.series) > 1)`.
+# `{python} verdicts.headline(report.standings, per, report.when, doubted_data=doubted)` `{python} findings.lost_cruises(paper, survey, hauls)`
 
 # %% [markdown]
 # # Introduction {#sec-introduction}
 #
-# A trawl survey that is repeated with the same design gives a measure of abundance that does not depend on where the
-# fishery chooses to fish. It is often the main evidence that an assessment has of whether a stock is rising or falling,
-# and its lengths and ages give the first sight of new year classes. The estimates are indices: they count the fish that
-# the trawl catches, and not all that are there. This report gives the results first, then the survey and the methods, and
-# ends by saying how far the latest estimates can be relied on.
+# Advice on catch limits needs a measure of abundance that does not depend on where the fishery chooses to fish, and a
+# trawl survey that is repeated with the same design supplies one. It is often the main evidence that an assessment has of
+# whether a stock is rising or falling, so an estimate that is wrong, or is trusted too far, passes into the advice.
+# `{python} "Its lengths also give the first sight of new year classes." * has_lengths` The estimates are indices: they
+# count the fish that the trawl catches, and not all that are there.
+#
+# This report gives the estimates for `{python} list(report.present.values()) if len(codes) <= 3 else "the main species"`,
+# then describes the survey and the methods, and ends by saying how far the estimates can be relied on.
 #
 # # Results {#sec-results}
 #
-# ## The latest cruise {#sec-latest}
+# ## The estimates {#sec-latest .together}
 
 # %%
 overview.latest_estimates(report)
@@ -137,18 +143,26 @@ overview.stations(report, hauls)
 # %% [markdown]
 # # Methods {#sec-methods}
 #
-# ## Biomass {#sec-biomass}
+# ## Abundance by weight {#sec-biomass}
 
 # %%
 if per == "area":
-    haul_text.swept_area_method(paper, conventions)
+    haul_text.swept_area_method(paper, conventions, survey)
 else:
-    haul_text.index_method(paper, per, conventions)
+    haul_text.index_method(paper, per, conventions, survey)
 if weighed.relations:
     haul_text.weights_from_lengths(paper, weighed.relations)
 
-# %% [markdown] when="'stratum' not in hauls or hauls.stratum.isna().any()"
-# A haul that names no stratum is placed by the strata's limits, of which the `{python} stratum_edge` is inclusive.
+# %% [markdown] when="'stratum' not in hauls or (hauls.stratum.isna().any() and 'min_depth_m' in data['strata'])"
+# A haul that names no stratum is placed by the strata's limits of depth or latitude. One that lies on a boundary goes to
+# the stratum of which that is the `{python} stratum_edge` limit.
+
+# %% [markdown] when="len(weighed.changes)"
+# ## Comparing cruises {#sec-comparing}
+#
+# Each cruise is compared with the last one before it of the same season and area. The two are taken to be independent,
+# and their difference is tested by a two-sided $z$-test: it is called significant, at the 5% level, if it exceeds 1.96 times
+# the square root of the sum of their squared standard errors. No allowance is made for testing several species.
 
 # %%
 if has_lengths:
@@ -159,11 +173,14 @@ if has_lengths:
 
 # %% [markdown]
 # # Discussion {#sec-discussion}
-#
+
+# %%
+discussion.evidence(report)
+
+# %% [markdown]
 # The standard errors describe only the scatter among hauls within strata. They leave out changes in the gear's
 # efficiency and in the share of the stock that is on the trawlable bottom of the survey's area, so two cruises can
-# differ by more than their errors suggest with no change in the stock. A single estimate should therefore not be read as
-# a trend.
+# differ by more than their errors suggest with no change in the stock.
 
 # %%
 findings.cautions(paper, biomass, estimate.by_stratum, survey, shown)
@@ -171,25 +188,31 @@ findings.cautions(paper, biomass, estimate.by_stratum, survey, shown)
 # %% [markdown]
 # # Recommendation {#sec-recommendation}
 #
-# `{python} verdicts.recommendation(report.standings, report.when, doubted_data=any(doubt.serious for doubt in data.doubts))`
-#
-# # Numbers, lengths and ages {#sec-numbers .appendix}
+# `{python} verdicts.recommendation(report.standings, report.when, doubted_data=doubted)`
 
 # %%
-numbers.totals(paper, counted.estimate, survey, shown)
+tables.history_table(paper, biomass, survey, report.present)
+
+# %% [markdown]
+# # Numbers of fish {#sec-numbers .appendix}
+
+# %%
+numbers.totals(paper, counted.estimate, survey, {code: shown[code] for code in shown if code in report.present})
 numbers.at_length(paper, counted.estimate, survey, shown)
 numbers.at_age(paper, counted.estimate, survey, shown)
 
 # %% [markdown]
-# # Estimates by stratum {#sec-strata .appendix}
+# # Strata and hauls {#sec-strata .appendix}
+#
+# ## Estimates by stratum {#sec-by-stratum}
 #
 # The estimates are the sums over the strata of @tbl-strata, and their variances the sums of those strata's variances.
 
 # %%
-tables.stratum_table(paper, estimate.by_stratum, survey, shown)
+tables.stratum_table(paper, estimate.by_stratum, survey, report.present)
 
 # %% [markdown]
-# # What was left out {#sec-left-out .appendix}
+# ## What was left out {#sec-left-out}
 
 # %%
 haul_text.hauls_left_out(paper, survey.left_out)

@@ -8,6 +8,9 @@ document:
   authors: [The fishpapers project]
   date: December 2026
 text: text.qmd
+claims:
+  - text: The gap that remains once position and length are allowed for is a true detection, for both of its intervals in @tbl-gap hold the 0.5 that was simulated.
+    test: "{lower.gap.south.both} < 1.649 < {upper.gap.south.both} and {lower.gap.west.both} < 1.649 < {upper.gap.west.both}"  # e^0.5
 parameters:
   species: [paradoxus, capensis]
   # The source's Table 3, as printed. They are for the share of paradoxus, in the default size classes.

@@ -83,7 +83,7 @@ observer_hauls = int((records.hauls.source == "observer").sum())
 # %% [markdown] tags=["abstract"]
 # Where two species are landed under one name, an assessment of either needs a formula to divide the catch. We ask how
 # well depth and size class predict the share of `{python} first` in its mixture with `{python} second`, using
-# `{python} fitted_hauls:survey haul|survey hauls`. `{python} findings.headline(found, words)`
+# `{python} fitted_hauls:,d` `{python} "simulated " * data.mapping.simulated + "survey hauls"`. `{python} findings.headline(found, words)`
 
 # %% [markdown]
 # # Introduction {#sec-introduction}
@@ -117,6 +117,9 @@ observer_hauls = int((records.hauls.source == "observer").sum())
 # Observers on commercial vessels sampled `{python} observer_hauls:haul|hauls` (@tbl-observer-samples), which have no part
 # in the fit and serve to test it.
 
+# %% [markdown] when="'logbooks' in data"
+# The commercial logbooks give the catch of both species together, by year, depth and size class.
+
 # %% [markdown] when="numbers == 'measured'"
 # The numbers are those of the fish measured. They describe the catch only if both species were sub-sampled at the same
 # rate.
@@ -127,8 +130,8 @@ observer_hauls = int((records.hauls.source == "observer").sum())
 
 # %%
 tables.describe(paper, records, pair, words)
-paper.say(findings.samples(records, words))
 figures.share_map(paper, records, placed, words)
+paper.say(findings.samples(records, words))
 figures.depth_figures(paper, records, words, depth_bin_m)
 
 # %% [markdown]
@@ -169,8 +172,8 @@ figures.depth_figures(paper, records, words, depth_bin_m)
 # `{python} holdout_repeats:such halving|such halvings`. The candidates have depth alone; depth with an effect for each
 # year, each degree of position or each size class; depth and size class with year or with position; and a slope in depth
 # for each size class. We count a term as useful if it removes over `{python} md("{worthwhile:.0%}", worthwhile=findings.WORTHWHILE)` of
-# the variance that is left without it. A candidate whose factor does not
-# vary is left out. A level that the fitted half lacks gets the mean effect of the levels that have both species.
+# the variance that is left without it. A year or a degree that the
+# fitted half lacks is given the mean effect of the others that have both species.
 # `{python} findings.describe_axes(records, words)`
 
 # %% [markdown] when="'logbooks' in data"
@@ -180,12 +183,14 @@ figures.depth_figures(paper, records, words, depth_bin_m)
 #
 # $$W^* = \sum_j P_j\, W_j,$$ {#eq-logbooks}
 #
-# and the rest is `{python} second`. Its interval carries $V$ through the logit of $W^* / \sum_j W_j$, to first order.
+# and the rest is `{python} second`. Its interval follows from $V$ by the delta method, applied to the logit of
+# $W^* / \sum_j W_j$.
 
 # %% [markdown] when="len(gaps)"
 # ## Comparing observers with the survey {#sec-comparison}
 #
-# We take both sources' hauls shallower than `{python} f"{shallow_m:g}"` m, over the depths that both sampled, and count
+# Two sources can differ only where the species mix, which is seldom in the deepest water. We therefore take both
+# sources' hauls shallower than `{python} f"{shallow_m:g}"` m, over the depths that both sampled, and count
 # the fish at each length $l$. Let $o$ be one in an observer's haul and zero otherwise, $\theta$ an effect for each degree of
 # position, and $\kappa_s$ a slope in length within each size class. Then
 #
@@ -214,27 +219,20 @@ tables.report_selection(paper, selection, words)
 tables.report_fit(paper, splits, words)
 findings.describe_given(paper, given)
 tables.report_depths(paper, records, splits, given, words)
-figures.fit_figures(paper, records, splits, words)
+figures.curve_figures(paper, records, splits, words)
 
 # %% [markdown]
 # ## The commercial catch {#sec-catch}
 
 # %%
 logbooks.report(paper, records, splits, given, pair, words)
-grades.report(paper, records, size_classes, words)
+graded = grades.report(paper, records, size_classes, words)
 
-# %% [markdown]
-# ## The samples by depth and position {#sec-samples}
-
-# %%
-observers.bin_figures(paper, records, words, depth_bin_m)
-observers.positions(paper, records, words, shallow_m)
-
-# %% [markdown]
+# %% [markdown] when="len(gaps)"
 # ## Observers against the survey {#sec-observers}
 
 # %%
-observers.report_gaps(paper, gaps, records, words)
+_ = observers.report_gaps(paper, gaps, records, words)
 
 # %% [markdown]
 # # Discussion {#sec-discussion}
@@ -243,28 +241,39 @@ observers.report_gaps(paper, gaps, records, words)
 #
 # The formula gives a share of numbers. Applied to a catch in weight, it assumes that the two species weigh the same
 # within a size class. It also assumes that the fleet grades its fish by these size classes, and that the mixture at a
-# depth is the same in the fleet's places and seasons as in the survey's. The intervals cover the error of the
-# coefficients and none of these assumptions.
+# depth is the same in the fleet's places and seasons as in the survey's, and in the fish measured as in the catch. The intervals cover the error of the
+# coefficients and none of these assumptions. `{python} grades.risk(graded, words)`
 
 # %% [markdown] when="len(gaps)"
-# The comparison of sources is not an experiment. A whole degree is a coarse measure of place, so a gap that remains may
+# `{python} findings.cost_of_gap(found, data.get("logbooks"), shallow_m, words)`
+# The comparison of sources is, however, no experiment. A whole degree is a coarse measure of place, so a gap that remains may
 # still come from where the fleet fishes within one. It may also come from the year, the season or the gear, or from
 # observers who mistake one species for the other; these data do not separate those causes.
 
-# %% [markdown]
-# @tbl-conclusions sets what @olrac-split found for Cape hake against these data.
-
 # %%
-paper.conclusions(findings.conclusions(selection) | observers.conclusions(paper, gaps))
+paper.conclusions(findings.conclusions(selection) | observers.conclusions(paper, gaps), shown=False)
 
 # %% [markdown]
 # # Recommendation {#sec-recommendation}
 #
-# `{python} findings.recommendation(found, words)`
+# `{python} findings.recommendation(found, words)` `{python} grades.advice(graded)`
 #
+# # Checks of the fit {#sec-checks .appendix .together}
+
+# %%
+figures.check_figures(paper, records, splits, words)
+
+# %% [markdown]
+# # The samples by depth and position {#sec-samples .appendix .together}
+
+# %%
+observers.bin_figures(paper, records, words, depth_bin_m)
+observers.positions(paper, records, words, shallow_m)
+
+# %% [markdown]
 # # What was left out {#sec-left-out .appendix}
 #
-# A haul can be used only if it has a depth and, where the survey has several coasts, a coast.
+# A haul can be used only if its depth`{python} " and coast are" if len(words.coasts) > 1 else " is"` known.
 
 # %%
 if validity:

@@ -115,11 +115,6 @@ few = choices.choose_cruises(data, study, drawn, cruises_shown)
 strata = draw.main_strata(study.strata, strata_shown)
 figures = guide.Figures(paper, {code: names[code] for code in drawn})
 
-# %% [markdown] tags=["abstract"]
-# A survey's length distribution is an average over hauls, and depends on the weight that each haul is given. We ask
-# whether that choice matters to what an assessment is told, and use a bootstrap to tell the differences between weightings
-# from sampling noise. `{python} findings.headline(study, settings)` `{python} findings.advice(study, discussed)`
-
 # %% [markdown]
 # # Introduction {#sec-introduction}
 #
@@ -242,7 +237,7 @@ diet = stomachs.analyse(paper, samples, settings, codes, prey, diet_class_cm, by
 #
 # $$-\ln L = -\sum_k \left[ h_k \ln \hat p_k + (n_k - h_k) \ln (1 - \hat p_k) \right],$$ {#eq-likelihood}
 #
-# summed also over cruises. Plain totals give each stomach the same weight, wherever it was taken. *Approach A* weights
+# summed also over cruises. Plain totals take no account of the stratum in which a stomach was taken. *Approach A* weights
 # it by the number of predators in its stratum (@eq-from-counts), and *approach B* by the number of its own length
 # there, with $p_{dl}$ from @eq-dense:
 #
@@ -257,7 +252,7 @@ diet = stomachs.analyse(paper, samples, settings, codes, prey, diet_class_cm, by
 
 # %% [markdown] when="diet.found and weight_stomachs_by_haul"
 # Within a stratum, each stomach is also weighted by its haul's $\alpha_t \beta_t$: $h_{dk}$ is $n_{dk}$ times the
-# weighted share. This applies to both approaches, and to the share that is called unweighted.
+# weighted share. This applies to both approaches, and to the share that is not weighted by stratum.
 
 # %% [markdown]
 # ## Sampling error {#sec-error}
@@ -293,22 +288,6 @@ free_scales = "The vertical scales differ."
 
 # %%
 figures.by_species(
-    "fig-cap",
-    "Length distributions by stratum under each cap, without density weighting",
-    lambda own: draw.caps(own, "stratum"),
-    compared[~compared.by_density],
-    free_scales,
-    ["eq-cap", "eq-plain"],
-)
-figures.by_species(
-    "fig-cap-density",
-    "Length distributions by stratum under each cap, with density weighting",
-    lambda own: draw.caps(own, "stratum"),
-    compared[compared.by_density],
-    free_scales,
-    ["eq-cap", "eq-dense"],
-)
-figures.by_species(
     "fig-cap-pooled",
     "Length distributions of the strata combined under each cap, without and with density weighting",
     lambda own: draw.caps(own, "weighting"),
@@ -321,20 +300,12 @@ figures.by_species(
 # ## Density weighting {#sec-density}
 #
 # Weighting by density opens a gap of `{python} md("{density_gap:.3f}", density_gap=study.samples.density_gap.mean())` on average
-# between the cumulative distributions of the strata combined (@fig-density-pooled, @tbl-cases). @fig-density shows in
-# which strata it arises.
+# between the cumulative distributions of the strata combined (@fig-density-pooled, @tbl-cases). Single strata
+# are examined in @sec-by-stratum.
 
 # %%
 paper.say(findings.density_findings(study, discussed))
 tables.case_table(paper, study, names)
-figures.by_species(
-    "fig-density",
-    "Length distributions by stratum, without and with density weighting",
-    draw.density,
-    by_stratum[by_stratum.cap == cap],
-    free_scales,
-    ["eq-plain", "eq-dense"],
-)
 figures.by_species(
     "fig-density-pooled",
     "Length distributions of the strata combined in every cruise, without and with density weighting",
@@ -392,14 +363,14 @@ specimens.biological_samples(paper, study, figures, strata, few, all_depths)
 # %%
 complete = study.summaries.groupby("case", sort=False).size() == len(study.samples)
 by_case = {name: survey_lengths(study.by_sex, series, name) for name in CASES if complete.get(name)}
-if refits.report(paper, by_case, assessment, assessment_structure, assessment_jitters, seed):
+if refitted := refits.report(paper, by_case, assessment, assessment_structure, assessment_jitters, seed):
     figures.listed[refits.LABEL] = md(refits.SUBJECT)
 
 # %% [markdown]
 # ## Diet {#sec-diet}
 
 # %%
-stomachs.report(paper, diet, figures, names, series, diet_approach)
+_ = stomachs.report(paper, diet, figures, names, series, diet_approach)
 
 # %% [markdown]
 # # Discussion {#sec-discussion}
@@ -413,28 +384,58 @@ paper.say(findings.discussion(study, discussed))
 # estimate is of the population, but may rest on a few large catches. Even Sen2 leans towards large catches when $X$ is
 # above one, because a haul with few fish is then marked down twice, by $\alpha_t$ and by $\beta_t$. The bootstrap shows
 # the variance and none of this bias, and its intervals tend to be narrow when a few hauls hold most of the fish.
+#
+# `{python} refits.effect(refitted, weighed=True)`
 
 # %% [markdown] when="diet.found"
 # Both approaches to the stomachs multiply a stratum's count of stomachs by its abundance, so a stratum that was sampled
 # heavily still weighs more than its abundance alone would warrant. They also keep the sample size, although unequal
 # weights and stomachs that share a haul both make the data less informative than @eq-likelihood assumes.
 
-# %% [markdown]
-# @tbl-conclusions sets what @rossgillespie-lengths found for Cape hake against these data.
-
 # %%
-paper.conclusions(findings.conclusions(paper, study, survey, settings) | stomachs.conclusions(paper, diet))
+paper.conclusions(findings.conclusions(paper, study, survey, settings) | stomachs.conclusions(paper, diet), shown=False)
 
 # %% [markdown]
 # # Recommendation {#sec-recommendation}
 #
 # `{python} findings.recommendation(study, settings, discussed)` `{python} stomachs.recommendation(diet, names)`
 #
-# # Symbols and figures {#sec-guide .appendix}
+# # Single strata {#sec-by-stratum .appendix}
+#
+# `{python} findings.in_strata(by_stratum, settings, figures.names)`
+
+# %%
+figures.by_species(
+    "fig-cap",
+    "Length distributions by stratum under each cap, without density weighting",
+    lambda own: draw.caps(own, "stratum"),
+    compared[~compared.by_density],
+    free_scales,
+    ["eq-cap", "eq-plain"],
+)
+figures.by_species(
+    "fig-cap-density",
+    "Length distributions by stratum under each cap, with density weighting",
+    lambda own: draw.caps(own, "stratum"),
+    compared[compared.by_density],
+    free_scales,
+    ["eq-cap", "eq-dense"],
+)
+figures.by_species(
+    "fig-density",
+    "Length distributions by stratum, without and with density weighting",
+    draw.density,
+    by_stratum[by_stratum.cap == cap],
+    free_scales,
+    ["eq-plain", "eq-dense"],
+)
+
+# %% [markdown]
+# # Symbols {#sec-guide .appendix}
 
 # %%
 tables.symbol_table(paper, sexed=len(sexed) > 0, stomachs=bool(diet.found))
-figures.table()
+figures.table(shown=False)
 
 # %% [markdown]
 # # Departures from the source {#sec-departures .appendix}
@@ -455,3 +456,9 @@ haul_text.hauls_left_out(paper, survey.left_out)
 
 # %%
 paper.data_appendix()
+
+# %% [markdown] tags=["abstract"]
+# A survey's length distribution is an average over hauls, and depends on the weight that each haul is given. We ask, of a
+# `{python} "simulated " * data.mapping.simulated + "trawl survey"`, whether that choice matters to what an assessment is
+# told. `{python} findings.headline(study, settings)` `{python} refits.effect(refitted)` `{python} stomachs.headline(diet)`
+# `{python} findings.advice(study, discussed)`

@@ -9,6 +9,8 @@ document:
   date: December 2026
 text: text.qmd
 bibliography: background.bib
+exhibits:
+  tbl-stations: {caption: "Valid hauls by vessel, cruise and depth stratum (in metres), as printed in the source."}
 claims:
   - text: The choice changes no calibrated index by as much as 5%.
     test: "{prior_change} < 0.05"

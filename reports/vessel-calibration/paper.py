@@ -105,7 +105,7 @@ kt = readable(indices.biomass_kt.max())
 # @sec-swept-area describes the swept-area method by which such indices are made.
 
 # %% [markdown]
-# The calibration is fitted to `{python} fitted_years` (@tbl-indices, @fig-series). `{python} findings.series(found, names)`
+# The calibration is fitted to the years `{python} fitted_years` (@tbl-indices, @fig-series). `{python} findings.series(found, names)`
 
 # %%
 as_printed = ", as printed in the source" if data.mapping.printed else ""
@@ -283,7 +283,7 @@ paper.table(
 paper.figure(
     "fig-calibrated",
     figures.series(indices, comparison, names, calibrated),
-    "The series of @fig-series, with the calibrated index of @tbl-calibrated as a short line, drawn without its error.",
+    "The series of @fig-series, with the calibrated index of @tbl-calibrated as a short line, and its usual 95% interval as a bar at the end of that line.",
     data=pd.concat([indices, tables.as_indices(calibrated, roles)], ignore_index=True),
     equations=["eq-calibrated"],
 )
@@ -326,7 +326,8 @@ change = (
 paper.say(
     "The indices depend on the width of the net, which is seldom known well. {change} multiplies every index of {source} by {width_factor:.3f}. Refitting moves $r$ by the logarithm of that "
     "factor, {width_shift:.3f}, and the two cancel in @eq-calibrated (@tbl-width). A width that is wrong by the same "
-    "factor in every year therefore does no harm. One that changed between years would.",
+    "factor in every year therefore does no harm. One that changed between years would. {verdict}",
+    verdict=findings.width_effect(comparison, rescaled, names),
     change=change,
     source=source,
     width_factor=factor,
@@ -368,7 +369,7 @@ if two_gears and other_priors:
         ),
     )
     tidy, wide, columns = tables.prior_table({"Main prior": comparison, "Alternative prior": other}, names, symbols)
-    caption = "Parameters, and calibrated indices in thousands of tonnes, under each prior."
+    caption = "Parameters, and calibrated indices in thousands of tonnes, under each prior. The CVs and intervals are the usual ones, without the process variance."
     paper.table("tbl-prior", wide, caption, columns, by="name", data=tidy, equations=["eq-likelihood"])
 
 # %% [markdown]
@@ -382,13 +383,13 @@ if two_gears and other_priors:
 
 # %%
 if paper.follows_source:
-    paper.say("@tbl-conclusions sets two assumptions of @fairweather against these results.")
     agreement = " and ".join(f"abs({{r.{code}}}) < 1.96 * {{r_se.{code}}}" for code in fits)
     paper.conclusions(
         {
             "The two vessels give much the same biomass: no ratio differs significantly from one.": agreement,
             "The choice of mouth width does not affect the calibrated index.": "{width_change} < 1e-6",
-        }
+        },
+        shown=False,
     )
 
 # %% [markdown]

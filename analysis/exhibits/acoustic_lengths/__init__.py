@@ -1,6 +1,6 @@
 """All that the notebook of `acoustic-lengths` takes from its exhibits."""
 
-from analysis.exhibits.acoustic_lengths import findings, tables
+from analysis.exhibits.acoustic_lengths import findings, simulation, tables
 from analysis.exhibits.acoustic_lengths.figures import Curve, Figures, sample_sizes
 from analysis.simulate.sardine.bias import SCENARIOS, study
 from analysis.survey.acoustic import comparison
@@ -16,6 +16,7 @@ __all__ = [
     "comparison",
     "findings",
     "sample_sizes",
+    "simulation",
     "study",
     "tables",
 ]

@@ -185,9 +185,12 @@ def headline(evidence: Evidence, labels: Labels) -> Markdown:
         )
     elif evidence.more_precise:
         advice = md(
-            "But {signs}, which {are} of bias. We recommend keeping the current method until that is explained.",
-            signs=_signs_of_bias(evidence),
-            are="are signs" if evidence.systematic and evidence.further else "is a sign",
+            "But {signs}. {verdict}, and we recommend keeping the current method until the relation between length "
+            "and density has been examined.",
+            signs=join(_signs_of_bias(evidence), ", and "),
+            verdict="That points to a bias in the flatter weights"
+            if evidence.further
+            else "One of the two weightings is therefore biased",
         )
     else:
         advice = md("That gives no reason for a change, and we recommend keeping the current method.")
@@ -211,12 +214,12 @@ def recommendation(evidence: Evidence, labels: Labels) -> Markdown:
             name=name,
         )
     return md(
-        "We recommend keeping the current method for now. Although {name} is the more precise, {signs}, and a bias "
-        "that is the same every year does an assessment more harm than scatter. We recommend too that the biomass "
-        "recomputed under both weightings (@tbl-biomass) be carried into the assessment as a test of sensitivity, "
-        "before any change is made to the series.",
+        "We recommend keeping the current method for now. Although {name} is the more precise, {signs}. Which "
+        "weighting is the less biased depends on whether the length of the fish is related to their density. That "
+        "should be tested in the trawls, and the flatter weights adopted if there is no such relation. Meanwhile "
+        "the assessment should be run with the biomass under both weightings, as a test of sensitivity.",
         name=name,
-        signs=_signs_of_bias(evidence),
+        signs=join(_signs_of_bias(evidence), ", and "),
     )
 
 
@@ -229,6 +232,7 @@ def mean_difference(table: pd.DataFrame, by: str, method: str) -> float:
 def lengths(results: Results, evidence: Evidence, labels: Labels) -> Markdown:
     shift = mean_difference(results.lengths, "length_cm", evidence.method)
     sd = results.lengths.pivot_table("sd", "cruise", "method", "sum")
+    at_length = results.lengths.pivot_table("sd", "length_cm", "method", "sum")
     return join(
         [
             md(
@@ -240,8 +244,9 @@ def lengths(results: Results, evidence: Evidence, labels: Labels) -> Markdown:
             ),
             _gain(evidence, labels),
             md(
-                "@fig-length-sd shows at which lengths they differ, and @fig-length-sd-years that the sum of the "
-                "standard deviations is the lower in {how_many}.",
+                "The difference is greatest at {widest_gap_cm:g} cm (@fig-length-sd), and their sum is the lower in "
+                "{how_many} (@fig-length-sd-years).",
+                widest_gap_cm=(at_length[evidence.method] - at_length[BASELINE]).abs().idxmax(),
                 how_many=in_words(int((sd[evidence.method] < sd[BASELINE] - 1e-12).sum()), len(sd), "cruises"),
             ),
         ]
@@ -252,10 +257,11 @@ def ages(results: Results, ranked: pd.DataFrame, evidence: Evidence, labels: Lab
     shift, sd = mean_difference(results.ages, "age", evidence.method), ranked.set_index("method").age_sd
     text = "The mean age under {name} is {age_shift:.2f} years {side} that under the current method (@fig-ages)."
     text += (
-        " The summed standard deviation at age is {own_age_sd:.3f} against {current_age_sd:.3f} (@fig-age-sd), so its "
-        "bands in @fig-age-bands are {width}." * bool(sd[BASELINE] > 0)
+        " The summed standard deviation at age is {own_age_sd:.3f} against {current_age_sd:.3f} (@fig-age-bands, "
+        "@fig-age-sd), so the "
+        "ages are {width}." * bool(sd[BASELINE] > 0)
     )
-    width = "the narrower" if sd[evidence.method] < sd[BASELINE] else "no narrower"
+    width = "the more precise" if sd[evidence.method] < sd[BASELINE] else "no more precise"
     return md(
         text,
         name=named(labels, [evidence.method]),
@@ -267,20 +273,38 @@ def ages(results: Results, ranked: pd.DataFrame, evidence: Evidence, labels: Lab
     )
 
 
-def against_assessment(ranked: pd.DataFrame, evidence: Evidence, labels: Labels) -> Markdown:
+def night(ranked: pd.DataFrame, method: str) -> Markdown:
+    """What is lost, or gained, by using night trawls alone."""
+    sd = ranked.set_index("method").length_sd
+    if f"{method}-night" not in sd or not sd[method] > 0:
+        return md("")
+    ratio = sd[f"{method}-night"] / sd[method]
+    text = "Using night trawls alone {moves} the summed SD of down-weighting by {night_change:.0%}."
+    return md(text, moves="raises" if ratio > 1 else "lowers", night_change=abs(ratio - 1))
+
+
+def against_assessment(ranked: pd.DataFrame, distances: pd.DataFrame, evidence: Evidence, labels: Labels) -> Markdown:
+    by_cruise = distances.pivot(index="cruise", columns="method", values="distance")
     nearest = ranked[ranked.distance_rank == 1]
     text = (
-        "The survey's ages are nearest to the assessment's under {nearest}, at a distance of {least_distance:3r} "
+        "Over all cruises, the survey's ages are nearest to the assessment's under {nearest}, at a distance of "
+        "{least_distance:3r} "
         "(@tbl-model-distance, @fig-model-ages)."
     )
     if np.isfinite(evidence.distance_ratio):
-        text += " Under {name} the distance is {distance_ratio:.1f} times that of the current method."
+        text += (
+            " Under {name} the distance is {distance_ratio:.1f} times that of the current method, and it is the "
+            "smaller in {nearer}."
+        )
     return md(
         text,
-        nearest=named(labels, nearest.method),
+        nearest=named(
+            labels, [m for m in nearest.method if m != "alternative" or "current" not in set(nearest.method)]
+        ),
         least_distance=nearest.distance.iloc[0],
         name=named(labels, [evidence.method]),
         distance_ratio=evidence.distance_ratio,
+        nearer=in_words(int((by_cruise[evidence.method] < by_cruise[BASELINE]).sum()), len(by_cruise), "cruises"),
     )
 
 
@@ -288,16 +312,15 @@ def weighed(evidence: Evidence, labels: Labels) -> Markdown:
     """The evidence of these data, for the discussion."""
     signs = _signs_of_bias(evidence)
     if signs:
-        text = "The present data give reason to take that risk seriously for {name}: {signs}."
-        text += (
-            " The second comparison would be unfair if the assessment had itself been fitted to these surveys' ages "
-            "under the current weighting, and should be discounted only if it was." * evidence.further
-        )
-        return md(
-            text.replace("The second", "The second" if len(signs) > 1 else "That"),
-            name=named(labels, [evidence.method]),
-            signs=signs,
-        )
+        text = "In the present data {name} differs systematically from the current method: {signs}."
+        if evidence.systematic:
+            text += " A steady difference in biomass shows that one of the two is biased, but not which."
+        if evidence.further:
+            text += (
+                " The ages count against the flatter weights, provided that the assessment was not itself fitted to "
+                "ages from the current method."
+            )
+        return md(text, name=named(labels, [evidence.method]), signs=join(signs, ", and "))
     few = md(
         " With fewer than {fewest_cruises} cruises, however, a systematic difference could not have been seen.",
         fewest_cruises=FEWEST_CRUISES,

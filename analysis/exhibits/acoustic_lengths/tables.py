@@ -9,9 +9,9 @@ from analysis.display.maps import POSITION
 from analysis.display.tables import Column
 from analysis.exhibits.acoustic_lengths.figures import trawl_map
 from analysis.exhibits.acoustic_lengths.findings import Labels
-from analysis.markup import Text, join, md
+from analysis.markup import Text, join, md, number
 from analysis.survey.acoustic.comparison import with_totals
-from analysis.survey.acoustic.results import BASELINE, Results
+from analysis.survey.acoustic.results import Results
 
 # For each case: its name, and what is done about it.
 CASES = {
@@ -45,13 +45,14 @@ _RULES = {"youngest": "Youngest age", "neighbours": "Mean of neighbours", "oldes
 
 
 def surveys(paper: Paper, results: Results) -> None:
-    table = results.cruises.assign(millions=results.cruises.number / 1e6)
+    rounded = {"millions": results.cruises.number / 1e6, "biomass_t": results.cruises.biomass_t}
+    table = results.cruises.assign(**{key: [number(value, "3r") for value in own] for key, own in rounded.items()})
     counts = {"strata": "Strata", "trawls": "Trawls", "night_trawls": "Night trawls", "fish": "Fish measured"}
     columns = [Column("cruise", "Cruise"), *(Column(key, head, ",d") for key, head in counts.items())]
     columns += [
         Column("otoliths", "Otoliths read", ",d"),
-        Column("biomass_t", "Biomass (t)", readable(table.biomass_t.max())),
-        Column("millions", "Fish (millions)", readable(table.millions.max())),
+        Column("biomass_t", "Biomass (t)", align="right"),
+        Column("millions", "Fish (millions)", align="right"),
         Column("weight_b", md("$b$"), ".2f"),
     ]
     caption = "The cruises: their strata with fish, the samples used, and the acoustic estimates."
@@ -107,14 +108,17 @@ def sd_differences(paper: Paper, label: str, table: pd.DataFrame, caption: Text)
 
 def ranks(paper: Paper, table: pd.DataFrame, labels: Labels) -> None:
     measures = {"length_sd": ("SD at length", ".3f"), "age_sd": ("SD at age", ".3f")}
-    measures["distance"] = ("Distance from model", readable(table.distance.max()) if "distance" in table else "")
+    measures["distance"] = ("Distance from assessment", readable(table.distance.max()) if "distance" in table else "")
     columns = [Column("label", "Method")]
     for key, (group, spec) in measures.items():
         if key in table:
             columns += [Column(key, "Sum", spec, group=group), Column(f"{key}_rank", "Rank", "d", group=group)]
             for method, value in zip(table.method, table[key], strict=True):
                 paper.values(of=method, **{key: value})
-    caption = "The methods, the most precise at length first. SDs are summed over classes and averaged over cruises."
+    caption = (
+        "The methods, the most precise at length first. SDs are summed over classes and averaged over cruises, and "
+        "ranked before rounding."
+    )
     paper.table("tbl-ranking", table.assign(label=table.method.map(labels)), caption, columns, data=table)
 
 
@@ -155,7 +159,7 @@ def biomass(paper: Paper, results: Results, labels: Labels) -> None:
         shown,
         f"Survey biomass in {unit}, recomputed under each method by @eq-biomass.",
         [*columns, Column("change", "Mean change (%)", ".1f")],
-        note=f"A change is measured from the {BASELINE} method.",
+        note="A change is measured from the current method.",
         data=table,
         equations=["eq-biomass"],
     )
@@ -206,8 +210,9 @@ def open_cases(paper: Paper, cases: pd.DataFrame) -> None:
     paper.table(
         "tbl-cases",
         shown.assign(case=shown.case.map(lambda case: CASES[case][0]).mask(shown.case.duplicated(), "")),
-        "Cases that the equations leave open, and where they occurred.",
-        [Column("case", "Case"), Column("cruises", "Cruises", "d"), Column("times", "Times", "d")]
+        "Cases that the equations leave open, and where they occurred. A stratum or trawl is counted once in each "
+        "cruise.",
+        [Column("case", "Case"), Column("cruises", "Cruises", "d"), Column("times", "Strata or trawls", "d")]
         if "times" in shown
         else [Column("case", "Case"), Column("cruise", "Cruise"), Column("at", "Stratum and particulars")],
         data=cases,

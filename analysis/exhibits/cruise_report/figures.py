@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from analysis.display.panels import Panels, say_empty, thousands, whole_numbers
 from analysis.display.style import Look
-from analysis.exhibits.cruise_report.findings import weight_unit
+from analysis.exhibits.cruise_report.findings import index_scale, weight_unit
 from analysis.exhibits.cruise_report.tables import _cruise_order
 from analysis.markup import Markdown
 from analysis.survey.hauls import Per, Survey
@@ -27,10 +27,11 @@ def series(
     names: Mapping[str, Markdown],
     looks: Mapping[str, Look],
     per: Per = "area",
+    means: Mapping[str, float] | None = None,
 ) -> Panels:
     """Against the year, if each cruise has its own; else against the cruises' names; for one cruise, by species.
 
-    An estimate whose `covered` is below one, if there is that column, has an open marker.
+    An estimate whose `covered` is below one, if there is that column, has an open marker. `means` are drawn as lines.
     """
     label = f"{'Biomass' if per == 'area' else 'Index'} ({weight_unit(per)})"
     if len(cruises) == 1:
@@ -40,7 +41,7 @@ def series(
     columns = min(len(names), 2 if len(names) == 4 or (len(cruises) > 6 and len(names) < 5) else 3)
     scale, label = index_scale(biomass.groupby("species").biomass_t.max().median(), per)
     biomass = biomass.assign(biomass_t=biomass.biomass_t / scale, se_t=biomass.se_t / scale)
-    height_cm = min(4.6, 14 / max(-(-len(names) // columns), 3 + (len(names) > 6))) if len(names) <= 12 else None
+    height_cm = min(4.6, 13 / max(-(-len(names) // columns), 3 + (len(names) > 6))) if len(names) <= 12 else None
     panels = Panels(
         list(names.values()), x="Year" if by_year else "Cruise", y=label, columns=columns, height_cm=height_cm
     )
@@ -50,6 +51,8 @@ def series(
             say_empty(axes, "None weighed")
             continue
         axes.errorbar(own.cruise.map(place), own.biomass_t, own.se_t, lw=0.7, ms=2.2, **looks[species].points)
+        if means:
+            axes.axhline(means[species] / scale, color="0.6", lw=0.6, zorder=1)
         if "vessels" in cruises:
             mark_changes(axes, cruises.assign(place=cruises.cruise.map(place)))
         if "covered" in own and len(part := own[(own.covered < 1 - 1e-9) & own.biomass_t.notna()]):
@@ -62,7 +65,7 @@ def series(
             whole_numbers(axes.xaxis)
         else:
             step = 1 + len(place) // 20
-            axes.set_xticks(list(place.values())[::step], distinct(place)[::step], rotation=90)
+            axes.set_xticks(list(place.values())[::step], distinct(place)[::step], rotation=90 * (len(place) > 3))
     return panels
 
 
@@ -76,13 +79,6 @@ def distinct(names: Iterable[str]) -> list[str]:
     while words and all(len(name) > 1 and name[0] == words[0][0] for name in words):
         words = [name[1:] for name in words]
     return [" ".join(name) for name in words]
-
-
-def index_scale(largest: float, per: Per) -> tuple[float, str]:
-    """What to divide the estimates by, and the label of their axis."""
-    if per != "area":
-        return 1, f"Index ({weight_unit(per)})"
-    return (1000, "Biomass (thousand t)") if largest >= 10_000 else (1, "Biomass (t)")
 
 
 def mark_changes(axes: Axes, cruises: pd.DataFrame) -> None:

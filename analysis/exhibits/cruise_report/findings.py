@@ -23,6 +23,13 @@ def weight_unit(per: Per) -> str:
     return "t" if per == "area" else f"kg per {per}"
 
 
+def index_scale(largest: float, per: Per) -> tuple[float, str]:
+    """What to divide the estimates by, and the label of their axis."""
+    if per != "area":
+        return 1, f"Index ({weight_unit(per)})"
+    return (1000, "Biomass (thousand t)") if largest >= 10_000 else (1, "Biomass (t)")
+
+
 def lost_cruises(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> Markdown:
     """A sentence, and a warning, if a survey's cruise has no valid haul."""
     surveyed = hauls[hauls.source != "observer"] if "source" in hauls else hauls
@@ -99,7 +106,7 @@ def _change(row: Mapping, when: Callable[[str], str] = "cruise {}".format, *, br
         return md("It is not comparable with {c}, which sampled other strata or another area.", c=cruise)
     verdict = ""
     if pd.notna(row["clear"]):
-        verdict = f", {'more than' if row['clear'] else 'within'} what sampling error explains at the 5% level"
+        verdict = ", a significant difference" if row["clear"] else ", but the difference is not significant"
     level = md("That is the same as in {cruise}, to within 1%.", cruise=cruise)
     moved = md(
         "That is {change_size:.0%} {side} the level of {cruise}{verdict}.",
@@ -111,7 +118,7 @@ def _change(row: Mapping, when: Callable[[str], str] = "cruise {}".format, *, br
     )
     parts = [level if abs(change) < 0.005 else moved]
     if row["unfactored"] and brief:
-        parts.append(md("That comparison spans the change of vessel or gear."))
+        parts.append(md("That comparison spans an uncalibrated change of vessel or gear."))
     elif row["unfactored"]:
         caution = "The comparison spans {what}, which no factor covers, so it may not reflect the stock."
         parts.append(md(caution, what=row["unfactored"]))
@@ -135,7 +142,10 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
     latest, cells, remarks = survey.cruises.cruise.iloc[-1], survey.strata, []
     vague = biomass[(biomass.cruise == latest) & (biomass.cv > IMPRECISE_CV) & biomass.species.isin(list(names))]
     if len(vague):
-        template = "In cruise {cruise} the CV is above {imprecise_cv:g} for {who}, so only a large change would show."
+        template = (
+            "The CV is above {imprecise_cv:g} for {who}. We take that as the limit of a useful index, since beyond it "
+            "even a doubling of the stock could go undetected."
+        )
         remarks.append(md(template, cruise=latest, imprecise_cv=IMPRECISE_CV, who=[names[s] for s in vague.species]))
     shares = (
         cells.area_nmi2.where(cells.hauls == 0, 0).groupby(cells.cruise, sort=False).sum()
@@ -172,9 +182,15 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
         template = "The standard errors of cruise {c} lack {which}, where a single haul gives no variance."
         remarks.append(md(template, c=c, which=_strata(own)))
     recorded = biomass[biomass.recorded]
-    if unweighed := int((recorded.cruise.map(survey.cruises.set_index("cruise").hauls) - recorded.hauls).sum()):
-        template = "Biomass leaves out {unweighed:catch|catches} with a blank weight. That biases it downward, because"
-        remarks.append(md(f"{template} an empty haul always counts.", unweighed=unweighed))
+    blanks = recorded.cruise.map(survey.cruises.set_index("cruise").hauls) - recorded.hauls
+    if blanks.any():
+        remarks.append(unquoted(unweighed=blanks.sum()))
+    if short := int(blanks[recorded.species.isin(list(names))].sum()):
+        template = (
+            "The estimates shown leave out {unweighed_shown:catch|catches} with no recorded weight. That biases them "
+            "downward, because an empty haul always counts."
+        )
+        remarks.append(md(template, unweighed_shown=short))
     remarks.append(_unfactored(paper, biomass[biomass.species.isin(list(names))], by_stratum, survey))
     paper.say(join(remarks))
 
@@ -187,13 +203,15 @@ def _unfactored(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, s
     if len(steps) > MOST_NAMED:
         return md(
             "The vessels or the gear changed {unfactored_changes} times in the series, most recently for cruise "
-            "{cruise}. No factor covers those changes, so a step at any of them may lie in the fishing and not in the "
+            "{cruise}. No calibration factor is applied for those changes, so a step at any of them may lie in the "
+            "fishing and not in the "
             "stock.",
             unfactored_changes=len(steps),
             cruise=steps.cruise.iloc[-1],
         )
     return md(
-        "The series spans {steps}. No factor covers that, so a step there may lie in the fishing and not in the stock.",
+        "The series spans {steps}. No calibration factor is applied for that, so a step there may lie in the "
+        "fishing and not in the stock.",
         steps=list(steps.unfactored + " in cruise " + steps.cruise),
     )
 

@@ -301,7 +301,14 @@ def account(paper: Paper, fish: pd.DataFrame, names: Names) -> None:
         "aged_used": "Used",
     }
     some = fish[fish.drop(columns="species").any(axis=1) & fish.species.isin(list(names))]
-    if len(some):
+    if (
+        len(some)
+        and (some.measured_used == some.measured_read).all()
+        and some.get("aged_used", some.species).equals(some.get("aged_read", some.species))
+    ):
+        paper.say("Every fish of these species that was measured or aged in these hauls enters the estimates.")
+        paper.csv("tbl-fish", fish)
+    elif len(some):
         paper.say(
             "Of the fish that were measured, {used_share:.1%} enter the estimates (@tbl-fish).",
             used_share=some.measured_used.sum() / max(some.measured_read.sum(), 1),

@@ -14,11 +14,13 @@ from analysis.exhibits import hauls as haul_text
 from analysis.exhibits.cruise_report import figures, findings
 from analysis.exhibits.cruise_report.report import Report
 from analysis.exhibits.wording import in_words
-from analysis.markup import Markdown, Text, join, md, spans
+from analysis.markup import Markdown, join, md, spans
 from analysis.survey.hauls import KM2_PER_NMI2
 from analysis.survey.standing import cruise_particulars
+from analysis.survey.vessels.calibration import Z_95
 
 MOST_MAPS = 3
+MOST_NAMED = 5  # vessels or gears
 
 
 def latest_estimates(report: Report) -> None:
@@ -26,30 +28,33 @@ def latest_estimates(report: Report) -> None:
     paper, survey, standings = report.paper, report.survey, report.standings
     listed = findings.biomass_findings(paper, report.biomass, report.weighed.estimate.by_stratum, survey, report.shown)
     paper.say(join([_summary(report), Markdown("", join(listed).values)]))
+    standings = report.caught + [s for s in standings if s.now["recorded"] and not s.now["biomass_t"] > 0] or standings
     table = pd.DataFrame([s.now for s in standings]).assign(
         name=[s.name for s in standings],
         change=[s.change["change"] if s.change else np.nan for s in standings],
-        clear=["*" * bool(s.change and pd.notna(s.change["clear"]) and s.change["clear"]) for s in standings],
+        clear=["*" * bool(s.movement) for s in standings],
+        lone=["¶" * s.rests_on_one_haul for s in standings],
         of_mean=[s.against_mean for s in standings],
     )
     marks, note = haul_text.flags(table)
-    marks += ["¶" * s.rests_on_one_haul for s in standings]
     notes = [note, "¶ One haul supplies over half of the estimate." * any(s.rests_on_one_haul for s in standings)]
-    notes.append("\\* More than sampling error explains, at the 5% level." * bool(table.clear.ne("").any()))
+    notes.append("\\* Significant at the 5% level." * bool(table.clear.ne("").any()))
     what, unit = "Swept-area biomass" if survey.per == "area" else "The index", findings.weight_unit(survey.per)
     columns = [
         Column("name", "Species"),
-        Column("biomass_t", f"{'Biomass' if survey.per == 'area' else 'Index'} ({unit})", align="right"),
+        Column("biomass_t", f"{'Biomass' if survey.per == 'area' else 'Index'} ({unit})", align="right", mark="lone"),
     ]
     columns += [
         Column("se_t", f"SE ({unit})", align="right", mark="mark"),
         Column("cv", "CV", ".2f"),
         Column("positive", "Hauls with a catch", ",d"),
     ]
-    columns += [Column("change", "Change from the cruise before", "+.0%", mark="clear")] * bool(
+    columns += [Column("change", "Change from the previous cruise", "+.0%", mark="clear")] * bool(
         table.change.notna().any()
     )
-    columns += [Column("of_mean", "Share of the earlier mean", ".0%")] * bool(table.of_mean.notna().any())
+    columns += [Column("of_mean", "Ratio to the earlier mean", ".2f")] * bool(
+        table.of_mean.notna().any() and len(report.series) > 2
+    )
     paper.table(
         "tbl-biomass",
         with_precision(table, "se_t", "biomass_t").assign(mark=marks),
@@ -57,27 +62,34 @@ def latest_estimates(report: Report) -> None:
             "{what} in {when}, with its standard error (SE) and coefficient of variation (CV).{rest}",
             what=what,
             when=report.when(report.latest),
-            rest=" The data file of this table has every cruise." * (len(survey.cruises) > 1),
+            rest=" @tbl-history has the other cruises." * (len(survey.cruises) > 1),
         ),
         columns,
         note=" ".join(filter(None, notes)),
         data=report.weighed.by_cruise,
         equations=["eq-density", "eq-stratum", "eq-biomass"],
     )
-    drawn = report.biomass[report.biomass.species.isin(list(report.shown))]
-    particulars = cruise_particulars(survey)
-    cruises = survey.cruises.merge(particulars)
+    _series_figure(report, what)
+
+
+def _series_figure(report: Report, what: str) -> None:
+    """`fig-series`, of the latest cruise's own series. Its data have every series."""
+    survey, cruises = report.survey, report.series
+    listed = report.biomass[report.biomass.species.isin(list(report.shown))]
+    drawn = listed[listed.cruise.isin(cruises.cruise)]
     caption = [f"{what}, with bars of one standard error either side."]
     caption.append(
         "An open marker is an estimate that lacks part of the area." * bool(drawn["empty"][drawn.hauls > 0].any())
     )
-    caption.append("A dashed line marks a change of gear." * (particulars.gears.nunique() > 1))
-    caption.append("A triangle on the time axis marks a change of vessel." * (particulars.vessels.nunique() > 1))
-    paper.figure(
+    caption.append("The grey line is the mean of the earlier cruises." * (len(cruises) > 2))
+    caption.append("A dashed line marks a change of gear." * (cruises.gears.nunique() > 1))
+    caption.append("A triangle on the time axis marks a change of vessel." * (cruises.vessels.nunique() > 1))
+    means = {s.code: s.earlier.biomass_t.mean() for s in report.standings} if len(cruises) > 2 else {}
+    report.paper.figure(
         "fig-series",
-        figures.series(drawn, cruises, report.shown, looks(report.shown), survey.per),
+        figures.series(drawn, cruises, report.shown, looks(report.shown), survey.per, means),
         " ".join(filter(None, caption)),
-        data=report.weighed.by_cruise.loc[drawn.index]
+        data=report.weighed.by_cruise.loc[listed.index]
         .drop(columns=["cv", "hauls"])
         .merge(survey.cruises.drop(columns="hauls")),
         equations=["eq-biomass"],
@@ -85,60 +97,68 @@ def latest_estimates(report: Report) -> None:
 
 
 def _summary(report: Report) -> Markdown:
-    caught = [s for s in report.standings if s.now["biomass_t"] > 0]
-    if not caught:
+    if not report.caught:
         return md("None of the species has an estimate above zero in the latest cruise (@tbl-biomass, @fig-series).")
-    top, every = max(caught, key=lambda s: s.now["biomass_t"]), report.biomass[report.biomass.cruise == report.latest]
-    text = (
-        "Of the {species:,d} species, {name} is the most abundant in {when}, with {largest_share:.0%} of their total "
-        "(@tbl-biomass)."
-    )
-    if len(every) == 1:
-        text = "The estimate for {name} in {when} is given in @tbl-biomass."
-    sentences: list[Text] = [
-        md(
-            text,
-            name=top.name,
-            when=report.when(report.latest),
-            largest_share=top.now["biomass_t"] / every.biomass_t.sum(),
-            species=len(every),
-        )
-    ]
-    if len(report.shown) < len(every):
-        sentences.append(
-            md(
-                "This paper shows the {n} that are most abundant over the series, and its data files have all.",
-                of="shown",
-                n=len(report.shown),
-            )
-        )
-    compared = [s for s in caught if np.isfinite(s.against_mean)]
-    above, below = ([s.name for s in compared if (s.against_mean > 1) == side] for side in (True, False))
-    if compared:
-        sides = [(side, who) for side, who in (("above", above), ("below", below)) if who]
-        parts = [
-            md("{side} {mean} for {who}", side=side, mean=mean, who=who)
-            for (side, who), mean in zip(sides, ("the mean of the earlier cruises", "it"), strict=False)
-        ]
-        sentences.append(md("The latest estimate is {parts} (@fig-series).", parts=join(parts, ", and ")))
-    elif len(report.survey.cruises) == 1:
-        sentences.append(
-            md(
-                "There is no earlier cruise with which to compare {them} (@fig-series).",
-                them="the estimates" if len(every) > 1 else "it",
-            )
-        )
-    else:
-        sentences.append(
-            md("No earlier cruise of the same series and coverage is there to compare with (@fig-series).")
-        )
-    if unfactored := list(dict.fromkeys(s.change["unfactored"] for s in caught if s.change and s.change["unfactored"])):
+    sentences = [_largest(report), _against_earlier(report)]
+    if unrecorded := [s.name for s in report.standings if not s.now["recorded"]]:
+        sentences.append(md("The latest cruise did not record {who}.", who=unrecorded))
+    if unfactored := list(
+        dict.fromkeys(s.change["unfactored"] for s in report.caught if s.change and s.change["unfactored"])
+    ):
         text = (
-            "The comparisons with the cruise before span {what}. No factor covers that, so they may not reflect the "
-            "stocks."
+            "The comparisons with the previous cruise span {what}. No calibration factor is applied for that, so they "
+            "may not reflect the stocks."
         )
         sentences.append(md(text, what=unfactored))
     return join(sentences)
+
+
+def _largest(report: Report) -> Markdown:
+    top, *others = report.caught
+    every = report.biomass[(report.biomass.cruise == report.latest) & (report.biomass.biomass_t > 0)]
+    if len(every) == 1:
+        text = "The estimate for {name} in {when} is given in @tbl-biomass."
+    else:
+        text = (
+            "Of the {species:,d} species caught in {when}, {name} has the largest estimate, with {largest_share:.0%} "
+            "of their total (@tbl-biomass)."
+        )
+    if others and top.now["biomass_t"] - others[0].now["biomass_t"] < Z_95 * np.hypot(
+        top.now["se_t"], others[0].now["se_t"]
+    ):
+        text += " Its lead over {second} is, however, within the errors of the two estimates."
+    if len(report.shown) < len(every):
+        text += (
+            " This paper shows the {shown} species that are most abundant over all cruises, and its data files have "
+            "the rest."
+        )
+    return md(
+        text,
+        name=top.name,
+        second=others[0].name if others else "",
+        when=report.when(report.latest),
+        largest_share=top.now["biomass_t"] / every.biomass_t.sum(),
+        species=len(every),
+        shown=len(report.shown),
+    )
+
+
+def _against_earlier(report: Report) -> Markdown:
+    compared = [s for s in report.caught if np.isfinite(s.against_mean)]
+    if not compared:
+        text = "@fig-series draws the estimates with their errors."
+        if len(report.survey.cruises) > 1:
+            text += " No earlier cruise of the same season, area and coverage is there to compare them with."
+        return md(text)
+    mean = "that of the earlier cruise" if len(report.series) == 2 else "the mean of the earlier cruises"
+    sides = {
+        side: [s.name for s in compared if (s.against_mean > 1) == (side == "above")] for side in ("above", "below")
+    }
+    parts = [
+        md("{side} {mean} for {who}", side=side, mean="it" if position else mean, who=sides[side])
+        for position, side in enumerate(side for side in sides if sides[side])
+    ]
+    return md("The latest estimate is {parts} (@fig-series).", parts=join(parts, ", and "))
 
 
 def survey_account(report: Report, hauls: pd.DataFrame) -> None:
@@ -174,7 +194,12 @@ def survey_account(report: Report, hauls: pd.DataFrame) -> None:
     paper.say(
         join([area, _latest_cruise(report, particulars.iloc[-1]), used, haul_text.other_cruises(paper, len(hauls))])
     )
-    paper.say(join([_history(report, particulars, "vessels"), _history(report, particulars, "gears")]))
+    stated = [name for name in ("vessel", "gear") if name in paper.data.mapping.of("hauls").constants]
+    text = (
+        "The {what} {verb} not recorded haul by haul in the data, and {verb} as stated by the authors for every cruise."
+    )
+    supplied = md(text, what=stated, verb="are" if len(stated) > 1 else "is") if stated else ""
+    paper.say(join([_history(report, particulars, "vessels"), _history(report, particulars, "gears"), supplied]))
 
 
 def _latest_cruise(report: Report, about: pd.Series) -> Markdown:
@@ -189,8 +214,12 @@ def _latest_cruise(report: Report, about: pd.Series) -> Markdown:
         )
     text = "Cruise {cruise}{latest} was made {how}, and has" if parts else "Cruise {cruise}{latest} has"
     latest = ", the latest," * (len(report.survey.cruises) > 1)
+    depths = report.survey.hauls.query("cruise == @report.latest").reindex(columns=["depth_m"]).depth_m
+    reach = ", at depths of {least_depth_m:,.0f}–{most_depth_m:,.0f} m" * bool(depths.nunique() > 1)
     return md(
-        text + " {latest_hauls:valid haul|valid hauls}.",
+        text + " {latest_hauls:valid haul|valid hauls}" + reach + ".",
+        least_depth_m=depths.min(),
+        most_depth_m=depths.max(),
         cruise=report.latest,
         latest=latest,
         latest_hauls=report.survey.cruises.hauls.iloc[-1],
@@ -207,11 +236,13 @@ def _history(report: Report, particulars: pd.DataFrame, column: str) -> Markdown
     used = particulars[["cruise", column]].explode(column).dropna().merge(report.survey.cruises)
     if particulars[column].nunique() < 2 or ("year" in used and used.year.nunique() < 2):
         return md("")
+    if (count := used[column].nunique()) > MOST_NAMED:
+        return md("In all, {count} {column} have been used in these cruises.", of=column, count=count, column=column)
     each = [
         f"“{name}” in {spans(own.year) if 'year' in own else some(own.cruise, 3)}"
         for name, own in used.groupby(column, sort=False)
     ]
-    return md("The {column} have not always been the same: {each}.", column=column, each=some(each[::-1], 8, "; "))
+    return md("The {column} have not always been the same: {each}.", column=column, each="; ".join(each))
 
 
 def stations(report: Report, hauls: pd.DataFrame) -> None:
@@ -232,7 +263,8 @@ def stations(report: Report, hauls: pd.DataFrame) -> None:
         report.survey.strata.query("cruise == @report.latest").hauls,
     )
     report.paper.say(
-        "The latest cruise sampled {strata} (@fig-stations). {lacking}",
+        "{which} sampled {strata}, at the stations that are mapped in @fig-stations. {lacking}",
+        which="The latest cruise" if len(report.survey.cruises) > 1 else "The cruise",
         strata=in_words(int((sampled > 0).sum()), len(sampled), "strata").replace("the one strata", "the one stratum"),
         lacking=md("In all, {unplaced:haul has|hauls have} no position.", unplaced=unplaced) if unplaced else "",
     )
@@ -245,7 +277,7 @@ def stations(report: Report, hauls: pd.DataFrame) -> None:
     )
     report.paper.figure(
         "fig-stations",
-        station_map(drawn),
+        station_map(drawn.merge(report.survey.hauls[["cruise", "haul", "stratum"]], how="left")),
         md("{caption} The coast is from Natural Earth.", caption=caption),
         data=placed,
     )

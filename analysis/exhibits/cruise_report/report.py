@@ -14,6 +14,7 @@ from analysis.survey.standing import cruise_particulars, haul_densities
 from analysis.toolkit.trawl import Abundance, Biomass
 
 ONE_HAUL_SHARE = 0.5  # an estimate rests on one haul if that supplies more of it than this
+FEWEST_HAULS = 10  # for a standard error that can be trusted
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,19 @@ class Standing:
     def against_mean(self) -> float:
         usual = self.earlier.biomass_t.mean()
         return self.now["biomass_t"] / usual if usual > 0 and self.whole else float("nan")
+
+    @property
+    def tested(self) -> bool:
+        """Whether its change since the previous cruise has a test, between like cruises."""
+        change = self.change
+        return bool(change and change["same_ground"] and change["same_season"] and pd.notna(change["clear"]))
+
+    @property
+    def movement(self) -> int:
+        """1 for a significant rise, −1 for a significant fall, and otherwise 0."""
+        if not (self.change and self.tested and self.change["clear"]):
+            return 0
+        return 1 if self.change["change"] > 0 else -1
 
     @property
     def whole(self) -> bool:
@@ -73,7 +87,8 @@ class Report:
 
     @cached_property
     def densities(self) -> pd.DataFrame:
-        return haul_densities(self.survey, self.paper.data["catches"], list(self.shown), self.latest)
+        found = haul_densities(self.survey, self.paper.data["catches"], list(self.shown), self.latest)
+        return found.merge(self.survey.hauls.reindex(columns=["cruise", "haul", "depth_m"]), how="left")
 
     @cached_property
     def standings(self) -> list[Standing]:
@@ -90,7 +105,18 @@ class Report:
             )
         return found
 
+    @property
+    def caught(self) -> list[Standing]:
+        """Those with an estimate above zero in the latest cruise, the largest first."""
+        return sorted((s for s in self.standings if s.now["biomass_t"] > 0), key=lambda s: -s.now["biomass_t"])
+
+    @property
+    def present(self) -> dict[str, Markdown]:
+        """The names of the species that the latest cruise caught, or failing any, of all that are shown."""
+        return {standing.code: standing.name for standing in self.caught} or self.shown
+
     def when(self, cruise: str) -> str:
         """A cruise as a reader knows it: by its year, if that names it."""
         years = self.series.set_index("cruise").place
-        return str(years[cruise]) if self.by_year and cruise in years else f"cruise {cruise}"
+        named = self.by_year and cruise in years and (self.survey.cruises.year == years[cruise]).sum() == 1
+        return str(years[cruise]) if named else f"cruise {cruise}"

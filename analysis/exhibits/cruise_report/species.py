@@ -1,7 +1,7 @@
 """A page for each main species: its index, its catches on a map, and its lengths and ages through the years."""
 
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,14 +13,16 @@ from analysis.display.page import CM_PER_INCH, TEXT_WIDTH_CM
 from analysis.display.panels import thousands, whole_numbers
 from analysis.display.style import COLOURS
 from analysis.exhibits.cruise_report import verdicts
-from analysis.exhibits.cruise_report.figures import distinct, index_scale, mark_changes
+from analysis.exhibits.cruise_report.figures import distinct, mark_changes
+from analysis.exhibits.cruise_report.findings import index_scale
 from analysis.exhibits.cruise_report.report import Report, Standing
-from analysis.markup import Markdown, join, md
+from analysis.markup import Markdown, escape, join, md
 from analysis.survey.hauls import KM2_PER_NMI2
 
 ROW_CM = 5.0
-WHOLE_PAGE_CM, HALF_PAGE_CM = 17.5, 7.2  # the heights that leave room for a heading, a paragraph and a caption
+WHOLE_PAGE_CM, HALF_PAGE_CM = 17.5, 7.6  # the heights that leave room for a heading, a paragraph and a caption
 FEW_SPECIES = 3  # with no more, the figure of all the series is large enough, and a page does not repeat it
+FEW_CRUISES = 5  # likewise
 SHORT_SERIES = 16  # cruises, which fit in half the width of the page
 MOST_BUBBLE = 70  # in points squared
 
@@ -29,7 +31,7 @@ def species_pages(report: Report, most: int) -> None:
     """A subsection for each of the `most` abundant species that the latest cruise caught, with `fig-species-1` and so
     on."""
     per, by_stratum = report.survey.per, report.weighed.estimate.by_stratum
-    for position, standing in enumerate([s for s in report.standings if s.now["biomass_t"] > 0][:most], 1):
+    for position, standing in enumerate(report.caught[:most], 1):
         code, label = standing.code, f"fig-species-{position}"
         at_length, at_age = (
             report.series[["cruise", "place"]].merge(t[t.species == code])
@@ -37,10 +39,11 @@ def species_pages(report: Report, most: int) -> None:
         )
         page = _Page(report, standing, at_length, at_age.dropna(subset="age"))
         sentences = [
-            verdicts.level(standing, per, report.when, md(f" (@{label})" if page.panels else "")),
+            verdicts.level(standing, per, report.when, page.cite(label, "index")),
             verdicts.spread(standing, by_stratum),
-            verdicts.lengths(code, at_length, report.latest),
-            verdicts.ages(code, at_age, report.series, report.when),
+            verdicts.whereabouts(standing, page.hauls, page.cite(label, "map")),
+            verdicts.lengths(code, at_length, report.latest, page.cite(label, "lengths")),
+            verdicts.ages(code, at_age, report.series, report.when, page.cite(label, "ages")),
         ]
         report.paper.say(
             md(
@@ -55,17 +58,23 @@ def species_pages(report: Report, most: int) -> None:
 
 class _Page:
     def __init__(self, report: Report, standing: Standing, at_length: pd.DataFrame, at_age: pd.DataFrame) -> None:
-        self.report, self.name = report, standing.name
+        self.report, self.name, self.usual = report, standing.name, standing.earlier.biomass_t.mean()
         self.index = report.series[["cruise", "place"]].merge(report.biomass[report.biomass.species == standing.code])
         self.hauls = report.densities[report.densities.species == standing.code]
         self.lengths, self.ages = _shares(at_length, "length_cm"), _shares(at_age, "age")
         wanted = {
-            "index": len(self.index) > 2 and len(report.shown) > FEW_SPECIES,
+            "index": len(self.index) > FEW_CRUISES and len(report.shown) > FEW_SPECIES,
             "map": has_positions(self.hauls),
-            "lengths": self.lengths.cruise.nunique() > 1,
-            "ages": self.ages.cruise.nunique() > 1,
+            "lengths": len(self.lengths) > 1,
+            "ages": len(self.ages) > 1,
         }
         self.panels = [name for name, drawn in wanted.items() if drawn]
+
+    def cite(self, label: str, panel: str) -> Markdown:
+        """Such as " (@label, panel b)", or nothing if that panel is not drawn."""
+        if panel not in self.panels:
+            return md("")
+        return md(f" (@{label}{f', panel {ascii_lowercase[self.panels.index(panel)]}' * (len(self.panels) > 1)})")
 
     def data(self) -> pd.DataFrame:
         parts = {
@@ -78,12 +87,18 @@ class _Page:
 
     def caption(self) -> Markdown:
         texts = {
-            "index": "The estimate, with one standard error either side. Any marks are as in @fig-series.",
-            "map": "Each haul’s catch rate in the latest cruise, shown by the area of its circle. A cross is no catch.",
+            "index": "The estimate, with one standard error either side, marked as in @fig-series.",
+            "map": f"Each haul’s catch rate in {escape(self.report.when(self.report.latest))}, shown by the area of "
+            "its circle, on this species’ own scale. A cross is no catch.",
             "lengths": "Numbers at length, shaded by their share of each cruise's commonest class.",
             "ages": "Numbers at age, with areas in proportion to their share of each cruise's total."
             + " A year class moves up a diagonal." * self.report.by_year,
         }
+        for name, shares in (("lengths", self.lengths), ("ages", self.ages)):
+            if shares.cruise.nunique() == 1:
+                texts[name] = (
+                    f"The share of the number at each {name[:-1]} in {escape(self.report.when(shares.cruise.iloc[0]))}."
+                )
         parts = [
             f"({letter}) {texts[name]}" if len(self.panels) > 1 else texts[name]
             for letter, name in zip(ascii_lowercase, self.panels, strict=False)
@@ -101,6 +116,10 @@ class _Page:
             if name == "map":
                 own = [n for n, row in enumerate(rows) if "map" in row]
                 self._map(axes, TEXT_WIDTH_CM / len(rows[own[0]]) - 1.5, sum(heights[n] for n in own) - 1.4)
+            elif name == "lengths" and self.lengths.cruise.nunique() == 1:
+                _bars(axes, self.lengths.set_index("length_cm").share, "Length (cm)", "edge")
+            elif name == "ages" and self.ages.cruise.nunique() == 1:
+                _bars(axes, self.ages.set_index("age").share, "Age (years)", "center")
             else:
                 {"index": self._index, "lengths": self._lengths, "ages": self._ages}[str(name)](axes)
                 self._time_axis(axes)
@@ -127,7 +146,9 @@ class _Page:
     def _time_axis(self, axes: Axes) -> None:
         places = self.report.series.place
         axes.set_xlim(places.min() - 0.8, places.max() + 0.8)
-        if self.report.by_year:
+        if self.report.by_year and len(places) <= FEW_CRUISES:
+            axes.set_xticks(places, [str(year) for year in places])
+        elif self.report.by_year:
             whole_numbers(axes.xaxis)
         else:
             step = 1 + len(places) // 12
@@ -140,6 +161,7 @@ class _Page:
         axes.errorbar(own.place, own.biomass_t / scale, own.se_t / scale, fmt="s", ms=3, lw=0.7, color="black")
         part = own[own["empty"] > 0]
         axes.plot(part.place, part.biomass_t / scale, "s", ms=3, color="black", mfc="white", zorder=3)
+        axes.axhline(self.usual / scale, color="0.6", lw=0.6, zorder=1)
         axes.set(ylim=(0, None), ylabel=label)
         thousands(axes.yaxis)
         mark_changes(axes, self.report.series)
@@ -171,6 +193,13 @@ class _Page:
         axes.scatter(own.place, own.age, largest * own.share / own.share.max(), color=COLOURS[1], lw=0, clip_on=False)
         axes.set(ylabel="Age (years)", ylim=(own.age.min() - 0.8, own.age.max() + 0.8))
         whole_numbers(axes.yaxis)
+
+
+def _bars(axes: Axes, shares: pd.Series, label: str, align: Literal["center", "edge"]) -> None:
+    shares = shares.sort_index()
+    axes.bar(shares.index, 100 * shares, 0.9 * np.diff(shares.index).min(), align=align, color=COLOURS[1], lw=0)
+    axes.set(xlabel=label, ylabel="Share (%)")
+    whole_numbers(axes.xaxis)
 
 
 def _shares(numbers: pd.DataFrame, by: str) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from analysis.authoring.paper import Paper
 from analysis.display.formats import readable, with_precision
 from analysis.display.tables import BLANK, Column
 from analysis.errors import some
-from analysis.exhibits.cruise_report.findings import Names, weight_unit
+from analysis.exhibits.cruise_report.findings import Names, index_scale, weight_unit
 from analysis.exhibits.hauls import flags
 from analysis.markup import join, md, number
 from analysis.ordering import natural_order
@@ -17,6 +17,7 @@ from analysis.survey.swept_area import by_group
 from analysis.toolkit.trawl import as_biomass, stratum_biomass
 
 MOST_CRUISES = 8
+MOST_HISTORY_SPECIES = 6
 MOST_STRATUM_SPECIES = 4
 MOST_STRATUM_ROWS = 24  # beyond this the paper shows the latest cruises, and the CSV has all
 
@@ -40,7 +41,8 @@ def haul_account(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> None:
     columns = [Column("cruise", "Cruise")]
     if "year" in survey.cruises:
         account.insert(1, "year", account.cruise.map(survey.cruises.set_index("cruise").year).astype("Int64"))
-        columns.append(Column("year", "Year", "d"))
+        if (account.cruise != account.year.astype(str)).any():
+            columns.append(Column("year", "Year", "d"))
     heads = ["Made", "Used", "Left out", "In the design", "With one haul", "With none"]
     for position, (key, head) in enumerate(zip(counts, heads, strict=True)):
         columns.append(Column(key, head, ",d", group="Hauls" if position < 3 else "Strata"))
@@ -55,7 +57,11 @@ def haul_account(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> None:
         else "by cruise"
     )
     paper.table(
-        "tbl-hauls", latest, f"Hauls and strata{',' * (len(latest) == len(account))} {which}.", columns, data=account
+        "tbl-hauls",
+        latest,
+        f"Hauls and strata {which}." if len(account) > 1 else "Hauls and strata.",
+        columns,
+        data=account,
     )
     _series_and_designs(paper, survey)
     years = survey.cruises.get("year")
@@ -87,6 +93,37 @@ def _series_and_designs(paper: Paper, survey: Survey) -> None:
         )
     if remarks:
         paper.say(join(remarks))
+
+
+def history_table(paper: Paper, biomass: pd.DataFrame, survey: Survey, names: Names) -> None:
+    """`tbl-history`, in an appendix of its own, if there is more than one cruise."""
+    if len(survey.cruises) < 2:
+        return
+    listed = dict(list(names.items())[:MOST_HISTORY_SPECIES])
+    own = biomass[biomass.species.isin(list(listed))]
+    scale, label = index_scale(own.biomass_t.median(), survey.per)
+    shown = with_precision(own.assign(biomass_t=own.biomass_t / scale, se_t=own.se_t / scale), "se_t", "biomass_t")
+    marks, note = flags(own)
+    wide, columns = survey.cruises[["cruise"]], [Column("cruise", "Cruise")]
+    for n, (code, name) in enumerate(listed.items()):
+        part = shown.assign(mark=marks)[shown.species == code].set_index("cruise")[["biomass_t", "cv", "mark"]]
+        wide = wide.join(part.add_suffix(str(n)), "cruise")
+        columns += [Column(f"biomass_t{n}", "Estimate", group=name, align="right", mark=f"mark{n}")]
+        columns += [Column(f"cv{n}", "CV", ".2f", group=name)]
+    paper.say("# The estimates of every cruise {#sec-history .appendix}")
+    which = f", for the {len(listed)} species with the largest latest estimates" * (len(listed) < len(names))
+    paper.say(f"@tbl-history lists the estimates in the form in which an assessment would take them{which}.")
+    paper.table(
+        "tbl-history",
+        wide,
+        f"{label} by cruise, with its coefficient of variation (CV).",
+        columns,
+        note=note,
+        data=as_biomass(own.rename(columns={"biomass_t": "total", "se_t": "se"}), survey.per).filter(
+            regex="^(cruise|species|biomass_t|kg_per_.*|se|se_t|cv)$"
+        ),
+        equations=["eq-biomass"],
+    )
 
 
 def _group_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names: Names) -> None:

@@ -5,66 +5,65 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from analysis.display.maps import POSITION, Extent, degrees, unwrap
 from analysis.exhibits.cruise_report.findings import IMPRECISE_CV, _change, _level
-from analysis.exhibits.cruise_report.report import Standing
+from analysis.exhibits.cruise_report.report import FEWEST_HAULS, Standing
 from analysis.markup import Markdown, Text, join, md
 from analysis.survey.hauls import Per
 from analysis.survey.standing import small_fish
 
 When = Callable[[str], str]
-FEWEST_HAULS = 10
+_ONE_HAUL = "one haul supplies most of the estimate"
 FEWEST_EARLIER = 3  # cruises, for a comparison with the usual level
-UNUSUAL = (
-    1.25  # the ratio by which the share of small fish must differ from its mean, besides lying outside most others
-)
+UNUSUAL = 1.25  # the share of small fish must differ from its mean by this ratio, and lie outside most others
+FEWEST_CATCHES = 10  # to say where the fish lay
 
 
-def _movement(standing: Standing) -> str:
-    change = standing.change
-    if (
-        change is None
-        or not (change["same_ground"] and change["same_season"])
-        or pd.isna(change["clear"])
-        or pd.isna(change["change"])
-    ):
-        return ""
-    return "no clear change" if not change["clear"] else "a clear rise" if change["change"] > 0 else "a clear fall"
-
-
-def headline(standings: Sequence[Standing], per: Per, when: When) -> Markdown:
+def headline(standings: Sequence[Standing], per: Per, when: When, *, doubted_data: bool = False) -> Markdown:
     """The two largest estimates, which species moved, and the advice."""
     caught = sorted((s for s in standings if s.now["biomass_t"] > 0), key=lambda s: -s.now["biomass_t"])
     if not caught:
         return md("The latest cruise gives no estimate above zero.")
     levels = [md("{level} for {name}", level=_level(s.now, per), name=s.name) for s in caught[:2]]
-    lead = "the largest estimates are" if len(caught) > 2 else "the biomass is" if per == "area" else "the index is"
-    sentences = [
-        md(
-            "In {when}, {lead} {levels}, where CV is the coefficient of variation.",
-            when=when(caught[0].now["cruise"]),
-            lead=lead,
-            levels=levels,
-        )
-    ]
-    moved = {words: [s.name for s in caught if _movement(s) == words] for words in ("a clear rise", "a clear fall")}
-    if any(moved.values()):
-        parts = [md("{words} in {who}", words=words, who=_few(names)) for words, names in moved.items() if names]
-        sentences.append(md("Since the cruise before, there is {parts}.", parts=join(parts, ", and ")))
-    elif any(map(_movement, caught)):
-        sentences.append(md("No estimate differs from that of the cruise before by more than sampling error explains."))
-    if any(s.change and s.change["unfactored"] for s in caught) and any(moved.values()):
-        sentences.append(md("That comparison spans a change of vessel or gear for which no factor is applied."))
-    doubted = [s for s in caught if _cautions(s)]
-    if not doubted:
-        return join([*sentences, "We recommend that the estimates be used as indices of abundance."])
-    shared = [reason for reason in _cautions(doubted[0]) if all(reason in _cautions(s) for s in doubted)]
-    text = (
-        "We recommend that the estimates be used only with caution{why}."
-        if len(doubted) == len(caught)
-        else "We recommend that the estimates be used as indices of abundance, but with caution for {who}{why}."
+    index = "biomass index" if per == "area" else "index"
+    found = md(
+        "In {when}, {lead} {levels}, where CV is the coefficient of variation.",
+        when=when(caught[0].now["cruise"]),
+        lead="the largest estimates are" if len(caught) > 2 else f"the {index} is",
+        levels=levels,
     )
+    return join([found, _changes(caught, when), _advice(caught, doubted_data)])
+
+
+def _changes(caught: list[Standing], when: When) -> Markdown:
+    tested = [standing.change for standing in caught if standing.change and standing.tested]
+    if not tested:
+        return md("")
+    previous = when(tested[0]["previous"])
+    moved = {kind: [s.name for s in caught if s.movement == sign] for kind, sign in (("rise", 1), ("fall", -1))}
+    parts = [md("a significant {kind} in {who}", kind=kind, who=_few(who)) for kind, who in moved.items() if who]
+    if not parts:
+        subject = "No estimate differs" if len(caught) > 1 else "It does not differ"
+        return md("{subject} significantly from that of {previous}.", subject=subject, previous=previous)
+    text = "Since {previous}, there has been {parts}."
+    if any(change["unfactored"] for change in tested):
+        text += " That comparison spans a change of vessel or gear that has not been calibrated."
+    return md(text, previous=previous, parts=join(parts, ", and "))
+
+
+def _advice(caught: list[Standing], doubted_data: bool) -> Markdown:
+    doubted = [standing for standing in caught if _cautions(standing)]
+    lead = "We recommend that" + (", once the doubts below are settled," if doubted_data else "")
+    lead += " the estimates be used" if len(caught) > 1 else " the estimate be used"
+    use = " as indices of abundance" if len(caught) > 1 else " as an index of abundance"
+    if not doubted:
+        return md(f"{lead}{use}.")
+    shared = [reason for reason in _cautions(doubted[0]) if all(reason in _cautions(s) for s in doubted)]
     why = f", because {shared[0]}" if shared else ", whose estimates are less sure" * (len(doubted) < len(caught))
-    return join([*sentences, md(text, who=_few([s.name for s in doubted]), why=why)])
+    text = f"{lead} only with caution" if len(doubted) == len(caught) else f"{lead}{use}, but with caution for {{who}}"
+    advice = md(text + "{why}.", who=_few([s.name for s in doubted]), why=why)
+    lone = [s.name for s in caught if s.rests_on_one_haul and shared[:1] != [_ONE_HAUL]]
+    return join([advice, md("Most of the estimate for {who} comes from one haul.", who=_few(lone)) if lone else ""])
 
 
 def _few(names: list[Markdown], most: int = 4) -> list[Markdown]:
@@ -126,18 +125,41 @@ def spread(standing: Standing, by_stratum: pd.DataFrame) -> Markdown:
         of=standing.code,
         positive=now["positive"],
         weighed_hauls=now["hauls"],
-        stratum=top.stratum,
+        stratum=top.stratum if str(top.stratum)[:1].isdigit() else f"“{top.stratum}”",
         top_share=top.total / now["biomass_t"],
         top_haul_share=standing.top_haul_share,
     )
 
 
-def lengths(code: str, at_length: pd.DataFrame, latest: str) -> Markdown:
+def whereabouts(standing: Standing, hauls: pd.DataFrame, figure: Text = "") -> Markdown:
+    """The depths and positions that hold the middle half of the estimate, from each haul's share of it."""
+    if (hauls.share > 0).sum() < FEWEST_CATCHES or standing.rests_on_one_haul:
+        return md("The map shows where it was caught{figure}.", figure=figure) if str(figure) else md("")
+
+    def middle(values: pd.Series) -> np.ndarray:
+        return np.quantile(values, [0.25, 0.75], weights=hauls.share[values.index], method="inverted_cdf")
+
+    places = []
+    if hauls.depth_m.notna().all():
+        shallow, deep = middle(hauls.depth_m)
+        places.append(md("at depths of {from_m:,.0f}–{to_m:,.0f} m", of=standing.code, from_m=shallow, to_m=deep))
+    if hauls[POSITION].notna().all(axis=None):
+        tall = Extent.round(hauls).shape > 1
+        ends = middle(hauls.latitude) if tall else (middle(unwrap(hauls.longitude)) + 180) % 360 - 180
+        low, high = (degrees(round(end, 1), "SN" if tall else "WE") for end in ends)
+        places.append(md("between {low} and {high}", low=low, high=high))
+    if not places:
+        return md("")
+    text = "The middle half of the estimate lies {places}{figure}."
+    return md(text, places=join(places, ", and "), figure=figure)
+
+
+def lengths(code: str, at_length: pd.DataFrame, latest: str, figure: Text = "") -> Markdown:
     """From one species' numbers at length in the cruises of one series."""
     now = at_length[at_length.cruise == latest].groupby("length_cm").number.sum()
     if now.empty:
         return md("")
-    commonest = md("The commonest length was {modal_cm:g} cm.", of=code, modal_cm=now.idxmax())
+    commonest = md("The commonest length was {modal_cm:g} cm{figure}.", of=code, figure=figure, modal_cm=now.idxmax())
     if (found := small_fish(at_length, latest)) is None:
         return commonest
     limit, shares = found
@@ -158,7 +180,7 @@ def lengths(code: str, at_length: pd.DataFrame, latest: str) -> Markdown:
     )
 
 
-def ages(code: str, at_age: pd.DataFrame, cruises: pd.DataFrame, when: When) -> Markdown:
+def ages(code: str, at_age: pd.DataFrame, cruises: pd.DataFrame, when: When, figure: Text = "") -> Markdown:
     """The commonest age in the last of the cruises that aged any."""
     aged = cruises[cruises.cruise.isin(at_age.dropna(subset="age").cruise)]
     if aged.empty:
@@ -168,7 +190,7 @@ def ages(code: str, at_age: pd.DataFrame, cruises: pd.DataFrame, when: When) -> 
     born = f", the year class of {last.year - numbers.idxmax()}," if "year" in aged else ""
     text = (
         "In {when}{latest} fish of age {modal_age}{born} were the most numerous, at {modal_age_share:.0%} of those "
-        "given an age."
+        "given an age{figure}."
     )
     latest = "" if last.cruise == cruises.cruise.iloc[-1] else ", the last with ages,"
     return md(
@@ -178,6 +200,7 @@ def ages(code: str, at_age: pd.DataFrame, cruises: pd.DataFrame, when: When) -> 
         latest=latest,
         modal_age=int(numbers.idxmax()),
         born=born,
+        figure=figure,
         modal_age_share=numbers.max() / numbers.sum(),
     )
 
@@ -185,12 +208,14 @@ def ages(code: str, at_age: pd.DataFrame, cruises: pd.DataFrame, when: When) -> 
 def _cautions(standing: Standing) -> list[str]:
     now, change = standing.now, standing.change
     tests = {
-        "one haul supplies most of the estimate": standing.rests_on_one_haul,
+        _ONE_HAUL: standing.rests_on_one_haul,
         f"the CV is above {IMPRECISE_CV:g}": now["cv"] > IMPRECISE_CV,
         "the hauls are too few for the standard error itself to be trusted": now["hauls"] < FEWEST_HAULS,
         "part of the area was not sampled": not standing.whole,
         "a stratum with only one haul leaves the standard error too small": now["lack_variance"] > 0,
-        "no factor covers a change of vessel or gear since the cruise before": bool(change and change["unfactored"]),
+        "a change of vessel or gear since the previous cruise has not been calibrated": bool(
+            change and change["unfactored"]
+        ),
     }
     return [reason for reason, applies in tests.items() if applies]
 
@@ -210,16 +235,13 @@ def recommendation(standings: Sequence[Standing], when: When, *, doubted_data: b
     if sound:
         text = (
             "We recommend that the estimates for {when} be used as indices of abundance for {who}, each with its "
-            "standard error. The cruise covered the whole area, and {these} precise enough to be informative."
+            "standard error. The cruise covered the whole area, none of these estimates rests on one haul, and no CV "
+            if len(sound) > 1
+            else "We recommend that the estimate for {when} be used as an index of abundance for {who}, with its "
+            "standard error. The cruise covered the whole area, this estimate does not rest on one haul, and its CV "
         )
-        sentences.append(
-            md(
-                text,
-                when=when(caught[0].now["cruise"]),
-                who=sound,
-                these="these estimates are" if len(sound) > 1 else "this estimate is",
-            )
-        )
+        text += "is above {imprecise_cv:g}." if len(sound) > 1 else "is no more than {imprecise_cv:g}."
+        sentences.append(md(text, when=when(caught[0].now["cruise"]), who=sound, imprecise_cv=IMPRECISE_CV))
     grounds: dict[tuple[str, ...], list[Markdown]] = {}
     for standing in caught:
         if reasons := tuple(_cautions(standing)):

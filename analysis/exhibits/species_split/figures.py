@@ -12,6 +12,13 @@ from analysis.markup import md
 from analysis.survey.split.records import Records
 from analysis.toolkit.split import Splits
 
+_CAPTIONS = {
+    "predicted": "Predicted share of {first}{where}, with 95% bands, which may be too narrow to see.",
+    "observed": "Share of {first} in each record{where}, and the fit.",
+    "agreement": "Observed against predicted share of {first}{where}.",
+    "residuals": "Observed less predicted number of {first} by record{where}.",
+}
+
 
 def depth_figures(paper: Paper, records: Records, words: Words, width_m: float) -> None:
     hauls = records.hauls.assign(depth_m=records.hauls.depth_m.round(6) // width_m * width_m)
@@ -26,31 +33,61 @@ def depth_figures(paper: Paper, records: Records, words: Words, width_m: float) 
 
 
 def fit_figures(paper: Paper, records: Records, splits: Splits, words: Words) -> None:
-    styles, fitted = looks(records.classes), list(splits)
-    near = pd.concat(
-        (records.of(coast).share - split.share(records.of(coast))).abs() for coast, split in splits.items()
+    curve_figures(paper, records, splits, words)
+    check_figures(paper, records, splits, words)
+
+
+def _misses(records: Records, splits: Splits) -> pd.DataFrame:
+    own = pd.concat(
+        records.of(coast).assign(predicted=split.share(records.of(coast))) for coast, split in splits.items()
     )
+    return own.assign(miss=own.share - own.predicted)
+
+
+def curve_figures(paper: Paper, records: Records, splits: Splits, words: Words) -> None:
     paper.say(
         "The fitted curves ({predicted}) come within 0.1 of the observed share in {close_share:.0%} of the records "
-        "({observed}, {agreement}). A residual in numbers of fish is bound to be small where the predicted share is "
-        "near zero or one, so a lack of fit would show as a trend between those ends ({residuals}).",
-        close_share=(near <= 0.1).mean(),
-        **{stem: words.cite(stem, fitted) for stem in ("predicted", "observed", "agreement", "residuals")},
+        "({observed}).",
+        close_share=(_misses(records, splits).miss.abs() <= 0.1).mean(),
+        **{stem: words.cite(stem, list(splits)) for stem in ("predicted", "observed")},
     )
+    _of_each_coast(paper, records, splits, words, ("predicted", "observed"))
+
+
+def check_figures(paper: Paper, records: Records, splits: Splits, words: Words) -> None:
+    misses = _misses(records, splits)
+    mixed = misses.query("0.1 < predicted < 0.9")
+    text = (
+        "The prediction misses the observed share by more than 0.3 in {far_share:.1%} of the records ({agreement}). "
+        "Such a record may hold only a few fish, so {residuals} give the misses in numbers of fish."
+    )
+    text = text.replace("give the", "gives the") if len(splits) == 1 else text
+    text += (
+        " In the {mixed_records:record|records} with a predicted share between 0.1 and 0.9, the observed share differs "
+        "from it by {mixed_miss:.2f} on average, and is the higher in {mixed_higher:.0%} of them."
+    ) * bool(len(mixed))
+    paper.say(
+        text,
+        far_share=(misses.miss.abs() > 0.3).mean(),
+        mixed_records=len(mixed),
+        mixed_miss=mixed.miss.abs().mean(),
+        mixed_higher=(mixed.miss > 0).mean(),
+        **{stem: words.cite(stem, list(splits)) for stem in ("agreement", "residuals")},
+    )
+    _of_each_coast(paper, records, splits, words, ("agreement", "residuals"))
+
+
+def _of_each_coast(paper: Paper, records: Records, splits: Splits, words: Words, stems: tuple[str, ...]) -> None:
+    styles = looks(records.classes)
     for coast, split in splits.items():
         own = records.of(coast)[["cruise", "haul", "size_class", "depth_m", "first", "second", "share"]]
         own = own.assign(predicted=split.share(own))
         own["residual"] = own["first"] - (own["first"] + own.second) * own.predicted
         curves = split.curves(np.linspace(own.depth_m.min(), own.depth_m.max(), 200))
-        figures = {
-            "predicted": (draw.predicted(curves, styles), "Predicted share of {first}{where}, with 95% bands."),
-            "observed": (draw.observed(own, curves, styles), "Share of {first} in each record{where}, and the fit."),
-            "agreement": (draw.agreement(own, styles), "Observed against predicted share of {first}{where}."),
-            "residuals": (draw.residuals(own, styles), "Observed less predicted number of {first} by record{where}."),
-        }
-        for stem, (drawing, text) in figures.items():
-            caption = md(text, first=words.first, where=words.where(coast))
+        for stem in stems:
             data = curves if stem == "predicted" else own
+            drawing = draw.observed(own, curves, styles) if stem == "observed" else getattr(draw, stem)(data, styles)
+            caption = md(_CAPTIONS[stem], first=words.first, where=words.where(coast))
             paper.figure(words.label(stem, coast), drawing, caption, data=data, equations=["eq-model"])
 
 

@@ -1,17 +1,20 @@
 """The passages of `species-split` that are worded from its results."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from analysis.authoring.paper import Paper
 from analysis.exhibits.species_split.words import Words
 from analysis.markup import Markdown, Text, join, md, number, qualified
-from analysis.survey.split.comparisons import FURTHER, MODELS, NO_MODEL
-from analysis.survey.split.model import Split, coefficient_table, fit_each_coast
-from analysis.survey.split.records import Records
+from analysis.survey.split.comparisons import FURTHER, MODELS, NO_MODEL, share_with_gap
+from analysis.survey.split.model import Split, coefficient_table, fit_each_coast, match_logbooks
+from analysis.survey.split.records import Records, on_coast
 from analysis.toolkit.split import SpeciesSplit, Splits
 
 WORTHWHILE = 0.05  # the share of the holdout variance that a term must remove
+_SYMBOLS = {"intercept": Markdown(r"$\mu$"), "depth": Markdown(r"$\gamma$")}
 _FURTHER_TERMS = {
     "year_after_size": "year",
     "position_after_size": "position",
@@ -45,9 +48,16 @@ def describe_given(paper: Paper, given: Splits) -> None:
         origin=md(
             "as printed by @olrac-split" if terms.items() <= printed.items() else "that were supplied from elsewhere"
         ),
-        terms=next(iter(given.values())).coefficients.index,
+        terms=[
+            _SYMBOLS.get(term, md("$\\lambda$ ({name})", name=term))
+            for term in next(iter(given.values())).coefficients.index
+        ],
         each=[
-            md("({values}) for {coast}", coast=coast, values=join([number(v, "g") for v in split.coefficients], ", "))
+            md(
+                "({values}){where}",
+                where=on_coast(coast),
+                values=join([number(v, "g") for v in split.coefficients], ", "),
+            )
             for coast, split in given.items()
         ],
     )
@@ -63,16 +73,81 @@ def _gains(selection: pd.DataFrame, coast: str) -> dict[str, float]:
     return {term: 1 - own[model] / before[steps.get(model, "depth")] for model, term in terms.items() if model in own}
 
 
+def gains_in_words(gains: Mapping[str, Mapping[str, float]], words: Words) -> Markdown:
+    """From each coast's gains."""
+
+    def removed(term: str, least: float = 0) -> list[Markdown]:
+        found = {coast: own[term] for coast, own in gains.items() if own.get(term, 0) > least}
+        return [
+            md(f"{{gain_{term}:.0%}}{{where}}", of=c, where=words.where(c), **{f"gain_{term}": g})
+            for c, g in found.items()
+        ]
+
+    text = "Depth alone removes {depth} of" if len(gains) == 1 else "Of the variance, depth alone removes {depth}"
+    text += " the variance" * (len(gains) == 1)
+    sentences = [
+        md(
+            (text if removed("depth") else "Depth removes none of the variance") + " (@tbl-selection).",
+            depth=removed("depth"),
+        )
+    ]
+    if removed("size"):
+        sentences.append(md("Of what remains, size class removes {size}.", size=removed("size")))
+    tried = {term: name for term, name in _FURTHER_TERMS.items() if any(term in own for own in gains.values())}
+    useful = [
+        md("{name} removes a further {how}", name=name, how=how)
+        for term, name in tried.items()
+        if (how := removed(term, WORTHWHILE))
+    ]
+    idle = [name for term, name in tried.items() if not removed(term, WORTHWHILE)]
+    clauses = [
+        *useful,
+        *[md("{idle} {add} nothing of use", idle=idle, add="adds" if len(idle) == 1 else "add")] * bool(idle),
+    ]
+    if clauses:
+        sentences.append(md("With both in the model, {clauses}.", clauses=join(clauses, ", ", ", while ")))
+    return join(sentences)
+
+
+def cost_of_gap(found: SpeciesSplit, logbooks: pd.DataFrame | None, shallow_m: float, words: Words) -> Markdown:
+    """What the observers' view of shallow water would do to the split."""
+    if (
+        logbooks is None
+        or not coasts_with_gap(found.gaps, "neither")
+        or (share := logbook_share(found.catches)) is None
+    ):
+        return md("")
+    books = match_logbooks(logbooks, words.coasts, found.records.classes)
+    gaps = found.gaps[found.gaps.adjustment == "neither"].set_index("coast").estimate
+    shifted = share_with_gap(books, found.splits, gaps, shallow_m)
+    return md(
+        "The observers give evidence against the formula. If their odds ratio, allowing for depth and size class "
+        "alone, held for all the catch from shallower than {limit} m, the share of {first} would be "
+        "{observed_share:.1%} in place of {logbook_share:.1%}, and the catch of {second} would be "
+        "{second_change:.0%} {side}.",
+        limit=f"{shallow_m:g}",
+        first=words.first,
+        second=words.second,
+        observed_share=shifted,
+        logbook_share=share,
+        second_change=abs((1 - shifted) / (1 - share) - 1),
+        side="smaller" if shifted > share else "larger",
+    )
+
+
 def discussion(selection: pd.DataFrame, words: Words) -> Markdown:
     gains = {coast: _gains(selection, coast) for coast in selection.coast.unique()}
-    sentences = []
-    for term, name in (("depth", "Depth"), ("size", "Size class")):
+    verdicts: dict[str, list[str]] = {}
+    for term, name in (("depth", "depth"), ("size", "size class")):
         useful = [coast for coast, own in gains.items() if own.get(term, 0) > WORTHWHILE]
         idle = [coast for coast, own in gains.items() if term in own and coast not in useful]
-        parts = [f"improved the predictions{words.on(useful)}"] * bool(useful) + [
-            f"did not improve the predictions{words.on(idle)}"
-        ] * bool(idle)
-        sentences += [md("{name} {parts}.", name=name, parts=" but ".join(parts))] if parts else []
+        parts = [f"improved the predictions{words.on(useful)}"] * bool(useful)
+        parts += [f"did not improve the predictions{words.on(idle)}"] * bool(idle)
+        if parts:
+            verdicts.setdefault(" but ".join(parts), []).append(name)
+    sentences = [
+        md("{names} {verdict}.", names=names, verdict=verdict).capitalised() for verdict, names in verdicts.items()
+    ]
     if omitted := _omitted_terms(selection, words):
         text = (
             "The formula is nevertheless simpler than the data would support, for {omitted} improved the predictions "
@@ -130,28 +205,26 @@ def headline(found: SpeciesSplit, words: Words) -> Markdown:
             md("It assigns {logbook_share:.0%} of the catch in the logbooks to that species.", logbook_share=share)
         )
     if apart := coasts_with_gap(found.gaps, "neither"):
-        remains = coasts_with_gap(found.gaps, "both")
+        plain = found.gaps.query("adjustment == 'neither' and coast in @apart").estimate
+        what = "a higher share" if (plain > 0).all() else "a lower share" if (plain < 0).all() else "another share"
         text = (
-            "Observers on commercial vessels find a different mixture in shallow water{where}, which position and "
-            "length {verdict}."
+            "Observers on commercial vessels find {what} in shallow water{where}, which position and length {verdict}."
         )
-        sentences.append(md(text, where=words.on(apart), verdict="do not wholly explain" if remains else "can explain"))
+        verdict = "do not wholly explain" if coasts_with_gap(found.gaps, "both") else "can explain"
+        sentences.append(md(text, what=what, where=words.on(apart), verdict=verdict))
     advice = (
         "that the formula not be used"
         if _useless(found) == list(found.splits)
         else "that the formula be used to split the catches"
     )
     reserved = _reservations(found, words) and _useless(found) != list(found.splits)
-    return join(
-        [
-            *sentences,
-            md(
-                "We recommend {advice}{but}.",
-                advice=advice,
-                but=", with the reservations that we set out" * bool(reserved),
-            ),
-        ]
-    )
+    return join([*sentences, md("We recommend {advice}{but}.", advice=advice, but=_proviso(found) * bool(reserved))])
+
+
+def _proviso(found: SpeciesSplit) -> str:
+    if coasts_with_gap(found.gaps, "both"):
+        return ", and that the assessment be tested with the observers' odds as well"
+    return ", but not on every coast" if _useless(found) else ", and that it be extended by the further terms that help"
 
 
 def _trend(split: Split) -> str:
@@ -206,14 +279,15 @@ def _reservations(found: SpeciesSplit, words: Words) -> list[Markdown]:
     if omitted := _omitted_terms(found.selection, words):
         reservations.append(
             md(
-                "A term for {omitted} would improve it, and should be added if the logbooks record what it needs.",
+                "A term for {omitted} would improve it, and should be added once it can be applied to the logbooks.",
                 omitted=omitted,
             )
         )
     if remains := coasts_with_gap(found.gaps, "both"):
         text = (
             "Because observers and the survey disagree in shallow water{where}, an assessment that uses the split "
-            "catches should also be run with the observers' shares for those depths."
+            "catches should also be run with the odds at those depths multiplied by the first ratio of that coast "
+            "in @tbl-gap."
         )
         reservations.append(md(text, where=words.on(remains)))
     return reservations

@@ -2,25 +2,28 @@
 
 from collections.abc import Mapping
 
+import pandas as pd
+
 from analysis.authoring.paper import Paper
 from analysis.display.tables import Column
 from analysis.exhibits.species_split.words import Words
-from analysis.markup import md
+from analysis.markup import Markdown, md
 from analysis.survey.split.comparisons import share_under_other_edges
 from analysis.survey.split.model import match_logbooks
 from analysis.survey.split.records import Records
 
 SHIFTS = (-0.1, -0.05, 0, 0.05, 0.1)
+APPRECIABLE = 0.1  # of a species' catch
 
 
-def report(paper: Paper, records: Records, size_classes: Mapping[str, float], words: Words) -> None:
-    """`tbl-grades`."""
+def report(paper: Paper, records: Records, size_classes: Mapping[str, float], words: Words) -> pd.Series:
+    """`tbl-grades`. Returns the relative change in the second species' catch under each shift, if any."""
     if "logbooks" not in paper.data or len(records.classes) < 2:
-        return
+        return pd.Series(dtype=float)
     books = match_logbooks(paper.data["logbooks"], words.coasts, records.classes)
     table = share_under_other_edges(records, books, size_classes, SHIFTS).dropna()
     if len(table) < 2:
-        return
+        return pd.Series(dtype=float)
     paper.say(
         "The split takes the fleet's grades to be the size classes. To see what an error there would cost, we moved "
         "the boundaries between the classes by up to {largest_shift:.0%}, refitted, and split the same logbooks "
@@ -46,3 +49,25 @@ def report(paper: Paper, records: Records, size_classes: Mapping[str, float], wo
         [*columns, Column("share", "Share of the catch", ".1%")],
         equations=["eq-logbooks"],
     )
+    second = 1 - table.set_index("shift").share
+    return second / second.get(0, float("nan")) - 1
+
+
+def risk(changes: pd.Series, words: Words) -> Markdown:
+    """For the discussion."""
+    if not changes.notna().any():
+        return md("")
+    text = (
+        "The shifts of @tbl-grades would change the catch of {second} by {least_graded:+.0%} to {most_graded:+.0%}, "
+        "so the assumption about grades is {verdict}."
+    )
+    verdict = "an important one" if changes.abs().max() > APPRECIABLE else "of little consequence"
+    return md(text, second=words.second, least_graded=changes.min(), most_graded=changes.max(), verdict=verdict)
+
+
+def advice(changes: pd.Series) -> Markdown:
+    text = (
+        "Since the split is sensitive to the boundaries of the size classes, the lengths of the fish in each of the "
+        "fleet's grades should be measured."
+    )
+    return md(text if changes.abs().max() > APPRECIABLE else "")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from analysis.authoring.paper import Paper
@@ -37,6 +38,12 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
         remarks.append(md(text, beyond=books.catch_kg[beyond].sum() / books.catch_kg.sum()))
     paper.say(join([finding, *remarks, _by_year(table)]))
 
+    margin = (table.upper_t - table.lower_t).median() / 4
+    rounded = (
+        table.round({key: 1 - int(np.log10(margin) // 1) for key in table if key.endswith("_t")})
+        if margin > 0
+        else table
+    )
     tonnes, first, second = readable(table.catch_t.max()), words.first.capitalised(), words.second.capitalised()
     heads = {"first_t": "Fitted", "lower_t": "Lower", "upper_t": "Upper", "given_first_t": "Given"}
     columns = [Column("year", "Year", "d", align="left"), Column("catch_t", "Catch", tonnes)]
@@ -45,8 +52,8 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
     columns += [Column(key, head, tonnes, second) for key, head in heads.items() if key in table]
     paper.table(
         "tbl-logbooks",
-        table.assign(heading=table.coast.map(words.heading)),
-        "Logbook catches in tonnes, split by the fitted coefficients, with a 95% interval"
+        rounded.assign(heading=table.coast.map(words.heading)),
+        "Logbook catches in tonnes, split by the fitted coefficients, with a 95% interval that covers their error alone"
         + (", and by the given ones." if given else "."),
         [*columns, *([Column("unsplit_t", "Unsplit", tonnes)] if table.unsplit_t.any() else [])],
         by="heading" if any(words.titles.values()) else None,

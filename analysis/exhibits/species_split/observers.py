@@ -25,12 +25,13 @@ def bin_figures(paper: Paper, records: Records, words: Words, width_m: float) ->
         [coast for coast in words.coasts if len(records.of(coast, source))] for source in ("survey", "observer")
     )
     text = (
-        "A view that needs no model is the mean share of {first} in each {bin_m:g} m of depth. The survey's own means "
-        "show the change with depth that the formula describes ({survey})."
+        "A view that needs no model is the mean share of {first} in each {bin_m:g} m of depth, over all size classes. "
+        "The survey's means are drawn alone in {survey}."
     )
     both = bins.pivot(index=["coast", "depth_m"], columns="source", values="share").dropna()
+    both = both[both.min(axis=1).lt(0.99) & both.max(axis=1).gt(0.01)]
     if observed and "observer" in both and len(both):
-        text += " The observers' mean is the higher in {higher} that both sources sampled ({observer})."
+        text += " Where both sources sampled a mixture, the observers' mean is the higher in {higher} ({observer})."
     higher = in_words(int((both.get("observer", 0) > both.get("survey", 0)).sum()), len(both), "bins")
     paper.say(
         text,
@@ -58,33 +59,42 @@ def bin_figures(paper: Paper, records: Records, words: Words, width_m: float) ->
                 paper.absent(label, what, because="there are none")
 
 
-def _busiest_degrees(table: pd.DataFrame, words: Words) -> Markdown:
-    """How far each source's shallow hauls, or failing those all its hauls, gather in one degree."""
-    clauses = []
-    for coast, own in table.groupby("coast", sort=False):
-        shallow = own[own.depths == "shallow"].dropna(subset="percent")
+def _spread(table: pd.DataFrame, words: Words) -> Markdown:
+    """The degree in which the sources differ most, in shallow water if both fished there; or else the busiest."""
+    sentences = []
+    for coast, own in table.dropna(subset="percent").groupby("coast", sort=False):
+        shallow = own[own.depths == "shallow"]
         part = shallow if shallow.source.nunique() == own.source.nunique() else own[own.depths == "all"]
-        tops = part.sort_values("percent", kind="stable").groupby("source").tail(1).set_index("source")
-        each = [
-            md(
-                "{busiest_percent:.0f}% of the {whose} hauls ({degree})",
-                of=(coast, source),
-                busiest_percent=tops.percent[source],
-                whose=whose,
-                degree=tops.degree[source],
+        shares = part.pivot(index="degree", columns="source", values="percent")
+        place = words.where(str(coast)) + " in shallow water" * (part is shallow)
+        if shares.shape[1] > 1:
+            degree = (shares.observer - shares.survey).abs().idxmax()
+            text = (
+                "The sources differ most{place} at {degree}, which has {observer:.0f}% of the observers' hauls and "
+                "{survey:.0f}% of the survey's."
             )
-            for source, whose in (("survey", "survey's"), ("observer", "observers'"))
-            if source in tops.index
-        ]
-        clauses.append(
-            md(
-                "the most sampled degree{where}{depths} holds {each}",
-                where=words.where(str(coast)),
-                depths=" in shallow water" * (part is shallow),
-                each=each,
+            sentences.append(
+                md(
+                    text,
+                    of=("percent", coast),
+                    place=place,
+                    degree=degree,
+                    observer=shares.observer[degree],
+                    survey=shares.survey[degree],
+                )
             )
-        )
-    return join(clauses, "; ").capitalised()
+        else:
+            text = "The most sampled degree{place} is {degree}, with {busiest_percent:.0f}% of the hauls."
+            sentences.append(
+                md(
+                    text,
+                    of=coast,
+                    place=place,
+                    degree=shares.iloc[:, 0].idxmax(),
+                    busiest_percent=shares.max(axis=None),
+                )
+            )
+    return join(sentences)
 
 
 def positions(paper: Paper, records: Records, words: Words, shallow_m: float) -> None:
@@ -97,8 +107,9 @@ def positions(paper: Paper, records: Records, words: Words, shallow_m: float) ->
         unplaced = int(records.hauls.degree.isna().sum())
         rest = md("This leaves out {unplaced:haul|hauls} with no position.", unplaced=unplaced) if unplaced else ""
         paper.say(
-            "{spread} (@tbl-positions, {cited}). {rest}",
-            spread=_busiest_degrees(table, words),
+            "Position matters to the split only if the hauls are unevenly spread (@tbl-positions, {cited}). "
+            "{spread} {rest}",
+            spread=_spread(table, words),
             cited=words.cite("positions", placed),
             rest=rest,
         )
@@ -115,7 +126,7 @@ def positions(paper: Paper, records: Records, words: Words, shallow_m: float) ->
         paper.table(
             "tbl-positions",
             wide.assign(heading=wide.coast.map(words.heading)),
-            "Per cent of the hauls in each degree, at all depths and in shallow water.",
+            "Per cent of the hauls in each degree of position, at all depths and in shallow water.",
             [Column("degree", "Degree"), *columns],
             by="heading" if any(words.titles.values()) else None,
             data=table,
@@ -172,6 +183,11 @@ def _finding(own: pd.DataFrame, words: Words) -> Markdown:
                     placed=odds("position"),
                 )
             )
+        if "length" in known.index and fullest != "length":
+            moves = "widens" if abs(known.estimate["length"]) > abs(known.estimate["neither"]) else "narrows"
+            sentences.append(
+                md("Length alone {moves} the gap, to a ratio of {odds}.", moves=moves, odds=odds("length"))
+            )
         sentences.append(
             md(
                 "Allowing for {terms} makes the ratio {full}, {verdict}.",
@@ -194,7 +210,7 @@ def report_gaps(paper: Paper, gaps: pd.DataFrame, records: Records, words: Words
     apart = [words.where(coast) for coast in words.coasts if coast not in set(gaps.coast)]
     rest = md("The sources share no shallow depths {apart}.", apart=apart) if apart else ""
     paper.say(
-        "The estimates of the gap are in @tbl-gap, and the ranges quoted here are 95% intervals. {each} {rest}",
+        "@tbl-gap gives the gap between the two sources, with the 95% intervals that are quoted here. {each} {rest}",
         each=findings,
         rest=rest,
     )

@@ -126,7 +126,7 @@ def share_map(points: pd.DataFrame) -> Panels:
                 own.latitude,
                 marker,
                 color=colour,
-                ms=2,
+                ms=2.4,
                 mew=0,
                 label=label,
                 rasterized=len(points) > MOST_VECTOR_POINTS,

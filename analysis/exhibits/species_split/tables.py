@@ -8,8 +8,9 @@ import pandas as pd
 from analysis.authoring.paper import Paper
 from analysis.display.formats import with_precision
 from analysis.display.tables import Column
-from analysis.exhibits.species_split.findings import _FURTHER_TERMS, WORTHWHILE, _gains
+from analysis.exhibits.species_split.findings import _gains, gains_in_words
 from analysis.exhibits.species_split.words import NO_OBSERVERS, Words
+from analysis.exhibits.wording import in_words
 from analysis.markup import Markdown, join, md
 from analysis.ordering import natural_order
 from analysis.survey.split.comparisons import FURTHER, MODELS, NO_MODEL
@@ -70,36 +71,13 @@ def left_out(placed: pd.DataFrame) -> pd.DataFrame:
 
 
 def report_selection(paper: Paper, selection: pd.DataFrame, words: Words) -> None:
-    sentences = []
-    for coast in selection.coast.unique():
-        gains = _gains(selection, coast)
-        paper.values(of=coast, depth=-gains["depth"], **{f"gain_{term}": gain for term, gain in gains.items()})
-        for term, gain in gains.items():
+    gains = {coast: _gains(selection, coast) for coast in selection.coast.unique()}
+    for coast, own in gains.items():
+        paper.values(of=coast, depth=-own["depth"], **{f"gain_{term}": gain for term, gain in own.items()})
+        for term, gain in own.items():
             paper.values(of=(coast, term), change=-gain)
-        paper.values(of=coast, **({"slopes": -gains["interaction"]} if "interaction" in gains else {}))
-        text = (
-            "Depth alone removes {gain_depth:.0%} of the variance{where}"
-            if gains["depth"] > 0
-            else "Depth removes none of the variance{where}"
-        )
-        text += ", and size class {gain_size:.0%} of what remains." if gains.get("size", 0) > 0 else "."
-        own = {f"gain_{term}": gain for term, gain in gains.items()}
-        sentences.append(md(text, of=coast, where=words.where(coast), **own))
-        further = {term: name for term, name in _FURTHER_TERMS.items() if term in gains}
-        useful = [
-            md(f"{{name}} removes a further {{gain_{term}:.0%}}", of=coast, name=name, **own)
-            for term, name in further.items()
-            if gains[term] > WORTHWHILE
-        ]
-        idle = [name for term, name in further.items() if not gains[term] > WORTHWHILE]
-        clauses = [
-            *useful,
-            *[md("{idle} {add} nothing of use", idle=idle, add="adds" if len(idle) == 1 else "add")] * bool(idle),
-        ]
-        sentences += (
-            [md("With both in the model, {clauses}.", clauses=join(clauses, ", ", ", while "))] if clauses else []
-        )
-    paper.say(join([md("The scores of the candidate models are in @tbl-selection."), *sentences]))
+        paper.values(of=coast, **({"slopes": -own["interaction"]} if "interaction" in own else {}))
+    paper.say(gains_in_words(gains, words))
     wide = selection.pivot(index="model", columns="coast", values=["variance", "sd"])
     wide = wide.reindex([model for model in (NO_MODEL, *MODELS, *FURTHER) if model in wide.index])
     wide = wide.set_axis(wide.columns.map(":".join), axis=1).assign(name=wide.index.str.capitalize())
@@ -117,26 +95,24 @@ def report_selection(paper: Paper, selection: pd.DataFrame, words: Words) -> Non
 
 def report_fit(paper: Paper, splits: Splits, words: Words) -> None:
     table = coefficient_table(splits)
-    sentences = [md("The fitted coefficients are in @tbl-coefficients.")]
+    odds, scales, ratio = [], [], (table.clustered_se / table.se).dropna()
     for coast, own in table.groupby("coast", sort=False):
-        slope, ratio = own[own.term == "depth"].iloc[0], (own.clustered_se / own.se).dropna()
-        sentences.append(
-            md(
-                "Each 10 m of depth{where} multiplies the odds of {first} by {odds:.2f} (95% interval "
-                "{odds_lower:.2f} to {odds_upper:.2f}). The counts vary {scale:,.1f} times as much as a binomial's, "
-                "and clustering by haul multiplies the standard errors by a further {least:.1f} to {most:.1f}.",
-                of=coast,
-                where=words.where(str(coast)),
-                first=words.first,
-                odds=np.exp(10 * slope.estimate),
-                odds_lower=np.exp(10 * slope.lower),
-                odds_upper=np.exp(10 * slope.upper),
-                scale=slope.scale,
-                least=ratio.min(),
-                most=ratio.max(),
-            )
-        )
-    paper.say(join(sentences))
+        slope, where, ratios = own[own.term == "depth"].iloc[0], words.where(str(coast)), ratio.filter(own.index)
+        limits = {"odds_lower": np.exp(10 * slope.lower), "odds_upper": np.exp(10 * slope.upper)}
+        text = "{odds:.2f}{where} (95% interval {odds_lower:.2f}–{odds_upper:.2f})"
+        odds.append(md(text, of=coast, where=where, odds=np.exp(10 * slope.estimate), **limits))
+        scales.append(md("{scale:,.1f}{where}", of=coast, scale=slope.scale, where=where))
+        paper.values(of=coast, least=ratios.min(), most=ratios.max())
+    paper.say(
+        "Each 10 m of depth multiplies the odds of {first} by {odds} (@tbl-coefficients). The Pearson scale, by which "
+        "the counts vary more than independent fish would, is {scales}. Clustering by haul multiplies the standard "
+        "errors by a further {least_widening:.1f} to {most_widening:.1f}.",
+        first=words.first,
+        odds=odds,
+        scales=scales,
+        least_widening=ratio.min(),
+        most_widening=ratio.max(),
+    )
     symbols = {"intercept": md(r"$\mu$"), "depth": md(r"$\gamma$ (per m)")}
     headings = {
         coast: md("{name}; Pearson scale {scale:,.1f}", of=coast, name=words.heading(str(coast)), scale=scale)
@@ -189,7 +165,19 @@ def report_depths(paper: Paper, records: Records, splits: Splits, given: Splits,
             text = "The share of {first}{where} has no clear trend with depth."
         findings.append(md(text, first=words.first, where=words.where(coast), trend=trend, each=each))
     table = pd.concat(tables).set_index("coast").reset_index()
-    paper.say(join([*findings, md("@tbl-depths gives the intervals of these depths.")]))
+    compared = table.reindex(columns=["given_depth_m", "lower", "upper"]).dropna()
+    outside = int((~compared.given_depth_m.between(compared.lower, compared.upper)).sum())
+    text = "The given coefficients put this depth outside our interval in {how_many}."
+    against = md(text, how_many=in_words(outside, len(compared), "cases")) if len(compared) else ""
+    paper.say(
+        join(
+            [
+                md("The depth at which the species are equally common is a summary of each curve (@tbl-depths)."),
+                *findings,
+                against,
+            ]
+        )
+    )
     columns = [Column("size_class", "Size class"), Column("depth_m", "Depth (m)", ",.0f", mark="mark")]
     columns += [Column(key, key.capitalize(), ",.0f", "95% interval") for key in ("lower", "upper")]
     notes = {

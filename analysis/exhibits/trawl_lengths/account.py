@@ -9,7 +9,7 @@ from analysis.display.tables import Column
 from analysis.errors import some
 from analysis.exhibits.hauls import other_cruises
 from analysis.exhibits.trawl_lengths.guide import Figures, Names
-from analysis.markup import join, md
+from analysis.markup import join, md, unquoted
 from analysis.ordering import natural_order
 from analysis.survey.hauls import Survey, haul_positions
 from analysis.survey.weight_at_length import WeightAtLength
@@ -123,13 +123,15 @@ def describe_relations(paper: Paper, relations: Mapping[str, WeightAtLength], na
 
 def describe_selection(paper: Paper, study: Study, figures: Figures, cruises: list[str], strata: pd.DataFrame) -> None:
     own = study.strata[study.strata.species.isin(list(figures.names))]
-    sentences = [md("The figures are listed in @tbl-figures.")]
+    sentences = []
     if len(figures.names) < study.samples.species.nunique():
-        sentences.append(md("They show {who}; the tables have every species.", who=figures.names.values()))
+        sentences.append(md("The figures show {who}; the tables have every species.", who=figures.names.values()))
     if len(cruises) < own.cruise.nunique():
-        sentences.append(md("Those that show only some cruises show {few}.", few=cruises))
+        sentences.append(md("Most figures are drawn for only some of the cruises, namely {few}.", few=cruises))
     if len(shown := own.merge(strata)) < (own.measured > 0).sum():
         held = shown.groupby(["cruise", "species"]).population_share.sum()
-        text = "Those drawn by stratum show the strata with most fish, which hold {share_drawn:.1%} of them on average."
-        sentences.append(md(text, share_drawn=held.mean()))
+        text = "Figures by stratum leave out the strata with fewest fish" + (
+            ", and show {share_drawn:.0%} of the fish." if held.mean() < 0.995 else "."
+        )
+        sentences += [md(text, share_drawn=held.mean()), unquoted(share_drawn=held.mean())]
     paper.say(join(sentences))

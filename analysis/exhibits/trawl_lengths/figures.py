@@ -15,7 +15,7 @@ from analysis.markup import Markdown
 
 ALL_STRATA = "All strata"
 WEIGHTINGS = {False: "Without density weighting", True: "With density weighting"}
-APPROACHES = {"unweighted": "Unweighted", "A": "Approach A", "B": "Approach B"}
+APPROACHES = {"unweighted": "Not by stratum", "A": "Approach A", "B": "Approach B"}
 MOST_COLUMNS = 5
 _THIN: dict[str, Any] = {"color": "black", "lw": 0.7}
 Drawn = Iterator[tuple[Axes, pd.DataFrame]]

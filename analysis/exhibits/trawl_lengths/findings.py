@@ -20,11 +20,49 @@ def cap_finding(study: Study, settings: Settings) -> Markdown:
         "The cap makes {verdict} difference to the survey's length distribution (@fig-cap-pooled). "
         "For the strata combined, the gap among the caps of {caps:g} is {cap_gap:.3f} on average over cruises and "
         "species, and {largest_cap_gap:.3f} at most (@tbl-cases). Each is the larger of the gaps without and with "
-        "density weighting. Single strata are shown in @fig-cap and @fig-cap-density.",
+        "density weighting.",
         verdict="little" if study.samples.cap_gap.mean() < SMALL_GAP else "an appreciable",
         caps=settings.caps,
         cap_gap=study.samples.cap_gap.mean(),
         largest_cap_gap=study.samples.cap_gap.max(),
+    )
+
+
+def _mean_cm(table: pd.DataFrame, by: list[str]) -> pd.Series:
+    return (table.length_cm * table.proportion).groupby([table[key] for key in by]).sum()
+
+
+def in_strata(by_stratum: pd.DataFrame, settings: Settings, names: Names) -> Markdown:
+    """How far the cap, and density weighting, move the mean length of the strata that are drawn."""
+    means = _mean_cm(by_stratum, ["species", "stratum", "cruise", "by_density", "cap"])
+    compared = means[means.index.get_level_values("cap").isin(settings.caps)].unstack("cap")
+    sentences = [
+        md(
+            "In a single stratum the caps give mean lengths that are typically {stratum_cap_cm:.1f} cm apart, so "
+            "their lines mostly coincide (@fig-cap, @fig-cap-density)."
+            if (spread := (compared.max(axis=1) - compared.min(axis=1)).median()) < 1
+            else (
+                "In a single stratum the caps give mean lengths that are typically {stratum_cap_cm:.1f} cm apart "
+                "(@fig-cap, @fig-cap-density)."
+            ),
+            stratum_cap_cm=spread,
+        )
+    ]
+    weighted = means.unstack("cap")[settings.cap].unstack("by_density")
+    shifts = (weighted[True] - weighted[False]).groupby(["species", "stratum"]).mean()
+    each = [
+        md(
+            "{stratum} for {name} ({stratum_shift_cm:+.1f} cm)",
+            of=code,
+            stratum=(top := shifts[code].abs().idxmax()),
+            name=name,
+            stratum_shift_cm=shifts[code][top],
+        )
+        for code, name in names.items()
+        if code in shifts
+    ]
+    return join(
+        [*sentences, md("Density weighting moves the mean length most in stratum {each} (@fig-density).", each=each)]
     )
 
 
@@ -49,8 +87,8 @@ def density_findings(study: Study, names: Names) -> Markdown:
             cruises=len(own),
         )
         precision = md(
-            "On average, the {measured:,.0f} fish measured in a cruise are worth {effective_plain:,.0f} drawn at "
-            "random under Sen1, and {effective_dense:,.0f} under Sen2.",
+            "On average, the {measured:,.0f} fish measured in a cruise are worth {effective_plain:2r} drawn at "
+            "random under Sen1, and {effective_dense:2r} under Sen2.",
             of=code,
             measured=own.measured.mean(),
             effective_plain=sizes["Sen1"],
@@ -63,9 +101,8 @@ def density_findings(study: Study, names: Names) -> Markdown:
 def headline(study: Study, settings: Settings) -> Markdown:
     own = study.samples
     text = (
-        "Weighting hauls by their density of fish changes the cumulative length distribution by {density_gap:.3f} on "
-        "average, and by {largest_density_gap:.3f} at most. It shifts the mean length by more than sampling noise in "
-        "{how_many} of a species in a cruise."
+        "Weighting hauls by their density of fish changes a species' mean length in a cruise by {mean_shift_cm:.1f} "
+        "cm on average, and by {largest_shift_cm:.1f} cm at most. The change is significant in {how_many}."
     )
     caps = "The sample size at which a haul gets its full weight matters {how}." * (len(settings.caps) > 1)
     how = "less" if own.cap_gap.mean() < own.density_gap.mean() else "as much or more"
@@ -73,14 +110,16 @@ def headline(study: Study, settings: Settings) -> Markdown:
         least_cap=min(settings.caps),
         most_cap=max(settings.caps),
         cap_gap=own.cap_gap.mean(),
+        density_gap=own.density_gap.mean(),
+        largest_density_gap=own.density_gap.max(),
         clear_shifts=int(_clear(own).sum()),
         comparisons=len(own),
     )
     found = md(
         text,
-        density_gap=own.density_gap.mean(),
-        largest_density_gap=own.density_gap.max(),
-        how_many=in_words(int(_clear(own).sum()), len(own), "samples"),
+        mean_shift_cm=own["shift"].abs().mean(),
+        largest_shift_cm=own["shift"].abs().max(),
+        how_many=in_words(int(_clear(own).sum()), len(own), "cases"),
     )
     return join([found, md(caps, how=how), named])
 
@@ -91,22 +130,24 @@ def sex_finding(split: pd.DataFrame, names: Names) -> Markdown:
         if len(own := split[(split.species == code) & (split.sex != "U")]):
             female = own.proportion[own.sex == "F"].sum() / own.proportion.sum()
             adult = own.proportion.sum() / split.proportion[split.species == code].sum()
-            text = "Of {name}, {adult_share:.1%} reach the juvenile limit, and {female_share:.0%} of those are female."
+            text = "Of {name}, {adult_share:.0%} reach the juvenile limit, and {female_share:.0%} of those are female."
             sentences.append(md(text, of=code, adult_share=adult, female_share=female, name=name))
     return join(sentences)
 
 
 def discussion(study: Study, names: Names) -> Markdown:
     own = study.samples
-    sentences = []
-    if clear := _clearly_shifted(study, names):
-        text = "For {who}, density weighting shifts the mean length by more than sampling noise in most cruises."
-        sentences.append(md(text, who=clear))
-    if unclear := [name for name in names.values() if name not in clear]:
-        text = "For {who}, the shift cannot be told from sampling noise in half of the cruises or more."
-        sentences.append(
-            md(text if clear else text.replace("the shift", "the shift under density weighting"), who=unclear)
+    each = [
+        md("{how_many} for {name}", how_many=in_words(int(_clear(rows).sum()), len(rows), "cruises"), name=name)
+        for code, name in names.items()
+        if len(rows := own[own.species == code])
+    ]
+    sentences = [
+        md(
+            "Density weighting shifts the mean length by more than sampling noise in {each}.",
+            each=join(each, ", and in "),
         )
+    ]
     means = study.summaries.pivot(index=["cruise", "species"], columns="case", values="mean_cm")
     if "RC" in means:
         text = "Numbers from biomass (RC) and from counts (Sen1) give mean lengths at most {rc_shift:.2f} cm apart."
@@ -116,7 +157,7 @@ def discussion(study: Study, names: Names) -> Markdown:
     dense = study.summaries[study.summaries.case == "Sen2"].merge(own).dropna(subset="effective_size")
     if len(dense):
         text = (
-            "Under Sen2 the effective sample size is typically {effective_share:.1%} of the number measured. It, and "
+            "Under Sen2 the effective sample size is typically {effective_share:.0%} of the number measured. It, and "
             "not that number, is the guide to the weight that these data deserve in an assessment."
         )
         sentences.append(md(text, effective_share=(dense.effective_size / dense.measured).median()))
@@ -157,10 +198,7 @@ def _weighting_matters(study: Study, names: Names) -> bool:
 def advice(study: Study, names: Names) -> Markdown:
     """The recommendation in one sentence, for the abstract."""
     if _weighting_matters(study, names):
-        return md(
-            "We recommend weighting hauls by density, since that estimates the lengths of the population and here "
-            "changes the answer."
-        )
+        return md("We recommend weighting hauls by density, since that estimates the lengths of the population.")
     return md("The choice of weighting matters little in these data, and we see no need to change it.")
 
 
@@ -170,7 +208,7 @@ def recommendation(study: Study, settings: Settings, names: Names) -> Markdown:
         text = (
             "We recommend that the length distributions given to an assessment be weighted by density (case Sen2). "
             "That weighting estimates the lengths of the population, where the others estimate those of a typical "
-            "haul, and in these data the two differ appreciably."
+            "haul, and in these data the two differ."
         )
         text += (
             " Its price is a smaller effective sample size, which should be the size that the assessment uses."

@@ -10,28 +10,31 @@ from analysis.assessment.available import has_jax
 from analysis.assessment.model import Model, prepare
 from analysis.authoring.paper import Paper
 from analysis.display.style import looks
-from analysis.display.tables import Column
 from analysis.exhibits.assessment import figures as draw
 from analysis.exhibits.assessment.fits import best_of, mark, run_starts, settings_of, structures_of, tables_of, warning
 from analysis.markup import Markdown, Text, join, md, spans
 from analysis.parameters import Changes, Choices
 
 LABEL, SUBJECT = "fig-assessment", "Spawning biomass under each case"
+APPRECIABLE = 0.05  # of spawning biomass
 _SAMPLE = ["series", "year", "species"]
 
 
 def report(
     paper: Paper, lengths: Mapping[str, pd.DataFrame], choices: Choices, changes: Changes, jitters: int, seed: int
-) -> bool:
-    """Refit the reference case to each case's `survey_lengths`, and say whether the figure could be made."""
+) -> dict[str, float]:
+    """Refit the reference case to each case's `survey_lengths`.
+
+    Returns, by species, the most by which spawning biomass differs among the cases; nothing if there is no figure.
+    """
     data = paper.data
     if lacking := [name for name in ("landings", "biology") if name not in data]:
         paper.absent(LABEL, SUBJECT, needs=lacking)
-        return False
+        return {}
     if not has_jax():
         paper.warn("The assessment is not refitted to each case, because JAX is not installed.")
         paper.absent(LABEL, SUBJECT, because="this computer could not fit the assessment")
-        return False
+        return {}
     settings, structure = settings_of(data, choices), structures_of(["reference"], {"reference": changes})["reference"]
     tables, years = tables_of(data), data["landings"].year
     span = range(int(years.min()), (structure.last_year or int(years.max())) + 1)
@@ -40,7 +43,7 @@ def report(
     }
     if any(own.empty for own in usable.values()):
         paper.absent(LABEL, SUBJECT, because="no cruise measured a species of `landings` in a year of it")
-        return False
+        return {}
     models = {
         case: prepare(tables | {"survey_lengths": _replacing(tables.get("survey_lengths"), own)}, structure, settings)
         for case, own in usable.items()
@@ -69,25 +72,43 @@ def report(
             )
             for code, name in names.items()
         ),
-        Markdown(warning(fits)),
+        Markdown(warning(fits) or "Every fit converged."),
         "With simulated data, this shows the method and says nothing of any real stock." * data.mapping.simulated,
     ]
     paper.say(join(sentences))
     shown = table.assign(fit=table.case.map(labels))
     shown.loc[shown.case != first, ["lower", "upper"]] = np.nan
     caption = md(
-        "{whose} spawning biomass when the reference case is refitted to each case's lengths. "
-        "The band is the 95% interval of {first}. {warning}",
+        "{whose} spawning biomass when the assessment is refitted to each case's lengths. "
+        "K is its unfished level, and the band is the 95% interval of {first}. {warning}",
         whose="Female" if structure.sexes else "Total",
         first=first,
         warning=Markdown(warning(fits)),
     )
     paper.figure(LABEL, draw.biomass(shown, names, looks(labels.values())), caption, data=table)
     checks = pd.concat(results.checklist(f).assign(case=case, converged=f.converged) for case, f in fits.items())
-    columns = [Column("case", "Case"), Column("objective", "Objective", ",.2f")]
-    columns += [Column("max_gradient", "Largest gradient", ".0e"), Column("hessian_positive", "Hessian positive")]
-    paper.table("tbl-assessment", checks, "The refits' convergence.", [*columns, Column("converged", "Converged")])
-    return True
+    paper.csv("tbl-assessment", checks)
+    return {code: gap["spawning_kt"][code].max() for code in names} if len(fits) > 1 else dict.fromkeys(names, np.nan)
+
+
+def effect(gaps: Mapping[str, float], *, weighed: bool = False) -> Markdown:
+    """What the weighting does to the assessment: briefly, or `weighed` for the discussion."""
+    if np.isnan(most := pd.Series(gaps, dtype=float).max()):
+        return md("")
+    text = "An assessment's spawning biomass moves by {only}{largest_biomass_gap:.1%} at most."
+    if weighed and most < APPRECIABLE:
+        text = (
+            "Against all this, the assessment hardly notices: its spawning biomass moves by "
+            "{largest_biomass_gap:.1%} at most. The case for density weighting is therefore one of principle, and "
+            "it would not alter the advice here. It could matter more to an assessment that leans harder on the "
+            "survey's lengths."
+        )
+    elif weighed:
+        text = (
+            "The choice reaches the assessment, whose spawning biomass moves by up to {largest_biomass_gap:.1%}, "
+            "and so it could alter the advice."
+        )
+    return md(text, only="only " * bool(most < APPRECIABLE), largest_biomass_gap=most)
 
 
 def _replacing(given: pd.DataFrame | None, own: pd.DataFrame) -> pd.DataFrame:
@@ -107,10 +128,12 @@ def _method(model: Model, own: pd.DataFrame, jitters: int) -> Markdown:
         " No index is named {alone}, so those lengths count as a survey of their own, at mid-year.", alone=alone
     )
     return md(
-        "@fig-assessment shows what the choice does to an assessment. The model is the reference case of the paper "
-        "`predation-models`, our reconstruction of an age-structured assessment without predation, run over {years}. "
-        "It is fitted once for each case, with that case's lengths for {series} in {cruises} and all else unchanged, "
-        "and the best of {assessment_starts:start|starts} is kept (@tbl-assessment).{unmatched}",
+        "@fig-assessment shows what the choice does to an assessment. We use our reconstruction of an "
+        "age-structured production model without predation, run over {years} and fitted to catches, abundance "
+        "indices, lengths and ages. Its equations are in the companion paper on predation models, where it is the "
+        "reference case. It is fitted once for each case, with that case's lengths for the {series} survey in "
+        "{cruises}. All else is unchanged, including the weight of the lengths in the fit, and the best of "
+        "{assessment_starts:start|starts} is kept.{unmatched}",
         years=spans(model.frame.years),
         series=sorted(own.series.unique()),
         cruises=spans(own.year),

@@ -45,8 +45,9 @@ def biological_samples(
             "(@fig-sampling-effort)."
         )
         paper.say(
-            "The specimens of {name} average {specimen_cm:.1f} cm, and the population {population_cm:.1f} cm "
-            "({figure}). Length classes with a specimen hold {covered:.0%} of the population. "
+            "The specimens of {name} average {specimen_cm:.1f} cm, and the fish in the survey, under Sen1, "
+            "{population_cm:.1f} cm "
+            "({figure}). Length classes with a specimen hold {covered:.0%} of those fish. "
             + (places if several else ""),
             of=code,
             name=name,

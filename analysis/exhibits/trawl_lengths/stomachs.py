@@ -94,13 +94,12 @@ def report(
         if count
     ]
     paper.say(
-        "{each} @tbl-diet gives the intervals of these changes, and @fig-diet the shares at each length of predator. "
-        "{rest}",
+        "{each} @tbl-diet gives the intervals of these changes. {lengths} {others} {rest}",
+        lengths=_by_length(diet.pooled),
+        others=md("The rest of the diet is {others}.", others=section.other_prey) if section.other_prey else "",
         each=join(findings),
         rest=md("We leave out {what}.", what=left_out) if left_out else "",
     )
-    if section.other_prey:
-        paper.say("These count as other prey: {others}.", others=section.other_prey)
     overall = diet.overall.copy()
     overall.loc[overall.approach == "unweighted", ["change", "lower", "upper", "misfit"]] = float("nan")
     change = {"change": "Estimate", "lower": "Lower", "upper": "Upper"}
@@ -155,9 +154,45 @@ def recommendation(section: Section, names: Names) -> Markdown:
             "Weighting the stomachs by stratum does not change the diet significantly, so there is no pressing need "
             "for it."
         )
+    each = [
+        md(
+            "for {name} under {which}",
+            name=names[code],
+            which="both approaches" if len(own) > 1 else f"approach {own.approach.iloc[0]} alone",
+        )
+        for code in moved.predator.unique()
+        if code in names and len(own := moved[moved.predator == code])
+    ]
     return md(
-        "We also recommend that stomachs be weighted by stratum before a model of predation is fitted to them, since "
-        "that changes the diet of {who} significantly. Of the two ways, approach B is to be preferred, because it "
-        "weights a stomach by the predators of its own size.",
-        who=[names[code] for code in moved.predator.unique() if code in names],
+        "We also recommend that stomachs be weighted by stratum before a model of predation is fitted to them. That "
+        "changes the diet significantly {each}. We prefer approach B on principle, because it weights a stomach by "
+        "the predators of its own size, but the model should be tried with both.",
+        each=each,
+    )
+
+
+def headline(section: Section) -> Markdown:
+    if section.found is None:
+        return md("")
+    most = section.found.overall.query("approach != 'unweighted'").change.abs().max()
+    text = (
+        "Weighting stomachs by stratum moves the share of a prey in the diet by at most {diet_points:.1f} "
+        "percentage points."
+    )
+    return md(text, diet_points=100 * most)
+
+
+def _by_length(pooled: pd.DataFrame) -> Markdown:
+    """The share in the smallest and largest classes, over all predators and before weighting."""
+    shares = pooled[pooled.approach == "unweighted"].groupby("length_cm").proportion.mean()
+    text = (
+        "Averaged over the predators, the share is {smallest_share:.0%} in the class from {smallest_cm:g} cm, and "
+        "is highest, at {highest_share:.0%}, in that from {highest_cm:g} cm (@fig-diet)."
+    )
+    return md(
+        text,
+        smallest_share=shares.iloc[0],
+        smallest_cm=shares.index[0],
+        highest_share=shares.max(),
+        highest_cm=shares.idxmax(),
     )

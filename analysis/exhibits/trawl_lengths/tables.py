@@ -3,9 +3,9 @@
 import pandas as pd
 
 from analysis.authoring.paper import Paper
-from analysis.display.tables import Column
+from analysis.display.tables import BLANK, Column
 from analysis.exhibits.trawl_lengths.guide import Names
-from analysis.markup import Markdown
+from analysis.markup import Markdown, number
 from analysis.survey.weighting.hauls import CASES
 from analysis.survey.weighting.study import Study
 
@@ -49,10 +49,18 @@ def case_table(paper: Paper, study: Study, names: Names) -> None:
     columns = [Column(f"mean_cm_{case}", case, ".1f", "Mean length (cm)") for case in cases]
     columns += [Column(key, head, ".2f", "Sen2 − Sen1 (cm)") for key, head in shift.items()]
     columns += [Column("cap_gap", "Caps", ".3f", "Gap"), Column("density_gap", "Density", ".3f", "Gap")]
-    columns += [Column(f"effective_size_{case}", case, ",.0f", "Effective size") for case in cases]
+    columns += [Column(f"effective_size_{case}", case, group="Effective size", align="right") for case in cases]
     paper.table(
         "tbl-cases",
-        table.assign(name=table.species.map(names)),
+        table.assign(
+            name=table.species.map(names),
+            **{
+                f"effective_size_{case}": [
+                    number(size, "2r") if size > 0 else BLANK for size in table[f"effective_size_{case}"]
+                ]
+                for case in cases
+            },
+        ),
         "The cases compared: mean length; its shift under density weighting, with a 95% interval; the gap among the "
         "caps, and between Sen1 and Sen2; and the effective sample size.",
         [Column("cruise", "Cruise"), *columns],

@@ -40,10 +40,11 @@ def series(
         rows = [] if calibrated is None else calibrated[calibrated.species == species].to_dict("records")
         for n, row in enumerate(rows):
             label = panels.key(f"Calibrated, {row['gear']} gear")
-            span = [roles.target_year - 0.5, roles.target_year + 0.5]
+            span = [roles.target_year - 0.5, roles.target_year + 0.5 + 0.25 * n]
             axes.plot(
                 span, [row["estimate"]] * 2, color=COLOURS[n + 1], ls=("-", (0, (2, 0.7)))[n], lw=1.6, label=label
             )
+            axes.vlines(span[1], row["lower"], row["upper"], color=COLOURS[n + 1], lw=1)
         axes.set_ylim(bottom=0)
         whole_numbers(axes.xaxis)
         thousands(axes.yaxis)

@@ -17,6 +17,7 @@ from analysis.toolkit.vessels import Calibrated
 MOST_DISCUSSED = 4  # species; the tables have all
 FEW_YEARS = 5
 VAGUE_CV = 0.5
+WEAK_CORRELATION = 0.3
 
 
 def describe_prior(name: Markdown, of: object, prior: Prior | None, noun: str = "prior") -> Markdown:
@@ -43,11 +44,11 @@ def _indices(found: Calibrated, names: Names, most: int) -> Markdown:
             "{estimate:3r}{unit} for {name} (CV {advised_cv:.2f})",
             of=(row["species"], row["gear"]),
             estimate=row["estimate"],
-            unit=" thousand tonnes" * (position == 0),
+            unit=" thousand tonnes",
             name=names[row["species"]],
             advised_cv=row["cv"],
         )
-        for position, row in enumerate(rows[:most])
+        for row in rows[:most]
     ]
     rest = [md("the values in @tbl-process for the other species")] * (len(rows) > most)
     return md("{each}", each=[*each, *rest])
@@ -56,12 +57,14 @@ def _indices(found: Calibrated, names: Names, most: int) -> Markdown:
 def headline(found: Calibrated, names: Names) -> Markdown:
     comparison = found.comparison
     differing = [names[code] for code, fit in comparison.fits().items() if _differs(*fit.shift(False))]
+    others = _uncalibrated(found)
     return md(
         "{verdict} The calibrated index{gear} is {indices}, where CV is the coefficient of variation. We recommend "
-        "that {advice}.",
+        "that {advice}{others}.",
+        others=md(", and that the index of {others} not be used uncalibrated", others=others) if others else "",
         verdict=md("The vessels differ significantly for {who}.", who=differing)
         if differing
-        else "The two vessels do not differ significantly in what they catch.",
+        else "At the assumed widths of their nets, the two vessels do not differ significantly in catchability.",
         gear=", in the terms of the newer gear," if comparison.two_gears else "",
         indices=_indices(found, names, 2),
         advice="it be used only with caution, since the calibration is weak"
@@ -113,6 +116,11 @@ def ratios(found: Calibrated, names: Names) -> Markdown:
             ratio_upper=np.exp(r + Z_95 * se),
             verdict="differ" if _differs(r, se) else "do not differ",
         )
+        if comparison.two_gears:
+            shift, error = fit.shift(True)
+            limits = {"new_lower": np.exp(shift - Z_95 * error), "new_upper": np.exp(shift + Z_95 * error)}
+            newer = "Against the new gear the ratio is {new_ratio:.2f} ({new_lower:.2f}–{new_upper:.2f})."
+            text = join([text, md(newer, of=code, new_ratio=np.exp(shift), **limits)])
         sentences.append(text if position < MOST_DISCUSSED else md(""))
     for code, reason in comparison.omissions:
         outcome = "is fitted to fewer years" if code in comparison.pairs else "is not calibrated"
@@ -197,6 +205,10 @@ def _substitutes(found: Calibrated) -> pd.DataFrame:
     return beside.assign(significant=np.abs(np.log(beside.biomass_kt / beside.estimate)) > Z_95 * errors)
 
 
+def _uncalibrated(found: Calibrated) -> list[str]:
+    return [vessel for vessel in _substitutes(found).vessel.unique() if vessel != found.comparison.roles.reference]
+
+
 def other_vessels(found: Calibrated, names: Names) -> Markdown:
     """What any other vessel found in the target year."""
     sentences = []
@@ -229,7 +241,11 @@ def other_vessels(found: Calibrated, names: Names) -> Markdown:
         clear = [names[code] for code in own.species[own.significant]]
         verdict = md("the difference is significant for {who}", who=clear) if clear else "no difference is significant"
         sentences.append(
-            md("Once its own sampling error and the process variance are allowed for, {verdict}.", verdict=verdict)
+            md(
+                "That interval leaves out this vessel's own sampling error and the process variance. By a $z$-test "
+                "of the log ratio that includes both, {verdict} at the 5% level.",
+                verdict=verdict,
+            )
         )
     return join(sentences)
 
@@ -251,6 +267,55 @@ def predictions(found: Calibrated) -> Markdown:
         covered_in_full=table.full_covered.sum(),
         verdict="significantly fewer than it should" if _predicts_badly(table) else "consistent with its nominal level",
     )
+
+
+def width_effect(comparison: Comparison, rescaled: Comparison, names: Names) -> Markdown:
+    """Whether the vessels would still be called alike, or unlike, at another mouth width."""
+    before, after = comparison.fits(), rescaled.fits()
+    turned = [code for code in before if _differs(*before[code].shift(False)) != _differs(*after[code].shift(False))]
+    each = [
+        md(
+            "the ratio for {name} becomes {rescaled_ratio:.2f}, which {verdict} significantly from one",
+            of=code,
+            name=names[code],
+            rescaled_ratio=np.exp(after[code].shift(False)[0]),
+            verdict="differs" if _differs(*after[code].shift(False)) else "does not differ",
+        )
+        for code in turned[:MOST_DISCUSSED]
+    ]
+    text = "Whether the vessels differ in catchability does depend on the width, however: at the other one, {each}."
+    return md(text, each=each) if each else md("")
+
+
+def _poor_guides(found: Calibrated, names: Names) -> list[Markdown]:
+    """For each species whose two series hardly move together, that fact and the worst prediction."""
+    sentences, roles = [], found.comparison.roles
+    for code, pairs in list(found.comparison.pairs.items())[:MOST_DISCUSSED]:
+        if len(pairs) <= 3 or not (together := pairs.source.corr(pairs.reference)) < WEAK_CORRELATION:
+            continue
+        text = (
+            "The strongest evidence against the calibration concerns {name}, whose two series hardly move together "
+            "(correlation {correlation:.2f}), so that the index of {source} says little about what {reference} would "
+            "have found in any one year."
+        )
+        text = (
+            text.replace("The strongest evidence against the calibration concerns", "The same holds for")
+            if sentences
+            else text
+        )
+        sentences.append(
+            md(text, of=code, name=names[code], correlation=together, source=roles.source, reference=roles.reference)
+        )
+        if len(found.predictions) and len(own := found.predictions[found.predictions.species == code]):
+            worst = own.iloc[np.argmax(np.abs(np.log(own.observed / own.predicted)))]
+            text = (
+                "Its worst prediction, for {year}, is {worst_predicted:2r} thousand tonnes against "
+                "{worst_observed:3r} observed."
+            )
+            sentences.append(
+                md(text, of=code, year=str(worst.year), worst_predicted=worst.predicted, worst_observed=worst.observed)
+            )
+    return sentences
 
 
 def _weaknesses(found: Calibrated, names: Names) -> list[Markdown]:
@@ -287,18 +352,19 @@ def discussion(found: Calibrated, names: Names) -> Markdown:
             else "",
             md(
                 "For {who} no such extra variation is found. A variance that is estimated from few years tends to "
-                "come out low, so even the full interval may be somewhat narrow.",
+                "come out low, so even the interval of @eq-process may be somewhat narrow.",
                 who=steady,
             )
             if steady
             else "",
+            *_poor_guides(found, names),
         ]
     )
 
 
 def recommendation(found: Calibrated, names: Names) -> Markdown:
     roles, weaknesses = found.comparison.roles, _weaknesses(found, names)
-    others = _substitutes(found).query("vessel != @roles.reference")
+    others = _uncalibrated(found)
     return join(
         [
             md(
@@ -326,7 +392,7 @@ def recommendation(found: Calibrated, names: Names) -> Markdown:
             md(
                 "The index of {others} should not be put into the series as it stands, since this analysis does not "
                 "calibrate that vessel, and one year cannot tell a difference in catchability from chance.",
-                others=others.vessel.unique(),
+                others=others,
             )
             if len(others)
             else "",

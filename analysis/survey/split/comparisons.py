@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from analysis.survey.split.model import fit_each_coast, fit_split, split_rows
+from analysis.survey.split.model import Split, fit_each_coast, fit_split, split_rows
 from analysis.survey.split.quasi_binomial import NotEstimable, independent_columns, maximise, regress
 from analysis.survey.split.records import Records
 
@@ -95,6 +95,14 @@ def share_under_other_edges(
             share = np.nan
         rows.append({"shift": shift, **inner, "share": share})
     return pd.DataFrame(rows)
+
+
+def share_with_gap(logbooks: pd.DataFrame, splits: Mapping[str, Split], gaps: pd.Series, shallow_m: float) -> float:
+    """The first species' share of the logbooks, if its odds in shallow water are multiplied by each coast's e^δ."""
+    rows = split_rows(logbooks, splits).dropna(subset="share")
+    factor = np.exp(rows.coast.map(gaps).astype(float).fillna(0) * (rows.depth_m < shallow_m))
+    share = rows.share * factor / (rows.share * factor + 1 - rows.share)
+    return float(np.average(share, weights=rows.catch_kg))
 
 
 def comparable(by_length: pd.DataFrame, shallow_m: float) -> pd.DataFrame:

@@ -1,0 +1,154 @@
+"""The discussion: how much weight the latest cruise's results can bear."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.exhibits.cruise_report.report import FEWEST_HAULS, Report, Standing
+from analysis.exhibits.cruise_report.verdicts import When
+from analysis.exhibits.wording import in_words
+from analysis.markup import Markdown, join, md, spans
+from analysis.survey.vessels.calibration import Z_95
+
+MOST_DISCUSSED = 3  # species
+RECENT = 3  # cruises, whose mean is set against that of the rest
+APPRECIABLE = 1.2  # the ratio by which that mean must differ
+
+
+def evidence(report: Report) -> None:
+    """A paragraph on what the cruise shows, and one on how far it can be relied on."""
+    caught = report.caught
+    for sentences in (
+        [_significant(caught, report.when), longer_view(caught), _gaps(report)],
+        [precision(caught), few_hauls(report), one_haul(caught), _fewer_hauls(report)],
+    ):
+        if (paragraph := join(sentences)).source:
+            report.paper.say(paragraph)
+
+
+def _significant(caught: list[Standing], when: When) -> Markdown:
+    tested = [standing for standing in caught if standing.tested]
+    if not tested:
+        return md(
+            "No change in abundance can be inferred, for there is no earlier estimate to test the latest against."
+        )
+    moved = [standing for standing in tested if standing.movement]
+    if not moved:
+        return md(
+            "No change since the previous cruise is significant, which does not show that there was none: a survey of "
+            "this precision can detect only a large one."
+        )
+    chance = md(
+        "The change since the previous cruise is significant for {how_many}, where chance alone would make it so for "
+        "one in twenty.",
+        how_many=in_words(len(moved), len(tested), "species"),
+    )
+    return join([chance if len(tested) > 2 else "", *(precedents(s, when) for s in moved[:MOST_DISCUSSED])])
+
+
+def precedents(standing: Standing, when: When) -> Markdown:
+    """How often the series has moved as far before, in the same direction, and whether it stayed there."""
+    series = np.r_[standing.earlier.biomass_t, standing.now["biomass_t"]]
+    kind, sign = ("rise", 1) if standing.movement > 0 else ("fall", -1)
+    if len(series) <= RECENT + 1 or not (series > 0).all():
+        text = "The series is too short or sparse to say whether such a {kind} in {name} is unusual."
+        return md(text, kind=kind, name=standing.name)
+    *steps, latest = sign * np.diff(np.log(series))
+    following = [after for step, after in zip(steps, [*steps[1:], latest], strict=True) if step >= latest]
+    if not following:
+        text = (
+            "The {kind} in {name} is the largest between any two successive cruises, and needs another to confirm it."
+        )
+        return md(text, kind=kind, name=standing.name)
+    return md(
+        "A {kind} as large as that in {name} in {when} has happened {like_changes:time|times} before, and the next "
+        "cruise moved the other way in {undone}.",
+        of=standing.code,
+        kind=kind,
+        name=standing.name,
+        when=when(standing.now["cruise"]),
+        like_changes=len(following),
+        undone=in_words(sum(after < 0 for after in following), len(following), "cases"),
+    )
+
+
+def longer_view(caught: list[Standing]) -> Markdown:
+    """The mean of the latest cruises against that of the ones before them."""
+    sides: dict[str, list[Markdown]] = {"well above": [], "well below": [], "close to": []}
+    for standing in caught:
+        series = np.r_[standing.earlier.biomass_t, standing.now["biomass_t"]]
+        if len(series) >= 2 * RECENT and standing.whole and (before := series[:-RECENT].mean()) > 0:
+            ratio = series[-RECENT:].mean() / before
+            side = "well above" if ratio > APPRECIABLE else "well below" if ratio < 1 / APPRECIABLE else "close to"
+            sides[side].append(
+                md("{name} (ratio {recent_ratio:.2f})", of=standing.code, name=standing.name, recent_ratio=ratio)
+            )
+    found = [(side, who) for side, who in sides.items() if who]
+    parts = [
+        md("{side} {what} for {who}", side=side, what="it" if position else "that of the cruises before them", who=who)
+        for position, (side, who) in enumerate(found)
+    ]
+    text = "The mean of the last three cruises is a steadier guide than any one of them. It is {parts}."
+    return md(text, parts=join(parts, "; ", "; and ")) if parts else md("")
+
+
+def _gaps(report: Report) -> Markdown:
+    if not report.by_year or len(years := report.series.year) < 3:
+        return md("")
+    missing = sorted(set(range(years.min(), years.max())) - set(years))
+    if not missing or years.diff().nunique() == 1:
+        return md("")
+    return md("The series has no estimate for {years}, so a change within a gap cannot be dated.", years=spans(missing))
+
+
+def precision(caught: list[Standing]) -> Markdown:
+    """The least change that a pair of cruises like the latest could detect."""
+    cvs = pd.Series([standing.now["cv"] for standing in caught], dtype=float).dropna()
+    if not cvs.min() > 0:
+        return md("")
+    best = caught[int(cvs.idxmin())]
+    return md(
+        "With a CV of {least_cv:.2f}{whose}, two cruises would have to differ by about {detectable:.0%} of their mean "
+        "for the difference to be significant.",
+        least_cv=cvs.min(),
+        whose=md(", which is the lowest here and that of {name}", name=best.name) if len(cvs) > 1 else "",
+        detectable=Z_95 * np.sqrt(2) * cvs.min(),
+    )
+
+
+def few_hauls(report: Report) -> Markdown:
+    hauls = report.survey.strata.hauls[report.survey.strata.cruise == report.latest]
+    if hauls.sum() >= FEWEST_HAULS:
+        return md("")
+    return md(
+        "The {few_hauls:haul leaves|hauls leave} at most {freedom:degree|degrees} of freedom for the variance. With "
+        "fewer than {fewest_hauls} hauls we do not trust a standard error, because catches are skewed and so few will "
+        "often miss the large ones.",
+        few_hauls=hauls.sum(),
+        freedom=(hauls - 1).clip(lower=0).sum(),
+        fewest_hauls=FEWEST_HAULS,
+    )
+
+
+def one_haul(caught: list[Standing]) -> Markdown:
+    each = [
+        md("{top_haul_share:.0%} of the estimate for {name}", of=s.code, top_haul_share=s.top_haul_share, name=s.name)
+        for s in caught
+        if s.rests_on_one_haul
+    ]
+    text = (
+        "A single haul supplies {each}. Such an estimate owes much to chance, and another cruise could give a very "
+        "different one."
+    )
+    return md(text, each=each) if each else md("")
+
+
+def _fewer_hauls(report: Report) -> Markdown:
+    hauls = report.series.hauls
+    if len(hauls) < 2 or hauls.iloc[-1] >= 0.95 * hauls.iloc[-2]:
+        return md("")
+    return md(
+        "The latest cruise made fewer valid hauls than the one before it, {latest_hauls:,d} against "
+        "{previous_hauls:,d}.",
+        latest_hauls=hauls.iloc[-1],
+        previous_hauls=hauls.iloc[-2],
+    )
