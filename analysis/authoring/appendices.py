@@ -59,7 +59,7 @@ def compare_with_print(
         Column("item", "Quantity"),
         Column("printed", "As printed", align="right"),
         Column("recomputed", "Recomputed", align="right"),
-        Column("agrees", "Agrees", align="left"),
+        *([] if table.agrees.eq(True).all() else [Column("agrees", "Agrees", align="left")]),
         *([Column("note", "Note")] if table.note.ne("").any() else []),
     ]
     paper.table(

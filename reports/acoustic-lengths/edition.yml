@@ -9,8 +9,8 @@ document:
   date: December 2026
 text: text.qmd
 claims:
-  - text: down-weighting is further from the truth than the current method.
-    test: "{distance.down-40} > {distance.current} and abs({dependent_cm}) > abs({dependent_current_cm})"
+  - text: These surveys were simulated with small fish the denser; without that relation, down-weighting is the less biased.
+    test: "abs({neutral_cm}) < abs({neutral_current_cm}) and abs({dependent_cm}) > abs({dependent_current_cm})"
 parameters:
   youngest_age: 1
   plus_group: 5

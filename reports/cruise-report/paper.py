@@ -119,7 +119,8 @@ several, doubted = len(survey.cruises) > 1, any(doubt.serious for doubt in data.
 # count the fish that the trawl catches, and not all that are there.
 #
 # This report gives the estimates for `{python} list(report.present.values()) if len(codes) <= 3 else "the main species"`,
-# then describes the survey and the methods, and ends by saying how far the estimates can be relied on.
+# then describes the survey and the methods, and ends by saying how far the estimates can be relied on. Each table and
+# figure is accompanied by a data file, in the folder that holds this paper, which has its numbers in full.
 #
 # # Results {#sec-results}
 #
@@ -132,7 +133,7 @@ overview.latest_estimates(report)
 species_pages(report, species_detailed)
 
 # %% [markdown]
-# # The survey {#sec-inputs}
+# # The survey {#sec-inputs .together}
 
 # %%
 overview.survey_account(report, hauls)
@@ -160,9 +161,9 @@ if weighed.relations:
 # %% [markdown] when="len(weighed.changes)"
 # ## Comparing cruises {#sec-comparing}
 #
-# Each cruise is compared with the last one before it of the same season and area. The two are taken to be independent,
+# Each cruise is compared with the last one before it`{python} " of the same season and area" * (len(report.series) < len(survey.cruises))`. The two are taken to be independent,
 # and their difference is tested by a two-sided $z$-test: it is called significant, at the 5% level, if it exceeds 1.96 times
-# the square root of the sum of their squared standard errors. No allowance is made for testing several species.
+# the square root of the sum of their squared standard errors. `{python} "No allowance is made for testing several species." * (len(codes) > 1)`
 
 # %%
 if has_lengths:

@@ -259,8 +259,8 @@ paper.figure(
 # `{python} findings.other_vessels(found, names)`
 
 # %%
-limits = [Column("lower", "Lower", kt, group="95% interval"), Column("upper", "Upper", kt, group="95% interval")]
-estimates = [Column("estimate", "Index (thousand t)", kt), Column("cv", "CV", ".2f"), *limits]
+limits = [Column(key, key.capitalize(), "3s", group="95% interval") for key in ("lower", "upper")]
+estimates = [Column("estimate", "Index (thousand t)", "3s"), Column("cv", "CV", ".2f"), *limits]
 paper.table(
     "tbl-calibrated",
     tables.beside_source(calibrated, comparison, names),
@@ -347,7 +347,7 @@ paper.table(
     + [
         Column(prefix + key, head, spec, group=group)
         for prefix, group in (("", "As fitted"), ("rescaled_", "Rescaled"))
-        for key, head, spec in (("r", md("$r$"), ".3f"), ("estimate", "Index", kt))
+        for key, head, spec in (("r", md("$r$"), ".3f"), ("estimate", "Index", "3s"))
     ],
     by="name",
     data=width,

@@ -18,17 +18,18 @@ def describe(paper: Paper, surveys: int) -> None:
 
         A bootstrap shows how an estimate scatters, but not whether it scatters about the truth. For that we simulate
         {bias_surveys:,d} new sardine populations in each of two scenarios, and survey each once. All the values that
-        follow are assumed. There are {strata} strata, each with {schools} groups of schools, of which the survey crosses
-        {crossed} and trawls on about {trawls:.0f}. A group has fish of one age, from 1 to {oldest}, whose mean lengths
-        are {mean_cm:g} cm. Its own mean varies about that with an SD of 0.9 cm, and its fish about its mean with an SD
-        of 0.85 cm. Numbers fall with age at a rate of 0.35 a year, with lognormal year classes (SD 0.45 on the log
-        scale). The density of a group is lognormal (SD 1.0). So is a catch (SD 1.7), with a median of 110 fish by day and
-        260 by night, of which at most 100–125 are measured. Each acoustic interval takes the lengths of its nearest trawl.
+        follow are assumed. There are {strata} strata, each with {schools} groups of schools, of which the survey
+        crosses {crossed} and trawls on about {trawls:.0f}. A group has fish of one age, from 1 to {oldest}, whose mean
+        lengths are {mean_cm:g} cm. Its own mean varies about that with an SD of 0.9 cm, and its fish about its mean
+        with an SD of 0.85 cm. Numbers fall with age at a rate of 0.35 a year, with lognormal year classes (SD 0.45 on
+        the log scale). The density of a group is lognormal (SD 1.0). So is a catch (SD 1.7), with a median of 110 fish
+        by day and 260 by night, of which at most 100–125 are measured. Each acoustic interval takes the lengths of its
+        nearest trawl.
 
         In the *neutral* scenario trawls are placed at random, and neither density nor catch depends on length. In the
-        *length-dependent* one, each centimetre of a school's mean length changes the logarithm of its density in numbers
-        by {density:g} and that of its catch by {catch:g}, and schools are trawled in proportion to their biomass to the
-        power {power:g}.
+        *length-dependent* one, each centimetre of a school's mean length changes the logarithm of its density in
+        numbers by {density:g} and that of its catch by {catch:g}, and schools are trawled in proportion to their
+        biomass to the power {power:g}.
         """,
         bias_surveys=surveys,
         strata=str(len(stratum.AREAS_NMI2)),

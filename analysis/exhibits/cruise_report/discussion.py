@@ -42,32 +42,35 @@ def _significant(caught: list[Standing], when: When) -> Markdown:
         "one in twenty.",
         how_many=in_words(len(moved), len(tested), "species"),
     )
-    return join([chance if len(tested) > 2 else "", *(precedents(s, when) for s in moved[:MOST_DISCUSSED])])
+    caution = "Until another cruise confirms it, such a change is a sign that the stock has moved, and no proof."
+    return join([chance if len(tested) > 2 else "", *(precedents(s, when) for s in moved[:MOST_DISCUSSED]), caution])
 
 
 def precedents(standing: Standing, when: When) -> Markdown:
-    """How often the series has moved as far before, in the same direction, and whether it stayed there."""
-    series = np.r_[standing.earlier.biomass_t, standing.now["biomass_t"]]
-    kind, sign = ("rise", 1) if standing.movement > 0 else ("fall", -1)
-    if len(series) <= RECENT + 1 or not (series > 0).all():
-        text = "The series is too short or sparse to say whether such a {kind} in {name} is unusual."
-        return md(text, kind=kind, name=standing.name)
-    *steps, latest = sign * np.diff(np.log(series))
-    following = [after for step, after in zip(steps, [*steps[1:], latest], strict=True) if step >= latest]
-    if not following:
-        text = (
-            "The {kind} in {name} is the largest between any two successive cruises, and needs another to confirm it."
-        )
-        return md(text, kind=kind, name=standing.name)
+    """Whether a significant change is a narrow one, and what followed when the series stood there before."""
+    kind, extreme, back = ("rise", "high", "lower") if standing.movement > 0 else ("fall", "low", "higher")
+    text = "The {kind} in {name} is " + (
+        "only just significant ($z$ = {z:.1f})." if standing.narrow else "significant."
+    )
+    series = standing.movement * np.r_[standing.earlier.biomass_t, standing.now["biomass_t"]]
+    peaks = np.flatnonzero(series[:-1] >= series[-1])
+    if len(series) <= RECENT + 1:
+        text += " The series is too short to say whether that is unusual."
+    elif not len(peaks):
+        text += " The estimate has never been so {extreme} before."
+    else:
+        text += " The estimate was at least as {extreme} in {peaks}, and the next cruise was {back} {after}."
+    turned = int((series[peaks + 1] < series[peaks]).sum())
     return md(
-        "A {kind} as large as that in {name} in {when} has happened {like_changes:time|times} before, and the next "
-        "cruise moved the other way in {undone}.",
+        text,
         of=standing.code,
         kind=kind,
         name=standing.name,
-        when=when(standing.now["cruise"]),
-        like_changes=len(following),
-        undone=in_words(sum(after < 0 for after in following), len(following), "cases"),
+        z=standing.z,
+        extreme=extreme,
+        back=back,
+        peaks=list(map(when, standing.earlier.cruise.iloc[peaks])) if len(peaks) <= 3 else f"{len(peaks)} cruises",
+        after="each time" if turned == len(peaks) else f"after {turned or 'none'} of these",
     )
 
 

@@ -62,7 +62,7 @@ def latest_estimates(report: Report) -> None:
             "{what} in {when}, with its standard error (SE) and coefficient of variation (CV).{rest}",
             what=what,
             when=report.when(report.latest),
-            rest=" @tbl-history has the other cruises." * (len(survey.cruises) > 1),
+            rest=md(" @tbl-history has the other cruises." * (len(survey.cruises) > 1)),
         ),
         columns,
         note=" ".join(filter(None, notes)),
@@ -196,9 +196,14 @@ def survey_account(report: Report, hauls: pd.DataFrame) -> None:
     )
     stated = [name for name in ("vessel", "gear") if name in paper.data.mapping.of("hauls").constants]
     text = (
-        "The {what} {verb} not recorded haul by haul in the data, and {verb} as stated by the authors for every cruise."
+        "The {what} {verb} not recorded haul by haul in the data, and we take {it} to be as stated here in every "
+        "cruise."
     )
-    supplied = md(text, what=stated, verb="are" if len(stated) > 1 else "is") if stated else ""
+    supplied = (
+        md(text, what=stated, it="them" if len(stated) > 1 else "it", verb="are" if len(stated) > 1 else "is")
+        if stated
+        else ""
+    )
     paper.say(join([_history(report, particulars, "vessels"), _history(report, particulars, "gears"), supplied]))
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import hypot
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,7 @@ from analysis.survey.standing import cruise_particulars, haul_densities
 from analysis.toolkit.trawl import Abundance, Biomass
 
 ONE_HAUL_SHARE = 0.5  # an estimate rests on one haul if that supplies more of it than this
+NARROW_Z = 2.2  # below this, a significant change is only just so
 FEWEST_HAULS = 10  # for a standard error that can be trusted
 
 
@@ -49,6 +51,19 @@ class Standing:
         if not (self.change and self.tested and self.change["clear"]):
             return 0
         return 1 if self.change["change"] > 0 else -1
+
+    @property
+    def z(self) -> float:
+        """The size of its change over that change's standard error, where no shared factor's error enters."""
+        then = self.earlier[self.earlier.cruise == (self.change or {}).get("previous")]
+        if then.empty or "sampling_se" in self.now:
+            return float("nan")
+        difference = abs(self.now["biomass_t"] - then.biomass_t.iloc[0])
+        return difference / (hypot(self.now["se_t"], then.se_t.iloc[0]) or float("nan"))
+
+    @property
+    def narrow(self) -> bool:
+        return bool(self.movement and self.z < NARROW_Z)
 
     @property
     def whole(self) -> bool:

@@ -45,7 +45,8 @@ def haul_account(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> None:
             columns.append(Column("year", "Year", "d"))
     heads = ["Made", "Used", "Left out", "In the design", "With one haul", "With none"]
     for position, (key, head) in enumerate(zip(counts, heads, strict=True)):
-        columns.append(Column(key, head, ",d", group="Hauls" if position < 3 else "Strata"))
+        if position < 3 or account[["one_haul", "no_haul"]].any(axis=None) or account.strata.nunique() > 1:
+            columns.append(Column(key, head, ",d", group="Hauls" if position < 3 else "Strata"))
     latest = (
         account[account.cruise.isin(survey.cruises.cruise.tail(MOST_CRUISES))]
         if len(account) > MOST_CRUISES
@@ -175,7 +176,7 @@ def stratum_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names:
         heads = {f"total{n}": "Biomass" if survey.per == "area" else "Index", f"se{n}": "SE"}
         columns += [Column(column, head, align="right", group=name) for column, head in heads.items()]
     cut = len(recent) < len(survey.cruises) or len(names) > MOST_STRATUM_SPECIES
-    only = " The data file of this table has every cruise and species." * cut
+    only = " The data file of this table has the rest." * cut
     paper.table(
         "tbl-strata",
         wide[wide.cruise.isin(recent)],

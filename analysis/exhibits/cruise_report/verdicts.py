@@ -45,7 +45,8 @@ def _changes(caught: list[Standing], when: When) -> Markdown:
     if not parts:
         subject = "No estimate differs" if len(caught) > 1 else "It does not differ"
         return md("{subject} significantly from that of {previous}.", subject=subject, previous=previous)
-    text = "Since {previous}, there has been {parts}."
+    narrow = all(standing.narrow for standing in caught if standing.movement)
+    text = "Since {previous}, there has been {parts}" + ", though only just." * narrow + "." * (not narrow)
     if any(change["unfactored"] for change in tested):
         text += " That comparison spans a change of vessel or gear that has not been calibrated."
     return md(text, previous=previous, parts=join(parts, ", and "))
@@ -120,6 +121,8 @@ def spread(standing: Standing, by_stratum: pd.DataFrame) -> Markdown:
     )
     if standing.rests_on_one_haul:
         text += " **The estimate rests on one haul**, which supplies {top_haul_share:.0%} of it."
+    elif standing.top_haul_share > 0:
+        text += " The largest haul supplies {top_haul_share:.0%}."
     return md(
         text,
         of=standing.code,
@@ -150,7 +153,7 @@ def whereabouts(standing: Standing, hauls: pd.DataFrame, figure: Text = "") -> M
         places.append(md("between {low} and {high}", low=low, high=high))
     if not places:
         return md("")
-    text = "The middle half of the estimate lies {places}{figure}."
+    text = "Counting each haul by its share of the estimate, the middle half lies {places}{figure}."
     return md(text, places=join(places, ", and "), figure=figure)
 
 

@@ -61,7 +61,14 @@ def headline(found: Calibrated, names: Names) -> Markdown:
     return md(
         "{verdict} The calibrated index{gear} is {indices}, where CV is the coefficient of variation. We recommend "
         "that {advice}{others}.",
-        others=md(", and that the index of {others} not be used uncalibrated", others=others) if others else "",
+        others=md(
+            ", and that the survey by a third vessel, {others}, not be used uncalibrated"
+            if len(others) == 1
+            else ", and that the surveys by {others} not be used uncalibrated",
+            others=others,
+        )
+        if others
+        else "",
         verdict=md("The vessels differ significantly for {who}.", who=differing)
         if differing
         else "At the assumed widths of their nets, the two vessels do not differ significantly in catchability.",
@@ -83,7 +90,11 @@ def series(found: Calibrated, names: Names) -> Markdown:
     for code, pairs in list(found.comparison.pairs.items())[:MOST_DISCUSSED]:
         text = "For {name}, {source} gave the higher index in {higher} fitted"
         together = pairs.source.corr(pairs.reference) if len(pairs) > 3 else np.nan
-        text += ", and the correlation between the two series is {correlation:.2f}." if np.isfinite(together) else "."
+        text += (
+            ", and the correlation between the untransformed indices is {correlation:.2f}."
+            if np.isfinite(together)
+            else "."
+        )
         higher = in_words(int((pairs.source > pairs.reference).sum()), len(pairs), "years")
         sentences.append(
             md(
@@ -315,7 +326,11 @@ def _poor_guides(found: Calibrated, names: Names) -> list[Markdown]:
             sentences.append(
                 md(text, of=code, year=str(worst.year), worst_predicted=worst.predicted, worst_observed=worst.observed)
             )
-    return sentences
+    text = (
+        "Such an index is still better than a blank, provided that it carries its full CV: it fixes the level of "
+        "the stock roughly, and an assessment will give it little weight."
+    )
+    return sentences + [md(text)] * bool(sentences)
 
 
 def _weaknesses(found: Calibrated, names: Names) -> list[Markdown]:
