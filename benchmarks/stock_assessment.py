@@ -3,6 +3,7 @@
 python benchmarks/stock_assessment.py REAL/namibian-hake-2026
 """
 
+import os
 import runpy
 import sys
 import tempfile
@@ -28,7 +29,8 @@ def main(source: Path, folder: Path) -> None:
         print(f"{what}: {time.perf_counter() - wall:.1f} s, and {time.process_time() - cpu:.1f} s of CPU", flush=True)
     command = [*FISHPAPERS, "render", edition, "--engine", "builtin", "--out", folder / "output"]
     seconds, memory = run(command, FISHPAPERS_CACHE=str(folder / "cache"))
-    print(f"the paper with its diagnostics: {seconds:.0f} s, {memory:.1f} GB")
+    cpu = os.times().children_user + os.times().children_system
+    print(f"the paper with its diagnostics: {seconds:.0f} s, {cpu:.0f} s of CPU, {memory:.1f} GB")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The engine against other institutes' assessments, set up as `outside.py` writes them for a user."""
 
 import re
+from functools import partial
 
 import numpy as np
 import outside
@@ -34,13 +35,16 @@ def test_horse_mackerel_matches_the_print(real, tmp_path):
         assert value["K"] == pytest.approx(row.K_t / 1000, rel=1e-3)
         assert value.msy == pytest.approx(row.msy_t / 1000, rel=5e-3)
         assert value.objective == pytest.approx(row.nll, abs=0.01)
-        assert "a fixed catchability for autumn; recruitment that never departs" in " ".join(found.notes)
+        assert "a fixed survey catchability (autumn); recruitment that never departs" in " ".join(found.notes)
 
 
-def kingklip_by_hand(source, k_t):
-    """The objective and last depletion of both coasts as one stock, straight from the equations of its SOURCE.md."""
-    catch, cpue, surveys, biology = (pd.read_csv(source / f"{n}.csv") for n in ("catch", "cpue", "surveys", "biology"))
-    fish, age = biology.set_index("stock").loc["both"], np.arange(31)
+def kingklip_by_hand(source, stock, k_t):
+    """The objective and last depletion, straight from the equations of its SOURCE.md."""
+    catch, cpue, surveys = (
+        pd.read_csv(source / f"{name}.csv").loc[lambda rows: (rows.coast == stock) | (stock == "both")]
+        for name in ("catch", "cpue", "surveys")
+    )
+    fish, age = pd.read_csv(source / "biology.csv").set_index("stock").loc[stock], np.arange(31)
     lengths = (fish.linf_cm * (1 - np.exp(-fish.k_per_year * (age + t - fish.t0_years))).clip(0) for t in (0, 0.5))
     start, middle = (fish.weight_a * length**fish.weight_b for length in lengths)
     selected = {
@@ -66,12 +70,13 @@ def kingklip_by_hand(source, k_t):
     return total, depletion
 
 
-def test_kingklip_matches_its_equations_worked_separately(real, tmp_path):
-    """Its published answers are withheld, so this shows only that the edition is the model that is described."""
-    source = real / "sa-kingklip-2008"
-    best = minimize_scalar(lambda k: kingklip_by_hand(source, k)[0], bounds=(115_000, 400_000), method="bounded")
-    _, value = assess("sa-kingklip-2008", "both", real, tmp_path)
-    assert_allclose(value[["K", "objective", "depletion"]], [best.x / 1000, *kingklip_by_hand(source, best.x)], 1e-5)
+@pytest.mark.parametrize(("stock", "least_t"), [("west", 55_000), ("south", 56_500), ("both", 115_000)])
+def test_kingklip_matches_its_equations_worked_separately(real, tmp_path, stock, least_t):
+    """Its published answers are withheld, so this shows only that each edition is the model that is described."""
+    by_hand = partial(kingklip_by_hand, real / "sa-kingklip-2008", stock)
+    best = minimize_scalar(lambda k: by_hand(k)[0], bounds=(least_t, 400_000), method="bounded")
+    _, value = assess("sa-kingklip-2008", stock, real, tmp_path)
+    assert_allclose(value[["K", "objective", "depletion"]], [best.x / 1000, *by_hand(best.x)], 1e-5)
 
 
 def test_namibian_hake_matches_admb(real, tmp_path):
