@@ -44,7 +44,15 @@ def unsampled_gears(run: Run) -> list[str]:
     return [name for name in gears if source(name) not in sampled and settings.indices.get(name, {}).get("weight", 1)]
 
 
-def assumptions(run: Run) -> list[Markdown]:
+def assumptions(*runs: Run) -> list[Markdown]:
+    """Those of any of the runs."""
+    each = [_subjects(run) for run in runs]
+    merged = {text: list(dict.fromkeys(name for own in each for name in own[text])) for text in each[0]}
+    return [md(text, names=names) for text, names in merged.items() if names]
+
+
+def _subjects(run: Run) -> dict[str, list[str]]:
+    """Each phrase, and the names that fill it."""
     model, table = run.model, run.model.listing
     fixed = [
         in_words(name) for name in ("log_k", "log_mortality", "steepness") if (~table.free[table.block == name]).any()
@@ -59,13 +67,13 @@ def assumptions(run: Run) -> list[Markdown]:
     with_prior = surveys.series[surveys.anchored | (chosen & informed[own.index].to_numpy() if len(own) else False)]
     # A survey that needs no extra error, or a sample that needs no less weight, is no cause for doubt.
     bound = at_bounds(run).query("not (block == 'log_extra_sd' and not upper or block == 'log_theta' and upper)")
-    phrases = {
+    return {
         "fixed {names}": fixed,
         "a prior on {names}": guided,
-        "a fixed catchability for {names}": list(dict.fromkeys(known)),
-        "a prior on the catchability of {names}": list(dict.fromkeys(with_prior)),
+        "a fixed survey catchability ({names})": list(known),
+        "a prior on survey catchability ({names})": list(with_prior),
+        "a prior on the effect of a change of survey gear": ["any"] * bool(informed[table.block == "log_gear"].any()),
         "recruitment that never departs from its curve": ["all"] * (not len(model.deviating)),
         "an assumed selectivity for {names}": unsampled_gears(run),
-        "an estimate of {names} at a bound": list(dict.fromkeys(map(in_words, bound.block))),
+        "an estimate of {names} at a bound": list(map(in_words, bound.block)),
     }
-    return [md(text, names=names) for text, names in phrases.items() if names]

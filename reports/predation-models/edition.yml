@@ -7,6 +7,7 @@ document:
   number: FISHPAPERS/EXAMPLE/PREDATION-MODELS
   title: Two reconstructed models of cannibalism and predation between the Cape hakes
   authors: [The fishpapers project]
+  date: December 2026
 parameters:
   species: [paradoxus, capensis]
   structure:
@@ -20,3 +21,14 @@ parameters:
   feeding_sensitivities:
     Limit of 1.44 a year: {predation_limit: 1.44}
     Half-saturation of 4: {half_saturation: 4}
+claims:
+  - text: With predation, each estimate of pristine biomass is within 15% of the truth.
+    test: >-
+      max(abs({K.maram.on.paradoxus} / 419 - 1), abs({K.olrac.on.paradoxus} / 270 - 1),
+      abs({K.maram.on.capensis} / 253 - 1), abs({K.olrac.on.capensis} / 150 - 1)) < 0.15
+  - text: Without it, both models overstate the pristine biomass of both species.
+    test: >-
+      {K.maram.off.paradoxus} > 419 and {K.olrac.off.paradoxus} > 270 and {K.maram.off.capensis} > 253
+      and {K.olrac.off.capensis} > 150
+  - text: Here the two differ by less than ten percentage points.
+    test: "abs({depletion.olrac.on.paradoxus} - {depletion.maram.on.paradoxus}) < 0.1"

@@ -113,7 +113,7 @@ searched = optima.with_ration_starts(paper, prepared, starts, ration_starts if j
 fits = fitting.Fits(paper, fitting.best_of(searched))
 omissions += [
     md(
-        "{title} with predation {state} gave no result: {why}.",
+        "The {title} model with predation {state} gave no result: {why}.",
         title=structures[name].title,
         state=state,
         why=tried[0].reason,
@@ -124,9 +124,8 @@ omissions += [
 names, looks, eating = fits.names, fits.looks, fits.where(lambda s: s.predation)
 ran = [found.model.structure for found in fits.best.values()]
 holling, fixed_ration = any(s.holling for s in ran), any(s.fixed_ration for s in ran)
-converged = sum(found.converged for found in fits.best.values())
 titles = list(dict.fromkeys(s.title for s in ran))
-said = findings(fits, year, since)
+said, rivals = findings(fits, year, since), review.rivals(fits, searched)
 simulated = (
     "The data are simulated, so the results show the method and describe no real stock." * paper.data.mapping.simulated
 )
@@ -136,6 +135,8 @@ by_ration = next((s for s in ran if s.fixed_ration), ran[0])
 # Values that the first release named, and that an edition's own text may quote.
 paper.values(
     len_ran=len(ran),
+    converged=sum(found.converged for found in fits.best.values()),
+    year=year,
     **{
         "len_eating.best": len(eating.best),
         "constants.HALF_SATURATION": by_holling.half_saturation,
@@ -150,8 +151,8 @@ paper.values(
 
 # %% [markdown] tags=["abstract"]
 # We ask how the assessment of `{python} [paper.species(code, full=True) for code in names]` changes when the fish are
-# allowed to eat one another. The age-structured models (`{python} titles`) are our reconstructions from a published
-# outline, and their results are not those of the originals. `{python} simulated` `{python} said["headline"]`
+# allowed to eat one another. Our age-structured models are reconstructions from a published outline, and their
+# results are not those of the originals. `{python} simulated` `{python} said["headline"]`
 # `{python} said["recommendation"]` `{python} rivals` `{python} said["assumptions"]` `{python} md(fits.warning)`
 
 # %% [markdown]
@@ -160,37 +161,55 @@ paper.values(
 # Most assessments hold natural mortality constant. Where the main predator of a young fish is a larger fish that the
 # same fleets catch, that cannot be right: fishing removes predators, more of the young survive, and the stock's history
 # reads differently. Catch advice is judged against the pristine size of the stock, so a different history can mean
-# different advice. @fourie compared two assessments of the Cape hakes that allow for predation, one by the Marine
-# Resource Assessment and Management Group (MARAM) and one by the consultancy OLRAC.
+# different advice. @fourie compared two assessments of the Cape hakes that allow for predation, one from the Marine
+# Resource Assessment and Management Group [MARAM, @ross-gillespie] and one from the consultancy OLRAC [@bergh].
 #
 # That comparison gives the models' structure and results, and none of their equations. **The models here are
 # reconstructions.** They keep to the published outline, and every equation in @sec-equations is ours. No number
-# computed here is MARAM's or OLRAC's. We fit each model with and without predation, to see which conclusions change.
+# computed here is MARAM's or OLRAC's. Our aim is to fit a model with and without predation, and to see which of
+# its conclusions change.
 #
 # # Data {#sec-inputs}
 #
 # `{python} said["catches"]` Growth and maturity are given, not estimated (@tbl-biology). @tbl-data lists the series
-# that each model read, of which CPUE is the commercial catch per unit effort. Weights are in thousands of tonnes (kt).
+# that each model read, and their years; in it, CPUE is the commercial catch per unit effort. Biomass and catches are in
+# thousands of tonnes (kt).
 
 # %%
 paper.figure("fig-catches", figures.catches(fits.catches, names), "Catches, by species and fleet.", data=fits.catches)
 tables.biology(fits)
-tables.data(fits)
 
 # %% [markdown]
 # # Methods {#sec-methods}
 #
-# Each model follows numbers at age from an unfished stock, whose spawning biomass $B$ is then $K$, and is fitted by
-# penalised maximum likelihood. @tbl-structure gives the models' assumptions, and @tbl-baseline what is left of them when
-# predation is off. `{python} join(omissions)`
+# Each model follows numbers at age through the years of the catches. It starts from an unfished stock, whose spawning
+# biomass $B$ is then at its pristine level $K$, and we measure status as $B/K$. Recruitment varies about a stock–recruit
+# curve, whose steepness $h$ is the part of pristine recruitment that is produced at a fifth of $K$. With predation off,
+# natural mortality is estimated by age and is the same in every year. With predation on, it is a constant basal rate
+# plus the deaths caused by the modelled predators, which rise and fall with their numbers. In tables and legends, "off"
+# and "on" refer to predation. `{python} join(omissions)`
+
+# %% [markdown] when="holling"
+# Under Holling feeding (`{python} [s.title for s in ran if s.holling]`), what a predator eats is a saturating function of
+# the food available to it, the type II response of @holling. Its ration, its diet and its preference for prey of each size
+# are estimated, by fitting to the contents of stomachs (@sec-holling).
+
+# %% [markdown] when="fixed_ration"
+# Under fixed rations (`{python} [s.title for s in ran if s.fixed_ration]`), each predator eats a given part of its mass a
+# day, of which a given share is the modelled species, however scarce they become (@sec-fixed-rations).
+
+# %% [markdown]
+# Parameters are estimated by penalised maximum likelihood: the objective that is minimised is the negative
+# log-likelihood of the data, plus priors and penalties (@sec-objective). @tbl-structure sets out each model's
+# assumptions, and @tbl-baseline what is left of them when predation is off.
 #
-# We depart from the source in estimating fishing mortalities as parameters, held to the catches by a tight likelihood,
-# and in having every model read all the lengths of its years: the original MARAM model leaves out the longline lengths
-# by sex.
+# We depart from @fourie, our source, in estimating fishing mortalities as parameters, held to the catches by a tight
+# likelihood, and in having every model read all the lengths of its years: the original MARAM model leaves out the
+# longline lengths by sex.
 
 # %% [markdown] when="fixed_ration"
 # Under fixed rations we also add a limit on predation mortality, and a prior that keeps basal mortality smooth in age.
-# The source has neither.
+# The source has neither. Our diet is interpolated between length classes, where the source's is a smooth curve.
 
 # %%
 tables.structure(fits)
@@ -199,67 +218,21 @@ tables.baseline(fits)
 # %% [markdown]
 # # Results {#sec-results}
 #
-# Of the `{python} len(ran):fit|fits`, `{python} converged` converged
-# (@tbl-convergence). In tables and legends, "off" and "on" refer to predation. @tbl-likelihood divides each objective
-# among the data. Totals can be compared between models only within the classes that it marks, and a fit that reads
-# stomachs has terms that the same model lacks with predation off.
-
-# %%
-tables.likelihood(fits)
-
-# %% [markdown]
 # ## The stocks {#sec-stocks}
 #
-# `{python} said["headline"]` @tbl-results gives the estimates, and @fig-biomass the course of spawning biomass.
+# `{python} said["convergence"]` `{python} said["headline"]` @tbl-results gives the estimates with their errors, and
+# @fig-biomass the histories of spawning biomass that lead to them.
+#
+# `{python} said["stocks"]` `{python} rivals`
 
 # %%
-found_values = fits.gather(results.estimates, year)
-for row in found_values.itertuples():
+for row in fits.gather(results.estimates, year).itertuples():
     paper.values(of=(row.model, row.predation, row.species), **{row.quantity: row.estimate})
 for key, found in fits.best.items():
     paper.values(of=key, converged=int(found.converged))
-value = found_values.set_index(["model", "predation", "species", "quantity"]).estimate.sort_index()
-headlines = []
-for code, name in names.items():
-    states = [
-        md("{depletion:.0%} ({fit})", of=(*key, code), depletion=value[(*key, code, "depletion")], fit=fits.label(key))
-        for key in fits.best
-    ]
-    headlines.append(
-        md(
-            "In {year}, the spawning biomass of {name} as a part of its pristine level is {states}.",
-            year=year,
-            name=name,
-            states=states,
-        )
-    )
-    changes = []
-    for model in (model for model, _ in eating.best if (model, "off") in fits.best):
-        on, off = value[model, "on", code], value[model, "off", code]
-        course = (
-            "peaks at {max_depletion:.2f} times $K$ in {max_year:d}"
-            if on.max_depletion > 1.005
-            else "never rises above $K$"
-        )
-        changes.append(
-            md(
-                "In {title}{marks}, the $K$ of {name} is {k_off} kt with predation off. With it on, $K$ is {k_on} kt "
-                "and the stock " + course + ".",
-                of=(model, "on", code),
-                title=fits.title(model),
-                marks=max(fitting.mark(fits.best[model, state]) for state in ("off", "on")),
-                name=name,
-                k_off=off.K,
-                k_on=on.K,
-                **on[["max_depletion", "max_year"]],
-            )
-        )
-    paper.say(join([headlines[-1], *changes]))
-rivals = review.rivals(fits, searched)
-if rivals.source:
-    paper.say(rivals)
 tables.estimates(fits, year)
 if eating.best:
+    paper.say("@tbl-features gathers the main features of the fits with predation, to which @sec-predation returns.")
     tables.features(fits, year)
 else:
     paper.warn("No fit has predation on, so the paper has no exhibits of predation.")
@@ -267,14 +240,16 @@ else:
 # %%
 biomass = fits.gather(results.biomass)
 biomass_parts = {
-    "Each model's fits.": figures.biomass(biomass.assign(title=biomass.model.map(fits.title)), names, looks, "title")
+    "Predation off against predation on, in each model.": figures.biomass(
+        biomass.assign(title=biomass.model.map(fits.title)), names, looks, "title"
+    )
 }
 if len(titles) > 1:
     biomass_parts["Model against model."] = figures.biomass(
         biomass.assign(title="Predation " + biomass.predation), names, looks, "title"
     )
 females = (
-    md(" In {sexed} it is of females alone.", sexed=sexed)
+    md(" Where the sexes are apart ({sexed}), it is of females alone.", sexed=sexed)
     if (sexed := list({s.title: 0 for s in ran if s.sexes}))
     else ""
 )
@@ -305,57 +280,12 @@ mortality = fits.gather(results.mortality, since, year)
 mortality_parts = {"The fits compared, component by component.": figures.mortality_apart(mortality, names, looks)}
 if eating.best:
     together = figures.mortality_together(mortality[mortality.predation == "on"], names)
-    mortality_parts = {"The components within each fit that has predation.": together} | mortality_parts
+    mortality_parts["The components within each fit that has predation."] = together
 caption = md(
     "Natural mortality at age: pristine, and the mean over {span}. The sexes are averaged.",
     span=spans(range(since, year + 1)),
 )
 fits.figure("fig-mortality", mortality_parts, caption, mortality, "eq-survival")
-
-# %% [markdown]
-# ## Fits to the data {#sec-fits}
-#
-# In the figures of this section, a series whose panel names no species mixes them. `{python} said["indices"]`
-# `{python} said["lengths"]`
-
-# %%
-fitted_indices = fits.gather(results.indices)
-for label, kind, table, what, axis, equation in (
-    ("fig-cpue", "fleet", "cpue", "Commercial catch rates", "CPUE", "eq-cpue"),
-    ("fig-surveys", "survey", "survey_indices", "Survey biomass", "Biomass (kt)", "eq-surveys"),
-):
-    if (own := fitted_indices[fitted_indices.kind == kind]).empty:
-        paper.warn(f"The data have no {table} table, so {label} is left out.")
-        continue
-    parts = {
-        f"Predation {state}.": figures.indices(rows, names, looks, axis) for state, rows in own.groupby("predation")
-    }
-    gear = " A fitted value is for the gear used that year." if own.gear.nunique() > 1 else ""
-    paper.say(f"@{label} sets the fits against the {what.lower()}.")
-    fits.figure(label, parts, f"{what}, observed with 95% intervals, and fitted.{gear}", own, equation)
-
-# %%
-lengths = fits.gather(results.lengths)
-for label, kind, table, what in (
-    (
-        "fig-commercial-lengths",
-        "fleet",
-        "commercial_lengths",
-        "Lengths in the catch, averaged over the sampled years of each selectivity period",
-    ),
-    ("fig-survey-lengths", "survey", "survey_lengths", "Lengths in the surveys, averaged over years"),
-):
-    if (own := lengths[lengths.kind == kind]).empty:
-        paper.warn(f"The data have no {table} table, so {label} is left out.")
-        continue
-    parts = {
-        md(
-            "{title}, {sexes}.", title=fits.title(model), sexes="by sex" if by_sex else "sexes combined"
-        ): figures.lengths(rows, names, looks)
-        for (by_sex, model), rows in own.groupby([own.sex != "U", "model"])
-    }
-    paper.say(f"@{label} does the same for the lengths in the {'catch' if kind == 'fleet' else 'surveys'}.")
-    fits.figure(label, parts, f"{what}. The last class is open.", own, "eq-selectivity", "eq-lengths")
 
 # %% [markdown] when="eating.best"
 # ## Predation {#sec-predation}
@@ -363,6 +293,8 @@ for label, kind, table, what in (
 # @fig-preference shows the sizes of prey that predators prefer, @fig-ration how much they eat, and @fig-diet how much of
 # that is the modelled species. Under fixed rations all three are inputs. Under Holling feeding they are estimates,
 # averaged over the years of the stomachs. `{python} said["feeding"]`
+#
+# `{python} said["stomachs"]`
 
 # %%
 if eating.best:
@@ -381,35 +313,32 @@ if eating.best:
     eating.figure("fig-diet", figures.diet(diet, stomachs, names, looks), caption, both)
 counting = eating.where(lambda s: s.holling)
 if holling and len(counts := counting.gather(feeding.prey_counts)):
-    paper.say("The preferences under Holling feeding are fitted to the counts of prey in @fig-preference-fit.")
     caption = "Prey found in stomachs, by length, observed and fitted."
     counting.figure("fig-preference-fit", figures.prey_counts(counts, names, looks), caption, counts, "eq-stomachs")
-elif holling:
-    paper.say("No prey were counted by length, so the preferences under Holling feeding rest largely on their priors.")
 
 # %% [markdown]
-# # Diagnostics {#sec-diagnostics}
+# ## Fits to the data {#sec-fits}
+#
+# `{python} said["likelihood"]`
+#
+# `{python} said["indices"]` `{python} said["lengths"]`
+
+# %% [markdown]
+# ## How robust is the result? {#sec-diagnostics}
 #
 # Each fit began from generic values, which are the means of the priors in @sec-equations, and from
-# `{python} jitters:random start|random starts` about them. @tbl-convergence checks the best fit found.
+# `{python} jitters:random start|random starts` about them. The best optimum found is the one reported, and
+# @tbl-convergence gives its checks.
 
 # %% [markdown] when="holling and jitters and ration_starts"
 # A Holling model was also started with each predator's greatest daily ration, $c$, held at first at
 # `{python} [f"{percent:g}%" for percent in ration_starts]` in turn, since feeding is where rival optima differ most.
 
 # %%
-review.checklist(fits, starts)
-review.other_starts(fits, starts)
+review.other_starts(fits, starts, searched)
+review.checklist(fits, starts, searched)
 optima.optima(fits, searched)
-optima.sensitivities(fits, feeding_sensitivities)
-
-# %% [markdown]
-# In @fig-residuals, a run of one sign marks a trend that a model misses. The intervals in this paper take the residuals
-# to be independent, and the model to be right.
-
-# %%
-caption = "Residuals of the indices, in standard deviations. About 95% should lie within the shade."
-fits.figure("fig-residuals", figures.residuals(fitted_indices, names, looks), caption, fitted_indices)
+constants_verdict = optima.sensitivities(fits, feeding_sensitivities)
 review.retrospective(fits, retrospective_years)
 review.profile(fits, profile_points)
 review.self_test(fits, self_tests, seed)
@@ -419,8 +348,11 @@ review.self_test(fits, self_tests, seed)
 #
 # `{python} said["discussion"]`
 #
-# `{python} said["assumptions"]` The equations of predation have not been checked against the originals, which are not
-# published in the source, and the standard errors take each model to be right. `{python} rivals` `{python} simulated`
+# `{python} said["evidence"]` `{python} constants_verdict` `{python} rivals`
+#
+# `{python} said["assumptions"]` The equations of predation have not been checked against the originals, which the source
+# does not print. The standard errors take each model to be right and its residuals to be independent, so the true
+# uncertainty is greater than that shown. `{python} simulated`
 
 # %%
 pairs = [(model, code) for model, _ in eating.best if (model, "off") in fits.best for code in names]
@@ -436,7 +368,7 @@ if paper.follows_source and pairs:
 # %% [markdown]
 # # Recommendation {#sec-recommendation}
 #
-# `{python} said["recommendation"]`
+# `{python} said["recommendation"]` `{python} said["grounds"]`
 
 # %% [markdown]
 # # The equations {#sec-equations .appendix}
@@ -468,7 +400,7 @@ if paper.follows_source and pairs:
 # $$C_i = N_i \frac{F_i}{Z_i}\left(1 - e^{-Z_i}\right), \qquad Z_i = F_i + M_i + P_i.$$ {#eq-baranov}
 
 # %% [markdown] when="any(s.catch_equation == 'pope' for s in ran)"
-# By Pope's approximation they take turns: the predators, half of the basal deaths, the catch, and the other half. So
+# By the approximation of @pope they take turns: the predators, half of the basal deaths, the catch, and the other half. So
 #
 # $$C_i = N_i\, e^{-P_i - M_i/2}\left(1 - e^{-F_i}\right).$$ {#eq-pope}
 
@@ -570,5 +502,53 @@ if paper.follows_source and pairs:
 
 # %%
 tables.priors(fits)
+
+# %% [markdown]
+# # The series and the fits to them {#sec-series .appendix}
+#
+# This appendix holds the tables and figures behind @sec-fits. A series that names no species mixes them.
+
+# %%
+tables.data(fits)
+tables.likelihood(fits)
+
+# %%
+fitted_indices = fits.gather(results.indices)
+for label, kind, table, what, axis, equation in (
+    ("fig-cpue", "fleet", "cpue", "Commercial catch rates", "CPUE, in each series' own units", "eq-cpue"),
+    ("fig-surveys", "survey", "survey_indices", "Survey biomass", "Biomass (kt)", "eq-surveys"),
+):
+    if (own := fitted_indices[fitted_indices.kind == kind]).empty:
+        paper.warn(f"The data have no {table} table, so {label} is left out.")
+        continue
+    gear = " A fitted value is for the gear used that year." if own.gear.nunique() > 1 else ""
+    caption = f"{what}, observed with 95% intervals, and fitted.{gear}"
+    fits.figure(label, figures.indices(own, names, looks, axis), caption, own, equation)
+caption = "Residuals of the indices, in standard deviations. About 95% should lie within the shade."
+fits.figure("fig-residuals", figures.residuals(fitted_indices, names, looks), caption, fitted_indices)
+
+# %%
+lengths = fits.gather(results.lengths)
+for label, kind, table, what in (
+    (
+        "fig-commercial-lengths",
+        "fleet",
+        "commercial_lengths",
+        "Lengths in the catch, averaged over the sampled years of each selectivity period",
+    ),
+    ("fig-survey-lengths", "survey", "survey_lengths", "Lengths in the surveys, averaged over years"),
+):
+    if (own := lengths[lengths.kind == kind]).empty:
+        paper.warn(f"The data have no {table} table, so {label} is left out.")
+        continue
+    parts = {
+        md(
+            "The {title} model, {sexes}.", title=fits.title(model), sexes="by sex" if by_sex else "sexes combined"
+        ): figures.lengths(rows, names, looks)
+        for (by_sex, model), rows in own.groupby([own.sex != "U", "model"])
+    }
+    fits.figure(label, parts, f"{what}. The last class is open.", own, "eq-selectivity", "eq-lengths")
+
+# %%
 paper.data_appendix()
 tables.left_out(fits)

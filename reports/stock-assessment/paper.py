@@ -164,8 +164,8 @@ said, uses = findings(study), study.methods
 #
 # # Data {#sec-inputs}
 #
-# `{python} said["catches"]` @tbl-data lists the series to which the model is fitted, and @fig-biology shows the weight,
-# maturity and natural mortality that it gives to each age. Biomass and catches are in thousands of tonnes (kt).
+# `{python} said["catches"]` @tbl-data lists the series to which the model is fitted, of which CPUE is a catch per unit effort.
+# @fig-biology shows the weight, maturity and natural mortality that the model gives to each age. Biomass and catches are in thousands of tonnes (kt).
 
 # %%
 show(paper, study, "tbl-data", "fig-catches", "fig-biology")
@@ -212,7 +212,7 @@ show(paper, study, "tbl-data", "fig-catches", "fig-biology")
 # $\beta = \ln(5h) / (1 - 5^{-\gamma})$. Its steepness $h$ is the part of $R_0$ that is produced at a fifth of $K$.
 
 # %% [markdown]
-# `{python} said["curves"]`
+# `{python} said["productivity"]` `{python} said["curves"]`
 #
 # ## Fitting {#sec-fitting}
 #

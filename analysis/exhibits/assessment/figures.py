@@ -1,5 +1,6 @@
 """The figures of an assessment. Each takes a tidy table whose `fit` column names its lines."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.assessment.results import Z_95
+from analysis.display.page import FIGURE_HEIGHT_CM
 from analysis.display.panels import Panels, thousands, whole_numbers
 from analysis.display.style import COLOURS, DASHES, SHADE, Look
 from analysis.display.style import looks as house_looks
@@ -23,6 +25,7 @@ COMPONENTS = {
     "total_mean": "total, mean",
 }
 _QUANTITIES = {"spawning_kt": "kt", "depletion": "relative to K"}
+_HALF_PAGE_CM = 9.0  # of panels
 _SEXES = {"F": "females", "M": "males", "U": ""}
 
 
@@ -44,9 +47,15 @@ def _lines(panels: Panels, axes: Axes, rows: pd.DataFrame, x: str, y: str, looks
         axes.plot(own[x], own[y], label=panels.key(str(fit)), **line, **style)
 
 
+def _row_height(rows: int, half_page: int) -> float:
+    """Up to `half_page` rows share a page with another figure, and more fill one, so that none is part empty."""
+    room = _HALF_PAGE_CM if rows <= half_page else FIGURE_HEIGHT_CM - 1.6
+    return float(np.clip(room / rows, 2.25, 4.7))
+
+
 def _by_species(names: Names, rows: int = 2) -> dict[str, Any]:
     """A column for each species, if they fit."""
-    return {"columns": len(names) if 1 < len(names) <= 3 else 2, "height_cm": 5.0 if rows <= 2 else 3.7}
+    return {"columns": len(names) if 1 < len(names) <= 3 else 2, "height_cm": max(_row_height(rows, 2), 3.7)}
 
 
 def _arranged(table: pd.DataFrame, names: Names, *by: str) -> pd.DataFrame:
@@ -122,7 +131,7 @@ def mortality_apart(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
 def _mortality(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
     options = _by_species(names, table.panel.nunique()) | {
         "x": "Age",
-        "y": "Natural mortality, a year",
+        "y": "Natural mortality (per year)",
         "share_y": "all",
     }
     panels, cells = _grid(table, ["panel", "species"], lambda panel, species: [panel, names[species]], **options)
@@ -143,8 +152,9 @@ def _series(
         lambda series, name, species: [*dict.fromkeys([series, name]), names.get(species, "")],
         x="Year",
         y=y,
-        **{"columns": 2, "height_cm": 2.25 if table.groupby(["series", "name", "species"]).ngroups > 6 else 3.0}
-        | options,
+        columns=2,
+        height_cm=_row_height(math.ceil(table.groupby(["series", "name", "species"]).ngroups / 2), 3),
+        **options,
     )
 
 
@@ -170,7 +180,7 @@ def indices(table: pd.DataFrame, names: Names, looks: Looks, y: str) -> Panels:
 
 
 def residuals(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
-    panels, cells = _series(table, names, "Standardised residual", share_x="none", share_y="all", height_cm=2.7)
+    panels, cells = _series(table, names, "Standardised residual", share_x="none", share_y="all")
     for axes, rows in cells:
         axes.axhspan(-2, 2, color="0.94", linewidth=0)
         axes.axhline(0, color="0.6", linewidth=0.5)
@@ -189,14 +199,15 @@ def lengths(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
     table = _arranged(table.assign(years=years.where(periods, "")), names, "name")
     longest = table.length_cm[table[["observed", "fitted"]].max(axis=1) > 1e-3].max()
     wide = (table.sex != "U").any() or (periods & table.species.isin(list(names))).any()
+    by, columns = ["name", "species", "sex", "years"], 2 if wide or (table.kind == "survey").all() else 3
     panels, cells = _grid(
         table,
-        ["name", "species", "sex", "years"],
+        by,
         lambda name, species, sex, years: [name, names.get(species, ""), _SEXES[sex], years],
         x="Length (cm)",
         y="Proportion",
-        columns=2 if wide or (table.kind == "survey").all() else 3,
-        height_cm=2.25,
+        columns=columns,
+        height_cm=_row_height(math.ceil(table.groupby(by).ngroups / columns), 4),
     )
     for axes, rows in cells:
         rows = rows.assign(middle=rows.length_cm + rows.length_cm.drop_duplicates().diff().median() / 2)
@@ -208,7 +219,7 @@ def lengths(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
 
 
 def preference(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
-    options = {"x": "Prey length over predator length", "y": "Preference", "height_cm": 5.0}
+    options = {"x": "Prey length over predator length", "y": "Preference", "height_cm": 4.0}
     panels, cells = _grid(
         table, ["predator"], lambda predator: [md("{name} as predator", name=names[predator])], **options
     )

@@ -1,15 +1,15 @@
 """What the fits of `predation-models` show, in words."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
 from analysis.assessment import feeding, results
 from analysis.assessment.assumptions import assumptions
-from analysis.assessment.fit import Fit
-from analysis.exhibits.assessment.fits import Fits
-from analysis.markup import Markdown, join, md
+from analysis.display.formats import precise
+from analysis.exhibits.assessment import agreement
+from analysis.exhibits.assessment.fits import Fits, mark
+from analysis.exhibits.wording import in_words
+from analysis.markup import Markdown, join, md, number, spans
 
 MATERIAL = 0.1  # of K: a smaller difference in depletion is taken to leave the advice as it was
 
@@ -21,26 +21,26 @@ def findings(fits: Fits, year: int, since: int) -> dict[str, Markdown]:
         "headline": _headline(fits, effects, year),
         "assumptions": _assumptions(fits),
         "catches": _catches(fits),
+        "convergence": _convergence(fits),
+        "stocks": join((_stock(fits, code, year) for code in fits.names), "\n\n"),
         "recruitment": _recruitment(fits),
         "mortality": _mortality(fits, since, year),
-        "indices": _indices(fits),
-        "lengths": _lengths(fits),
         "feeding": _feeding(fits),
+        "stomachs": agreement.stomachs(fits),
+        "likelihood": agreement.likelihood(fits),
+        "indices": agreement.indices(fits),
+        "lengths": agreement.lengths(fits),
         "discussion": _discussion(fits, effects),
+        "evidence": agreement.verdict(fits),
         "recommendation": _recommendation(fits, effects),
+        "grounds": _grounds(fits, effects),
     }
-
-
-def _pairs(fits: Fits) -> Iterator[tuple[str, Fit, Fit]]:
-    for (model, state), on in fits.best.items():
-        if state == "on" and on.converged and (off := fits.best.get((model, "off"))) and off.converged:
-            yield model, off, on
 
 
 def _effects(fits: Fits, year: int) -> pd.DataFrame:
     """For each model and species: the ratio of K with predation to K without, and depletion both ways."""
     rows = []
-    for model, off, on in _pairs(fits):
+    for model, off, on in fits.pairs():
         now, ratios = year - on.model.frame.years[0], on.predicted["pristine"] / off.predicted["pristine"]
         for place, species in enumerate(fits.names):
             depletion = off.depletion[now, place], on.depletion[now, place], on.depletion[:, place].max()
@@ -49,7 +49,11 @@ def _effects(fits: Fits, year: int) -> pd.DataFrame:
 
 
 def _range(values: pd.Series, spec: str = ".0%") -> str:
-    return " to ".join(dict.fromkeys(format(value, spec) for value in (values.min(), values.max())))
+    """
+    >>> _range(pd.Series([0.49, 0.32])), _range(pd.Series([0.32, 0.321]))
+    ('32–49%', '32%')
+    """
+    return "–".join(dict.fromkeys(number(value, spec) for value in (values.min(), values.max()))).replace("%–", "–")
 
 
 def _headline(fits: Fits, effects: pd.DataFrame, year: int) -> Markdown:
@@ -67,9 +71,13 @@ def _headline(fits: Fits, effects: pd.DataFrame, year: int) -> Markdown:
     own = effects[effects.species == species]
     direction = "lowers" if (own.k_ratio < 1).all() else "raises" if (own.k_ratio > 1).all() else "changes"
     return md(
-        "Allowing for predation matters most for {name}. It {direction} the estimate of pristine spawning biomass to "
-        "{ratio} of its value without predation, and puts the stock in {year} at {on} of that level, against "
-        "{off} without.",
+        (
+            "Allowing for predation has its largest effect on {name}. It {direction} the estimate of"
+            if len(fits.names) > 1
+            else "For {name}, allowing for predation {direction} the estimate of"
+        )
+        + " pristine spawning biomass to {ratio} of its value without predation, and puts the stock in {year} at {on} "
+        "of its pristine level, against {off} without.",
         name=fits.names[species],
         direction=direction,
         ratio=_range(own.k_ratio),
@@ -80,14 +88,11 @@ def _headline(fits: Fits, effects: pd.DataFrame, year: int) -> Markdown:
 
 
 def _assumptions(fits: Fits) -> Markdown:
-    phrases = list(dict.fromkeys(phrase for found in fits.best.values() for phrase in assumptions(found)))
+    phrases = assumptions(*fits.best.values())
     if any(map(feeding.at_limit, fits.where(lambda structure: structure.predation).best.values())):
         phrases.append(Markdown("a limit on predation mortality, which is reached"))
-    return (
-        md("Besides the data, one or more of the fits rest on {phrases}.", phrases=join(phrases, "; ", "; and "))
-        if phrases
-        else Markdown("")
-    )
+    text = "Besides the data, " + ("one or more of the fits rest" if len(fits.best) > 1 else "the fit rests")
+    return md(text + " on {phrases}.", phrases=join(phrases, "; ", "; and ")) if phrases else Markdown("")
 
 
 def _catches(fits: Fits) -> Markdown:
@@ -96,12 +101,50 @@ def _catches(fits: Fits) -> Markdown:
         md(
             "{name} at {kt} kt in {when}",
             name=name,
-            kt=f"{totals[code].max():,.3g}" if totals[code].max() < 100 else f"{totals[code].max():,.0f}",
+            kt=number(totals[code].max(), "3r"),
             when=str(totals[code].idxmax()),
         )
         for code, name in fits.names.items()
     ]
     return md("Catches peaked for {peaks} (@fig-catches).", peaks=join(peaks, ", for ", ", and for "))
+
+
+def _convergence(fits: Fits) -> Markdown:
+    converged = sum(found.converged for found in fits.best.values())
+    count = Markdown(in_words(converged, len(fits.best), "fits")).capitalised()
+    return md("{count} converged (@tbl-convergence).", count=count)
+
+
+def _stock(fits: Fits, code: str, year: int) -> Markdown:
+    """A paragraph on one species, with a sentence or two for each model."""
+    table = fits.gather(results.estimates, year).query("species == @code").set_index("quantity")
+    sentences: list[Markdown] = []
+    for model, own in table.groupby("model", sort=False):
+        states = {str(state): rows for state, rows in own.groupby("predation")}
+        text = ("The" if sentences else "For {name}, the") + " {title} model{marks} puts $K$ at "
+        text += " and ".join(
+            f"{{k_{state}:{precise(rows.estimate['K'], rows.se['K'])}}} kt "
+            + ("without predation" if state == "off" else "with it" if len(states) > 1 else "with predation")
+            for state, rows in states.items()
+        )
+        text += ", and the stock in {year} at {status} of " + ("those levels." if len(states) > 1 else "that level.")
+        last = states.get("on", own).estimate
+        if "on" in states:
+            text += (
+                " With predation, the stock peaks at {max_depletion:.2f} times $K$ in {max_year:d}."
+                if last.max_depletion > 1.005
+                else " Even with predation, the stock never rises above $K$."
+            )
+        status = [
+            md("{depletion:.0%}", of=(model, state, code), depletion=rows.estimate.depletion)
+            for state, rows in states.items()
+        ]
+        words = {"name": fits.names[code], "title": fits.title(str(model)), "year": md("{year}", year=year)}
+        numbers = {f"k_{state}": rows.estimate["K"] for state, rows in states.items()}
+        numbers |= last[["max_depletion", "max_year"]].to_dict()
+        marks = max(mark(fits.best[str(model), state]) for state in states)
+        sentences.append(md(text, of=(model, "on", code), marks=marks, status=status, **words, **numbers))
+    return join(sentences)
 
 
 def _recruitment(fits: Fits) -> Markdown:
@@ -128,41 +171,15 @@ def _mortality(fits: Fits, since: int, year: int) -> Markdown:
         species, age = table.index[int(table.predation_pristine.argmax())]
         row = table.iloc[table.predation_pristine.argmax()]
         text = (
-            "In {title}, predation on the pristine stock is heaviest on {name} of age {age}, at {heaviest:.2f} a year; "
-            "over the recent period it is {lately} there, at {recent:.2f}."
+            "In the {title} model, predation on the pristine stock is heaviest on {name} of age {age}, at "
+            "{heaviest:.2f} a year. Over {span}, predation at that age was {lately}, at {recent:.2f}."
         )
         change = row.predation_mean / row.predation_pristine - 1
         lately = "about the same" if abs(change) < 0.1 else "lower" if change < 0 else "higher"
         words = {"title": fits.title(key[0]), "name": fits.names[species], "age": str(age), "lately": lately}
+        words |= {"span": spans(range(since, year + 1))}
         sentences.append(md(text, of=key[0], heaviest=row.predation_pristine, recent=row.predation_mean, **words))
     return join(sentences)
-
-
-def _indices(fits: Fits) -> Markdown:
-    sentences = []
-    for model, off, on in _pairs(fits):
-        gain = sum(
-            float(off.terms[name].sum() - on.terms[name].sum()) for name in ("cpue", "surveys") if name in on.terms
-        )
-        verdict = (
-            "about as well with predation as without"
-            if abs(gain) < 2
-            else f"{'better' if gain > 0 else 'worse'} with predation"
-        )
-        text = "{title} fits the indices {verdict} (a difference of {index_gain:.1f} in the negative log-likelihood)."
-        sentences.append(md(text, of=model, title=fits.title(model), verdict=verdict, index_gain=abs(gain)))
-    return join(sentences)
-
-
-def _lengths(fits: Fits) -> Markdown:
-    if (table := fits.gather(results.lengths)).empty:
-        return Markdown("")
-    gaps = (table.observed - table.fitted).abs().astype(float)
-    text = (
-        "Averaged over years, no fitted proportion at length is further than {length_gap:.2f} from that "
-        "observed; the largest gap is in {series}."
-    )
-    return md(text, length_gap=np.ceil(100 * gaps.max()) / 100, series=table.name.iloc[gaps.argmax()])
 
 
 def _feeding(fits: Fits) -> Markdown:
@@ -171,18 +188,16 @@ def _feeding(fits: Fits) -> Markdown:
         diet, features = feeding.diet(found), feeding.features(found)
         most = diet.iloc[diet.proportion.argmax()]
         text = (
-            "In {title}, predators prefer prey of {ratio} of their own length and eat {ration}% of their "
-            "mass a day, and "
-            "{prey} makes up as much as {share} of the diet of {predator}."
+            "In the {title} model, predators prefer prey of {ratio} of their own length, and eat {ration}% of their "
+            "mass a day. At the most, {share} of the diet of {predator} is {prey}."
         )
         words = {
             "ratio": _range(features.estimate[features.quantity == "best_ratio"]),
             "ration": _range(feeding.ration(found).daily_percent, ".1f"),
-            "share": f"{most.proportion:.0%}",
+            "share": f"{round(float(most.proportion), 2):.0%}",
+            "prey": "its own kind" if most.prey == most.predator else fits.names[most.prey],
         }
-        sentences.append(
-            md(text, title=fits.title(key[0]), prey=fits.names[most.prey], predator=fits.names[most.predator], **words)
-        )
+        sentences.append(md(text, title=fits.title(key[0]), predator=fits.names[most.predator], **words))
     return join(sentences)
 
 
@@ -204,28 +219,26 @@ def _discussion(fits: Fits, effects: pd.DataFrame) -> Markdown:
         )
     released = [fits.names[code] for code in effects.species[effects.peak > feeding.RELEASE].unique()]
     text = (
-        "In at least one model, that relief from predation lifts {released} above its pristine level for a time."
+        "In at least one fit with predation, {released} stood above the pristine level for a time, as happens "
+        "when predators are fished down sooner than their prey."
         if released
-        else "No species rises far above its pristine level in any model."
+        else "No species rose far above its pristine level in any fit with predation."
     )
-    parts.append(md(text.replace("that relief", "relief"), released=released))
+    parts.append(md(text, released=released))
     changed = _changed(fits, effects)
     text = (
-        "Present status, which matters more for advice, shifts by a tenth of the pristine level or more for {changed}."
-        if changed
-        else (
-            "Present status, which matters more for advice, shifts by less than a tenth of the pristine level "
-            "for every species."
-        )
+        "Status relative to that level, which matters more for advice, shifts by as much as {shift:.0f} percentage "
+        "points. We count ten points as enough to alter advice, and "
+        + ("that is reached for {changed}." if changed else "no species reaches that.")
     )
-    parts.append(md(text, changed=changed))
+    parts.append(md(text, changed=changed, shift=100 * (effects.on - effects.off).abs().max()))
     if effects.model.nunique() > 1:
         between, within = effects.groupby("species").on.agg(np.ptp).max(), (effects.on - effects.off).abs().max()
         text = (
-            "The models with predation differ from each other by up to {between:.0%} of that level, which is "
-            "{more} than the largest effect of predation within a model."
+            "The models with predation differ from each other by up to {between:.0f} points, so the choice between "
+            "them matters {more} than whether predation is included."
         )
-        parts.append(md(text, between=between, more="more" if between > within else "less"))
+        parts.append(md(text, between=100 * between, more="more" if between > within else "less"))
     return join(parts)
 
 
@@ -239,7 +252,23 @@ def _recommendation(fits: Fits, effects: pd.DataFrame) -> Markdown:
         )
         return md(text, changed=changed)
     return md(
-        "We recommend keeping an assessment without predation as the basis for advice on status, since "
-        "predation changes "
-        "that little, and using these models to test any reference point that depends on the pristine level."
+        "We recommend keeping an assessment without predation as the basis for advice on status, which predation "
+        "changes little."
     )
+
+
+def _grounds(fits: Fits, effects: pd.DataFrame) -> Markdown:
+    """What follows the recommendation, at the paper's end."""
+    if effects.empty:
+        return Markdown("")
+    moved = (effects.k_ratio - 1).abs().max() > MATERIAL
+    limited = any(feeding.at_limit(on) for _, _, on in fits.pairs())
+    pristine = (
+        "Predation moves the estimate of pristine biomass by more than a tenth, so a reference point in tonnes should "
+        "not be carried from one kind of model to the other."
+    )
+    limit = (
+        "Predation reaches its assumed limit, so that limit should be justified, or varied, before a model with "
+        "predation is used to set a catch."
+    )
+    return Markdown(" ".join([pristine] * bool(moved) + [limit] * limited))

@@ -1,6 +1,6 @@
 """Running a paper's assessment models, and marking those that failed wherever they are shown."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -56,15 +56,17 @@ def variants(
         if structure.feeding is None:
             continue
         if "diet" not in data:
-            why = "the data have no `diet` table"
+            why = "there are no data on diet"
         elif not links(off.frame).any():
-            why = "the `diet` table records none of the modelled species eating another, or its own kind"
+            why = "the data on diet record none of the modelled species eating another, or its own kind"
         elif structure.feeding == "fixed-ration" and "rations" not in data:
-            why = "the data have no `rations` table"
+            why = "there are no data on rations"
         else:
             models[name, "on"] = prepare(tables, replace(structure, predation=True), settings)
             continue
-        lacking.append(md("{title} is not fitted with predation, because " + why + ".", title=structure.title))
+        lacking.append(
+            md("The {title} model is not fitted with predation, because " + why + ".", title=structure.title)
+        )
     return models, lacking
 
 
@@ -134,6 +136,12 @@ class Fits:
 
     def label(self, key: Key) -> str:
         return f"{self.title(key[0])}, {key[1]}{mark(self.best[key])}"
+
+    def pairs(self) -> Iterator[tuple[str, Fit, Fit]]:
+        """Each model that converged both ways, with its fits with predation off and on."""
+        for (model, state), on in self.best.items():
+            if state == "on" and on.converged and (off := self.best.get((model, "off"))) and off.converged:
+                yield model, off, on
 
     def where(self, test: Callable[[Structure], Hashable]) -> "Fits":
         return Fits(self.paper, {key: found for key, found in self.best.items() if test(found.model.structure)})

@@ -13,8 +13,9 @@ from analysis.assessment.model import Model
 from analysis.assessment.stomachs import links
 from analysis.authoring.paper import Paper
 from analysis.display.tables import Column
+from analysis.exhibits.assessment.findings import MATERIAL
 from analysis.exhibits.assessment.fits import Fits, Key, mark, tables_of
-from analysis.markup import md
+from analysis.markup import Markdown, join, md, spans
 from analysis.parameters import Changes
 
 Starts = Mapping[Key, list[Any]]
@@ -69,13 +70,15 @@ def _side_by_side(fits: Fits, label: str, table: pd.DataFrame, head: str, captio
         Column("case", head),
         Column("above_reported", "Change in objective", ".2f"),
         Column("name", "Species"),
-        Column("k_kt", md("$K$ (kt)"), "3s"),
+        Column("k_kt", md("$K$ (kt)"), "3r"),
         Column("peak", md("Peak $B/K$"), ".2f"),
         Column("peak_year", "Year of peak", "d"),
         Column("depletion", md("Last $B/K$"), ".2f"),
         Column("ration_percent", "Ration (% a day)", ".2f"),
     ]
-    note = "The ration is the median over ages." + " † The fit did not converge." * (not table.converged.all())
+    note = "A lower objective is a better fit. The ration is the median over ages." + " † The fit did not converge." * (
+        not table.converged.all()
+    )
     fits.paper.table(label, shown, caption, columns, by="fit", data=table.drop(columns="fit"), note=note)
 
 
@@ -109,13 +112,47 @@ def optima(fits: Fits, starts: Starts) -> None:
     _side_by_side(fits, "tbl-optima", table, "Optimum", "Optima whose objectives lie within 1.92 of the reported one.")
 
 
-def sensitivities(fits: Fits, cases: Mapping[str, Changes]) -> None:
-    """Each Holling model refitted under each named change to its structure."""
+def _at_limit(fits: Fits) -> Markdown:
+    """Which ages suffer nearly the most predation that their model allows, in some year."""
+    sentences = []
+    for (model, _), run in fits.best.items():
+        near = run.stock.predation.max(axis=0) > (1 - feeding.NEAR_LIMIT) * run.model.structure.predation_limit
+        ages = [
+            md("{name} aged {ages}", name=fits.names[str(code)], ages=spans(own.age.unique()))
+            for code, own in run.model.frame.classes.table[near].groupby("species", sort=False)
+        ]
+        text = "In the {title} model, predation on {ages} comes within {margin} of that limit."
+        sentences += [md(text, title=fits.title(model), ages=ages, margin=f"{feeding.NEAR_LIMIT:.0%}")] * bool(ages)
+    return join(sentences)
+
+
+def sensitivity_in_words(table: pd.DataFrame) -> tuple[Markdown, Markdown]:
+    """What each case does, and what the discussion should say of them. Each fit's reported case comes first."""
+    reported = table.groupby(["fit", "species"])[["k_kt", "depletion"]].transform("first")
+    moved = (table[["k_kt", "depletion"]] / reported - 1).abs()[table.converged & table.duplicated(["fit", "species"])]
+    if moved.empty:
+        return md("No refit with other constants converged (@tbl-sensitivities)."), Markdown("")
+    most = moved.groupby(table.case, sort=False).max()
+    text = "the case “{case}” moves $K$ by up to {k_moved:.0%}, and the last $B/K$ by up to {depletion_moved:.0%}"
+    clauses = [md(text, of=case, case=case, k_moved=k, depletion_moved=last) for case, k, last in most.itertuples()]
+    material = [f"“{case}”" for case in most.index[most.max(axis=1) > MATERIAL]]
+    verdict = (
+        "The result depends materially on the assumed constants of feeding, for it moves by more than a tenth under "
+        "{material} (@tbl-sensitivities)."
+        if material
+        else "The result depends little on those constants of feeding that were varied (@tbl-sensitivities)."
+    )
+    cases = md("Relative to the reported values, {clauses} (@tbl-sensitivities).", clauses=join(clauses, "; "))
+    return cases, md(verdict, material=material)
+
+
+def sensitivities(fits: Fits, cases: Mapping[str, Changes]) -> Markdown:
+    """Each Holling model refitted under each named change to its structure. Returns a verdict for the discussion."""
     paper, holling = fits.paper, fits.where(lambda structure: structure.holling)
     if not (cases and holling.best):
         if any(map(feeding.at_limit, holling.best.values())):
             paper.warn("Predation reaches its limit. Use `feeding_sensitivities` to see what that limit does.")
-        return
+        return Markdown("")
     tasks = {
         (key, name): {
             "tables": tables_of(paper.data),
@@ -135,15 +172,11 @@ def sensitivities(fits: Fits, cases: Mapping[str, Changes]) -> None:
                 _outline(found, fits.best[key]).assign(case=name + mark(found), converged=found.converged)
             )
     table = fits.stack({key: pd.concat(own) for key, own in parts.items()})
-    reported = table.groupby(["fit", "species"])[["k_kt", "depletion"]].transform("first")
-    moved = (table[["k_kt", "depletion"]] / reported - 1)[table.converged].abs().max()
-    paper.say(
-        "The constants of Holling feeding are assumed, not estimated. Under the changes of "
-        "@tbl-sensitivities that gave a "
-        "converged fit, $K$ moves by up to {k_moved:.0%} and the last depletion by up to {depletion_moved:.0%} of its "
-        "value, so the result {depends} on them.",
-        k_moved=moved.k_kt,
-        depletion_moved=moved.depletion,
-        depends="depends materially" if moved.max() > 0.1 else "depends little",
+    each, verdict = sensitivity_in_words(table)
+    assumed = md(
+        "Two constants of Holling feeding are assumed and not estimated: the half-saturation, which sets how far the "
+        "ration falls when prey are scarce, and the limit on predation mortality."
     )
+    paper.say(join([assumed, _at_limit(holling), each]))
     _side_by_side(fits, "tbl-sensitivities", table, "Case", "The Holling model refitted with other constants.")
+    return verdict

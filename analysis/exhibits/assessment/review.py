@@ -16,17 +16,24 @@ from analysis.exhibits.assessment.fits import Fits, Key, tables_of
 from analysis.markup import Markdown, Text, join, md, qualified
 
 
-def checklist(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:
-    table = fits.gather(results.checklist)
-    same = [
+def _agreeing(fits: Fits, starts: Mapping[Key, list[Any]]) -> list[int]:
+    return [
         sum(isinstance(f, Fit) and review.same_optimum(f, best) for f in starts[key]) for key, best in fits.best.items()
     ]
-    table = table.assign(starts=[len(starts[key]) for key in fits.best], starts_at_optimum=same)
+
+
+def checklist(fits: Fits, starts: Mapping[Key, list[Any]], searched: Mapping[Key, list[Any]] | None = None) -> None:
+    """`searched` has the generic and random `starts`, and then those from other rations."""
+    searched = searched or starts
+    table = fits.gather(results.checklist).assign(
+        starts=[len(starts[key]) for key in fits.best],
+        starts_at_optimum=_agreeing(fits, starts),
+        all_starts=[len(searched[key]) for key in fits.best],
+        all_starts_at_optimum=_agreeing(fits, searched),
+    )
     columns = [
         Column("fit", "Model, predation"),
         Column("objective", "Objective", ",.2f"),
-        Column("max_gradient", "Largest gradient", ".0e"),
-        Column("hessian_positive", "Hessian positive", align="left"),
         Column("converged", "Converged", align="left"),
         Column("agreeing", "Starts that agree", align="right"),
         Column("catch_misfit", "Worst catch", ".1%"),
@@ -35,7 +42,7 @@ def checklist(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:
     ]
     fits.paper.table(
         "tbl-convergence",
-        table.assign(agreeing=table.starts_at_optimum.astype(str) + " of " + table.starts.astype(str)),
+        table.assign(agreeing=table.all_starts_at_optimum.astype(str) + " of " + table.all_starts.astype(str)),
         "The convergence checklist.",
         columns,
         data=table.drop(columns="fit"),
@@ -65,11 +72,11 @@ def _better(other: Fit, reported: Fit) -> bool:
     return other.objective < reported.objective - review.SAME_OPTIMUM
 
 
-def other_starts(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:
-    """Every start goes in the CSV. Those that ended elsewhere than the reported fit are printed."""
+def other_starts(fits: Fits, starts: Mapping[Key, list[Any]], searched: Mapping[Key, list[Any]] | None = None) -> None:
+    """Every start goes in a CSV. Those that ended elsewhere than the reported fit are printed."""
     rows = []
     for key, best in fits.best.items():
-        for start, found in enumerate(starts[key]):
+        for start, found in enumerate((searched or starts)[key]):
             for place, species in enumerate(fits.names):
                 row: dict[str, Any] = {"model": key[0], "predation": key[1], "start": start, "species": species}
                 if isinstance(found, Fit):
@@ -80,13 +87,15 @@ def other_starts(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:
                     row | {"converged": getattr(found, "converged", False), "same": same, "fit": fits.label(key)}
                 )
     table = pd.DataFrame(rows)
-    fits.paper.csv("starts", table.drop(columns="fit"))
+    from_ration = table.start >= (usual := len(next(iter(starts.values()))))
+    fits.paper.csv("starts", table[~from_ration].drop(columns="fit"))
+    if from_ration.any():
+        fits.paper.csv("ration-starts", table[from_ration].drop(columns="fit"))
     if (others := table[~table.same]).empty:
-        one = len(next(iter(starts.values()))) == 1
         fits.paper.say(
             "Only the generic start was tried, so other optima may exist."
-            if one
-            else "All these starts reached the reported optimum."
+            if usual == 1
+            else "Every start of each fit reached the reported optimum, so there is no sign of a rival solution."
         )
         return
     fits.paper.say("Not every start reached a converged, common optimum. @tbl-starts shows where the others ended.")
@@ -96,12 +105,13 @@ def other_starts(fits: Fits, starts: Mapping[Key, list[Any]]) -> None:
         Column("above_best", "Objective above the reported", ".2f"),
     ]
     columns += [
-        Column("k_kt", md("$K$ (kt)"), "3s"),
+        Column("k_kt", md("$K$ (kt)"), "3r"),
         Column("depletion", md("Last $B/K$"), ".2f"),
         Column("converged", "Converged", align="left"),
     ]
-    caption = "Starts that ended elsewhere, or did not converge. Start 0 is the generic one."
-    shown = others.assign(name=others.species.map(fits.names))
+    caption = "Starts that ended elsewhere, or did not converge."
+    kinds = [f"Ration {n - usual + 1}" if n >= usual else f"Random {n}" if n else "Generic" for n in others.start]
+    shown = others.assign(name=others.species.map(fits.names), start=kinds)
     fits.paper.table(
         "tbl-starts", shown, caption, columns, by="fit", data=others.drop(columns="fit"), note=fits.warning
     )
@@ -230,11 +240,11 @@ def source_conclusions(fits: Fits, pairs: list[tuple[str, str]]) -> dict[Text, s
         sound = all(fits.best[model, state].converged for state in ("off", "on"))
         on, off = (qualified("", (model, state, code)) for state in ("on", "off"))
         words = {"title": fits.title(model), "name": fits.names[code]}
-        tests[md("{title}: predation lowers the $K$ of {name}.", **words)] = (
+        tests[md("In the {title} model, predation lowers the $K$ of {name}.", **words)] = (
             f"{{K{on}}} < {{K{off}}}" if sound else None
         )
         if code == next(iter(fits.names)):
-            text = md("{title}: {name} rises above $K$ as its predators are fished down.", **words)
+            text = md("In the {title} model, {name} rises above $K$ as its predators are fished down.", **words)
             tests[text] = f"{{max_depletion{on}}} > 1.05" if sound else None
     code = next(iter(fits.names))
     if {("olrac", code), ("maram", code)} <= set(pairs):

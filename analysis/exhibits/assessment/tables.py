@@ -11,8 +11,8 @@ from analysis.assessment.components import KEY, comparability, components, in_or
 from analysis.assessment.model import Model
 from analysis.assessment.structure import MODELS, Structure
 from analysis.authoring.paper import Paper
-from analysis.display.formats import readable
-from analysis.display.tables import Column
+from analysis.display.formats import to_precision
+from analysis.display.tables import BLANK, Column
 from analysis.exhibits.assessment.fits import Fits, Key, mark
 from analysis.markup import Markdown, Text, join, md, number, spans
 
@@ -54,6 +54,13 @@ _SELECTIVITY = {  # by whether the curve is a gear's latest
     True: [r"Peak of selectivity, $\ln \mu$ (cm)", r"Width below it, $\ln \sigma$", r"Width above it, $\ln \sigma$"],
     False: [r"Change in $\ln \mu$ between periods", *[r"Change in $\ln \sigma$ between periods"] * 2],
 }
+_CLASSES = (
+    "The classes are S, if every model fits the same years; R, if they differ only by one model's later years; N, if "
+    "they fit different years; and U, if only some models fit the series."
+)
+# The priors that were placed among the source's own estimates.
+_FROM_SOURCE = {_PRIORS[name] for name in ("ricker", "log_gamma", "log_ration", "log_best_ratio", "log_sharpness")}
+_FROM_SOURCE |= {_PRIORS["ration_slope"], "Log of pristine total mortality"}
 _TOTALS = {
     "strict": "Strictly comparable (S)",
     "rough": "Roughly comparable (R)",
@@ -141,21 +148,42 @@ def _rows(fits: Fits, table: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values("group", key=lambda group: group == "Other", kind="stable", ignore_index=True)
 
 
+def _comparability(fits: Fits, table: pd.DataFrame) -> dict[Any, str]:
+    """For each series in a table of components, how far the models can be compared on it."""
+    last = {name: int(found.model.frame.years[-1]) for (name, _), found in fits.best.items()}
+    kinds = {}
+    for key, own in table.groupby(KEY):
+        years = dict(zip(own.model, own.years, strict=True))
+        stomachs = key[0] in ("diet", "prey_counts")
+        kind = "unique" if stomachs else comparability([years.get(name, ()) for name in last], list(last.values()))
+        kinds[key] = "" if key[0] in ("priors", "penalties") else kind
+    return kinds
+
+
+def _lettered(rows: pd.DataFrame, kinds: Mapping[Any, str]) -> pd.DataFrame:
+    return rows.assign(kind=[kinds[key][:1].upper() for key in rows[KEY].itertuples(index=False)])
+
+
 def data(fits: Fits) -> None:
     table = fits.gather(components)
     table = table[~table.component.isin(["recruitment", "priors", "penalties"])].drop_duplicates(["model", *KEY])
+    kinds = _comparability(fits, table)
     table = table.assign(years=table.years.map(spans), fitted=table.value.notna())
     cells = table.assign(cell=table.years.where(table.fitted, "Fixed input")).pivot(
         index=KEY, columns="model", values="cell"
     )
     fits.paper.table(
         "tbl-data",
-        _rows(fits, table).join(cells, on=KEY),
+        _lettered(_rows(fits, table), kinds).join(cells, on=KEY),
         "The series that each model read, and their years. A series that names no species mixes them.",
-        [Column("name", "Series"), *(Column(name, fits.title(name)) for name in table.model.unique())],
+        [
+            Column("name", "Series"),
+            Column("kind", "Class"),
+            *(Column(name, fits.title(name)) for name in table.model.unique()),
+        ],
         by="group",
         data=table[["model", *KEY, "years", "fitted"]],
-        note="A model without sexes adds the sexes of a sample together. "
+        note=f"{_CLASSES} A model without sexes adds the sexes of a sample together. "
         "Diet, prey counts and rations are read only when predation is on. "
         "Undated stomachs are listed under the years that they are taken to stand for.",
     )
@@ -194,17 +222,11 @@ def _fit_column(fits: Fits, key: Key, align: str = "right") -> Column:
 
 def likelihood(fits: Fits) -> None:
     table = fits.gather(components).dropna(subset="value")
-    last = {name: int(found.model.frame.years[-1]) for (name, _), found in fits.best.items()}
-    kinds = {}
-    for key, own in table.groupby(KEY):
-        years = dict(zip(own.model, own.years, strict=True))
-        stomachs = key[0] in ("diet", "prey_counts")
-        kind = "unique" if stomachs else comparability([years.get(name, ()) for name in last], list(last.values()))
-        kinds[key] = "" if key[0] in ("priors", "penalties") else kind
+    kinds = _comparability(fits, table)
     table["comparability"] = [kinds[key] for key in table[KEY].itertuples(index=False)]
     table["column"] = table.model + " " + table.predation
     rows = _rows(fits, table).join(table.pivot(index=KEY, columns="column", values="value"), on=KEY)
-    rows["kind"] = [kinds[key][:1].upper() for key in rows[KEY].itertuples(index=False)]
+    rows = _lettered(rows, kinds)
     parts = {name: table.comparability == kind for kind, name in _TOTALS.items()}
     parts |= {"All but priors and penalties": table.comparability != "", "Objective": table.value.notna()}
     totals = pd.DataFrame(
@@ -233,8 +255,7 @@ def likelihood(fits: Fits) -> None:
         [Column("name", "Component"), Column("kind", "Class"), *(_fit_column(fits, key) for key in fits.best)],
         by="group",
         data=tidy[["model", "predation", *KEY, "comparability", "value", "converged"]],
-        note="S: every model fits the same years. R: the same, but for one model's later years. N: different years. "
-        f"U: only some models fit it. {fits.warning}",
+        note=f"{_CLASSES} Totals can be compared between models only within the first two classes. {fits.warning}",
         equations=["eq-cpue", "eq-surveys", "eq-lengths"],
     )
 
@@ -285,25 +306,26 @@ def _item(row: Any, *quantity: str) -> str:
     return " ".join(filter(None, [row.model, row.predation, row.species, *quantity]))
 
 
+def _no_peak(fits: Fits, row: Any) -> bool:
+    """Whether a row is the year of the peak of a stock that never rose above its first year."""
+    return row.quantity == "max_year" and row.estimate == fits.best[row.model, row.predation].model.frame.years[0]
+
+
 def estimates(fits: Fits, year: int) -> None:
     table = fits.gather(results.estimates, year)
-    kt = (
-        ",.0f"
-        if table.estimate[table.quantity == "spawning_kt"].min() >= 20
-        else readable(table.estimate[table.quantity == "K"].min())
-    )
     cells = []
+    row: Any
     for row in table.itertuples():
-        spec = {"K": kt, "spawning_kt": kt, "max_year": "d"}.get(str(row.quantity), ".2f")
-        fixed = (
-            row.quantity == "h" and fits.best[str(row.model), str(row.predation)].model.structure.steepness is not None
-        )
-        error = "" if pd.isna(row.se) else f" ({number(row.se, spec)})"
-        cells.append(number(row.estimate, spec) + ("*" if fixed else error))
+        fixed = row.quantity == "h" and fits.best[row.model, row.predation].model.structure.steepness is not None
+        if row.se > 0:
+            cells.append(f"{to_precision(row.estimate, row.se)} ({to_precision(row.se, row.se)})")
+        else:
+            spec = {"K": "3r", "spawning_kt": "3r", "max_year": "d"}.get(row.quantity, ".2f")
+            cells.append(BLANK if _no_peak(fits, row) else number(row.estimate, spec) + "*" * fixed)
     heads = {
         "K": md("$K$ (kt)"),
-        "h": md("$h$"),
-        "gamma": md(r"$\gamma$"),
+        "h": md("Steepness, $h$"),
+        "gamma": md(r"Ricker shape, $\gamma$"),
         "max_depletion": md("Peak $B/K$"),
         "max_year": md("Year of peak"),
         "spawning_kt": md("$B$, {year} (kt)", year=str(year)),
@@ -314,7 +336,7 @@ def estimates(fits: Fits, year: int) -> None:
     caption = "Estimates, with standard errors in brackets. $B$ is spawning biomass, and $K$ its pristine value."
     sexed = [fits.title(name) for name in dict(fits.where(lambda s: s.sexes).best.keys())]
     note = r"\* Fixed. " * any("*" in cell for cell in cells)
-    note += md("In {sexed}, $B$ is of females alone.", sexed=sexed).source if sexed else ""
+    note += md("Where the sexes are apart ({sexed}), $B$ is of females alone.", sexed=sexed).source if sexed else ""
     _beside_print(
         fits, table.assign(row=table.quantity, cell=cells, item=pd.Series(items)), "tbl-results", caption, note, heads
     )
@@ -330,11 +352,12 @@ def features(fits: Fits, year: int) -> None:
     )
     table = table.drop(columns="se").fillna({"prey": ""})
     table["row"] = table.quantity.str.replace("_(min|max)$", "", regex=True) + table.prey
-    specs = {"K": "3s", "max_year": "d"}
+    specs = {"K": "3r", "max_year": "d"}
     ranges = {}
     for key, own in table.groupby(["model", "species", "row"]):
         rows = list(own.itertuples())
         cell = "–".join(number(row.estimate, specs.get(str(row.quantity), ".2f")) for row in rows)
+        cell = BLANK if _no_peak(fits, rows[0]) else cell
         dated = str(year) if str(key[2]).startswith("depletion") else ""
         items = tuple(_item(row, "feature", str(row.quantity), str(row.prey), dated) for row in rows)
         if str(key[2]).endswith("_ratio"):  # the source prints one range for all its predators
@@ -360,7 +383,7 @@ def features(fits: Fits, year: int) -> None:
     for (model, _), run in on.best.items():
         if capped := [fits.names[code] for code in feeding.at_limit(run)]:
             note += md(
-                " In {title}, predation on {capped} comes within {margin} of the limit in @tbl-structure, "
+                " In the {title} model, predation on {capped} comes within {margin} of the limit in @tbl-structure, "
                 "so that limit shapes the result.",
                 title=fits.title(model),
                 capped=capped,
@@ -425,7 +448,7 @@ def priors(fits: Fits) -> None:
             rows.append(("Change in log basal mortality from one age to the next", 0, model.structure.basal_step_sd))
     table = pd.DataFrame(rows, columns=["parameter", "mean", "sd"]).groupby("parameter", sort=False).agg(["min", "max"])
     table = table.set_axis(["mean_min", "mean_max", "sd_min", "sd_max"], axis=1).reset_index()
-    shown = table.assign(parameter=table.parameter.astype(object).map(Markdown))
+    shown = table.assign(parameter=[Markdown(name + "‡" * (name in _FROM_SOURCE)) for name in table.parameter])
     for name in ("mean", "sd"):
         ends = table[[f"{name}_min", f"{name}_max"]].map(lambda value: number(value, ".2f"))
         shown[name] = [" to ".join(dict.fromkeys(pair)) for pair in ends.to_numpy()]
@@ -435,10 +458,10 @@ def priors(fits: Fits) -> None:
         "The normal priors, whose means are also the generic starting values.",
         [Column("parameter", "Parameter"), Column("mean", "Mean", align="left"), Column("sd", "SD", align="left")],
         data=table,
-        note="A range is over the members of a group, which `parameters.csv` lists. $K$ and fishing mortality have no "
+        note="A range is over the members of a group, such as the fleets. $K$ and fishing mortality have no "
         r"prior. The prior on $\mu$ is centred on the mean lower edge of the sampled length classes or, with no "
-        "lengths, on the length at maturity. The priors on feeding and mortality were chosen for the Cape hakes with "
-        "the source's results in view, so agreement with those results is no independent check." + _set_apart(fits),
+        "lengths, on the length at maturity. ‡ Centred among the source's own estimates for the Cape hakes, so that "
+        "agreement with those estimates is no independent check." + _set_apart(fits),
     )
 
 

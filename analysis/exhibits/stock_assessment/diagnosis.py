@@ -100,7 +100,7 @@ def sensitivities(study: Study) -> Markdown:
     furthest = sound.iloc[(sound.depletion - table.depletion.iloc[0]).abs().argmax()]
     spread = md(
         "Across the sensitivity tests, the stock is at {least_depletion:.0%} to {most_depletion:.0%} of $K$, and the "
-        "maximum sustainable yield is {least_msy} to {most_msy} kt (@tbl-sensitivities). Depletion moves "
+        "maximum sustainable yield is {least_msy:3r} to {most_msy:3r} kt (@tbl-sensitivities). Depletion moves "
         "furthest in the "
         "case “{furthest}”.",
         least_depletion=sound.depletion.min(),
@@ -162,7 +162,11 @@ def profile(study: Study) -> Markdown:
         else "The likelihood profile bounds $K$ on both sides (@fig-profile)."
     )
     parts = table[table.component != "Total"].groupby("component").rise.agg(lambda rise: rise.iloc[[0, -1]].sum())
-    bounded += f" The {str(parts.idxmax()).lower()} do most to shape it."
+    bounded += (
+        " The assumptions on recruitment, with any priors, do more to shape it than any one kind of data."
+        if parts.idxmax() == "Recruitment and priors"
+        else f" The {str(parts.idxmax()).lower()} do most to shape it."
+    )
     if conflict := verdicts.in_conflict(table):
         bounded += (
             f" It is a compromise: the {conflict[0].lower()} favour a smaller stock, and the "

@@ -8,6 +8,7 @@ from analysis.assessment.assumptions import assumptions
 from analysis.exhibits.stock_assessment import diagnosis, methods
 from analysis.exhibits.stock_assessment.study import Study
 from analysis.exhibits.stock_assessment.verdicts import LEVEL, RECENT, advice, side
+from analysis.exhibits.wording import in_words
 from analysis.markup import Markdown, join, md, spans
 
 
@@ -101,8 +102,8 @@ def _history(study: Study) -> Markdown:
         else "was lowest in {lowest_year}, at {lowest_depletion:.0%} of $K$"
     )
     return md(
-        "Pristine spawning biomass, $K$, is estimated at {K} kt (@tbl-results). The stock " + lowest + ", and since "
-        "{since} it has " + trend + " (@fig-status). At the start of {year} it stood at {spawning_kt} kt, or "
+        "Pristine spawning biomass, $K$, is estimated at {K:3r} kt (@tbl-results). The stock " + lowest + ", and since "
+        "{since} it has " + trend + " (@fig-status). At the start of {year} it stood at {spawning_kt:3r} kt, or "
         "{depletion:.0%} of $K$, which is {position} the limit of {limit:.0%}{doubt}.",
         K=base["K"].estimate,
         lowest_year=int(path.index[int(path.argmin())]),
@@ -143,9 +144,9 @@ def _recruitment(study: Study) -> Markdown:
 def _reference(study: Study) -> Markdown:
     base = study.base
     yields = md(
-        r"The maximum sustainable yield is {msy} kt a year, taken at a fishing mortality of {f_msy:2s} from a spawning "
-        r"biomass of {b_msy} kt, or {b_msy_over_k:.0%} of $K$ (@fig-yield). The fishing mortality that leaves "
-        r"{spr_target:.0%} of the unfished spawning per recruit is {f_spr:2s}, and would yield "
+        r"The maximum sustainable yield is {msy:3r} kt a year, taken at a fishing mortality of {f_msy:2s} from a "
+        r"spawning biomass of {b_msy:3r} kt, or {b_msy_over_k:.0%} of $K$ (@fig-yield). The fishing mortality that "
+        r"leaves {spr_target:.0%} of the unfished spawning per recruit is {f_spr:2s}, and would yield "
         r"{spr_share:.0%} as much.",
         **{name: base[name].estimate for name in ("msy", "f_msy", "b_msy", "b_msy_over_k", "f_spr")},
         spr_target=base.options["spr_target"],
@@ -181,7 +182,7 @@ def _kobe(study: Study) -> Markdown:
     doubt = md("For {unsure}, however, the 95% interval includes the reference point.", unsure=unsure)
     level = base["replacement_yield"].estimate
     replacement = md(
-        "The replacement yield for {next_year} is {replacement_yield} kt, so a catch like that of {year} would "
+        "The replacement yield for {next_year} is {replacement_yield:3r} kt, so a catch like that of {year} would "
         "{effect} the stock in the short term."
         if level > 1e-9
         else (
@@ -206,6 +207,7 @@ def _projections(study: Study) -> Markdown:
         return md("The fit has no standard errors, so @tbl-projections and @fig-projections give no risks.")
     end = table[(table.rule == "catch") & (table.year == table.year.max())].set_index("level")
     nearest = float(end.index[np.abs(end.index - base.last_catch_kt).argmin()])
+    same = abs(nearest - base.last_catch_kt) <= 0.005 * nearest
     unfished = md(
         "With no catch, the median spawning biomass would be {unfished_end:.0%} of $K$ by {end_year} "
         "(@tbl-projections, "
@@ -214,9 +216,10 @@ def _projections(study: Study) -> Markdown:
         end_year=int(table.year.max()),
     )
     present = md(
-        "With {present_kt:,g} kt a year, the catch examined that is nearest to that of {year}, it would be "
-        "{present_end:.0%}, "
-        "and the risk of being below the limit in that year would be {present_risk:.0%}.",
+        "With {present_kt:,g} kt a year, "
+        + ("as in {year}" if same else "the catch examined that is nearest to that of {year}")
+        + ", it would be {present_end:.0%}, and the risk of being below the limit in the final year would be "
+        "{present_risk:.0%}.",
         present_kt=nearest,
         year=base.year,
         present_end=end.depletion[nearest],
@@ -224,9 +227,8 @@ def _projections(study: Study) -> Markdown:
     )
     short = end.index[(end.short > study.tolerance) | end.index.isin(table.level[table.best_short])]
     failing = md(
-        "A catch of {short_kt:,g} kt or more cannot be relied on: in {short_share:.0%} of the projections at "
-        "that level, the "
-        "stock is at some time too small to give it.",
+        "A catch of {short_kt:,g} kt or more cannot be relied on: in {short_share:.0%} of the projections at that "
+        "level, the stock is at some time too small to give it.",
         short_kt=float(short.min()),
         short_share=end.short.get(short.min(), np.nan),
     )
@@ -236,13 +238,18 @@ def _projections(study: Study) -> Markdown:
 def _advised(study: Study) -> Markdown:
     found = advice(study)
     wording = {
-        "catch": "We recommend an annual catch of no more than {advised_kt:,g} kt from {next_year}.",
+        "catch": "We recommend an annual catch of no more than {advised_kt:,g} kt from {next_year}{against}.",
         "close": "We recommend that catches from {next_year} be kept as near to zero as possible.",
         "untested": "None of the catches examined is both safe and sustainable, so we recommend that the catch be set "
         "below the smallest of them.",
         "none": "We recommend that this fit not be used to set a catch, and that the model be revised first.",
     }
-    return md(wording[found.kind], advised_kt=found.catch_kt, next_year=study.base.year + 1)
+    last, against = study.base.last_catch_kt, ""
+    if last:
+        change = found.catch_kt / last - 1
+        size = "about the same as" if abs(change) < 0.01 else f"{abs(change):.0%} {'above' if change > 0 else 'below'}"
+        against = f", which is {size} the catch of {study.base.year}"
+    return md(wording[found.kind], advised_kt=found.catch_kt, next_year=study.base.year + 1, against=against)
 
 
 def _recommendation(study: Study) -> Markdown:
@@ -258,7 +265,6 @@ def _recommendation(study: Study) -> Markdown:
         "smaller catch may be acceptable, and should be examined.",
     }[found.kind]
     if found.kind == "catch":
-        change = found.catch_kt / base.last_catch_kt - 1 if base.last_catch_kt else np.nan
         grounds += {
             "risk": " The next larger catch carries too great a risk.",
             "msy": (
@@ -267,11 +273,9 @@ def _recommendation(study: Study) -> Markdown:
             ),
             "range": " No larger catch was examined.",
         }[found.stopped_by]
-        if np.isfinite(change):
-            size = (
-                "about the same as" if abs(change) < 0.01 else f"{abs(change):.0%} {'above' if change > 0 else 'below'}"
-            )
-            grounds += f" The advice is {size} the catch of {{year}}."
+        if len(cases := study.sensitivities) and (over := (cases.sound & (cases.msy < found.catch_kt)).sum()):
+            some = in_words(int(over), int(cases.sound.iloc[1:].sum()), "usable sensitivity tests")
+            grounds += f" The recommended catch itself exceeds the maximum sustainable yield in {some}."
     reasons = md(
         grounds,
         tolerance=study.tolerance,
@@ -281,7 +285,7 @@ def _recommendation(study: Study) -> Markdown:
         year=base.year,
     )
     caution = (
-        "That risk does not allow for the weaknesses noted in the discussion, so the catch should be read as a ceiling."
+        "The risks do not allow for the weaknesses noted in the discussion, so the catch should be read as a ceiling."
     )
     again = (
         "The assessment should be updated as new data arrive, since the projections assume that the catch is "
@@ -303,10 +307,21 @@ def _evidence(study: Study) -> Markdown:
         clearly="clearly " * clear,
         position=position,
     )
+    catch = md(
+        "The catch of {year} was {catch_over_msy:.0%} of the maximum sustainable yield"
+        + (
+            ", so it could be kept up only by running the stock down, or by unusually good recruitment."
+            if base.last_catch_kt > base["msy"].estimate
+            else r", a level that a stock at $B_\mathrm{MSY}$ could give indefinitely."
+        ),
+        year=base.year,
+        catch_over_msy=base.last_catch_kt / base["msy"].estimate,
+    )
     strengths, weaknesses = diagnosis.strengths(study), diagnosis.weaknesses(study)
     return join(
         [
             opening,
+            catch if base.last_catch_kt and base["msy"].estimate else "",
             md("In the model's favour, {points}.", points=join(strengths, "; ", "; and ")) if strengths else "",
             md("Against it, {points}.", points=join(weaknesses, "; ", "; and "))
             if weaknesses
@@ -321,6 +336,7 @@ _PASSAGES: dict[str, Callable[[Study], Markdown]] = {
     "catches": _catches,
     "span": methods.span,
     "deviations": methods.deviations,
+    "productivity": methods.productivity,
     "curves": methods.curves,
     "errors": methods.errors,
     "conditions": methods.conditions,

@@ -1,6 +1,7 @@
 """The sentences of the methods that depend on how the model was set up."""
 
 from analysis.assessment.assumptions import unsampled_gears
+from analysis.assessment.stock import fitted
 from analysis.exhibits.stock_assessment.study import Study
 from analysis.markup import Markdown, join, md, spans
 
@@ -21,7 +22,7 @@ def simulated(study: Study) -> Markdown:
 def span(study: Study) -> Markdown:
     model = study.base.fit.model
     years, uneven = model.frame.years, len(model.deviating) and model.deviating[0] <= model.frame.years[0]
-    text = "It runs over ages 0 to {oldest} and the years {years}, from a stock that had not been fished"
+    text = "The model runs over ages 0 to {oldest} and the years {years}, from a stock that had not been fished"
     return md(
         text + (", but whose year classes varied in strength." if uneven else " and was at equilibrium."),
         oldest=str(model.structure.max_age),
@@ -47,6 +48,17 @@ def deviations(study: Study) -> Markdown:
     return md(
         text, years=spans(model.deviating), recruitment_sd=options["recruitment_sd"], balanced=balanced, knots=knots
     )
+
+
+def productivity(study: Study) -> Markdown:
+    table = fitted.parameters(study.base.fit).drop_duplicates("parameter", keep="last").set_index("parameter")
+    subjects = {"mortality": ("the natural mortality of the oldest fish", " a year"), "steepness": ("steepness", "")}
+    clauses = [
+        f"{words} is " + (f"fixed at {table.estimate[name]:.3g}{unit}" if table.fixed[name] else "estimated")
+        for name, (words, unit) in subjects.items()
+        if name in table.index
+    ]
+    return md("In this assessment, {clauses}.", clauses=join(clauses, ", and "))
 
 
 def curves(study: Study) -> Markdown:
@@ -99,10 +111,7 @@ def errors(study: Study) -> Markdown:
             parts.append("A survey that reports no error is given a standard deviation of 0.1.")
     if len(estimated := cpue.least_sd[cpue.sd == 0]):
         floor = f", with a floor of {estimated.max():g} on its root" * bool(estimated.any())
-        parts.append(
-            "For a series of catch rates (catch per unit effort, CPUE), $v_y$ is the mean square of its "
-            f"residuals{floor}."
-        )
+        parts.append(f"For a series of catch rates (CPUE), $v_y$ is the mean square of its residuals{floor}.")
     if cpue.sd.any() or surveys.sd.any():
         parts.append("Where @tbl-data gives a standard deviation (SD), its square is used instead.")
     parts.append(

@@ -10,7 +10,7 @@ from analysis.assessment.assumptions import in_words
 from analysis.assessment.frame import VIEWS
 from analysis.assessment.stock import fitted
 from analysis.authoring.paper import Paper
-from analysis.display.formats import readable
+from analysis.display.formats import readable, to_precision
 from analysis.display.tables import Column
 from analysis.exhibits.stock_assessment.diagnosis import failure
 from analysis.exhibits.stock_assessment.study import Study
@@ -38,6 +38,7 @@ _COMPONENTS = {
     "priors": "Priors",
     "catches": "Catches not taken",
 }
+_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 _LEFT_OUT = {"survey_indices": "survey biomass", "cpue": "catch rates", "landings": "catches"}
 
 
@@ -61,7 +62,7 @@ def data(paper: Paper, study: Study) -> None:
                 if timing == 0.5
                 else "at the end of the year"
                 if timing == 1
-                else f"in month {int(12 * timing) + 1}"
+                else f"in {_MONTHS[int(12 * timing)]}"
             )
             follows = f"Follows {_FOLLOWS.get(view, f'biomass {when}')}" + f"; SD {index.sd[group]:g}" * bool(
                 index.sd[group]
@@ -102,11 +103,9 @@ def data(paper: Paper, study: Study) -> None:
     paper.table("tbl-data", table, "The data, and how the model treats each series.", columns, by="kind", note=note)
 
 
-def _spec(value: float, se: float) -> str:
-    """To the second figure of the standard error, and at most to the estimate's third."""
-    sizes = [2 - np.floor(np.log10(abs(value)))] if value and np.isfinite(value) else [2]
-    sizes += [1 - np.floor(np.log10(se))] if se > 0 and np.isfinite(se) else []
-    return f",.{int(np.clip(min(sizes), 0, 6))}f"
+def _rounded(value: float, row: Any) -> str:
+    """To the precision of a row's estimate. An error that is only rounding marks a quantity that is fixed."""
+    return to_precision(value, row.se if row.se > 1e-6 * abs(row.estimate) else np.nan)
 
 
 def results(paper: Paper, study: Study) -> None:
@@ -139,9 +138,7 @@ def results(paper: Paper, study: Study) -> None:
     for group, names in groups.items():
         for name, words in names.items():
             row = base[name]
-            estimate, se, lower, upper = (
-                number(row[part], _spec(row.estimate, row.se)) for part in ("estimate", "se", "lower", "upper")
-            )
+            estimate, se, lower, upper = (_rounded(row[part], row) for part in ("estimate", "se", "lower", "upper"))
             known = 1e-6 * row.estimate < row.se < row.estimate
             rows.append(
                 (
@@ -292,13 +289,12 @@ def parameters(paper: Paper, study: Study) -> None:
         member = ", ".join(part for part in row.of.split(", ") if part != species)
         member = member.replace(f", {spans(found.model.frame.years)},", ",").replace("a50", "age at 50%")
         name = what + {"k": " (kt)", "mortality": " of the oldest fish"}.get(row.parameter, "") if core else member
-        spec = _spec(row.estimate, row.se)
         rows.append(
             (
-                "The stock" if core else what,
+                "The stock" if core else what + " (θ)" * (row.parameter == "theta"),
                 name,
-                number(row.estimate, spec),
-                None if row.fixed else number(row.se, spec),
+                f"{row.estimate:.3g}" if row.fixed and row.estimate < 1000 else _rounded(row.estimate, row),
+                None if row.fixed else _rounded(row.se, row),
                 _treatment(row),
             )
         )

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.assessment.results import Z_95
 from analysis.assessment.review import SAME_OPTIMUM
+from analysis.exhibits.assessment.agreement import in_runs
 from analysis.exhibits.stock_assessment.study import Study
 
 RHO_RANGE = (-0.15, 0.20)  # Hurtado-Ferro and others' rule of thumb, for a long-lived species
@@ -50,12 +50,7 @@ def side(row: pd.Series, mark: float) -> tuple[str, bool]:
 
 def trending(indices: pd.DataFrame) -> list[str]:
     """The series whose residuals are correlated from one observation to the next, beyond chance."""
-
-    def runs(residual: pd.Series) -> bool:
-        values = residual.to_numpy()
-        return len(values) >= 8 and values[1:] @ values[:-1] > Z_95 / np.sqrt(len(values)) * (values @ values)
-
-    return [str(name) for name, own in indices.groupby("series", sort=False) if runs(own.residual)]
+    return [str(name) for name, own in indices.groupby("series", sort=False) if in_runs(own.residual)]
 
 
 def misfitted_age(compositions: pd.DataFrame) -> tuple[str, int, float] | None:

@@ -40,7 +40,7 @@ def test_the_shipped_edition_has_every_exhibit(tmp_path):
     assert (results.xs("K", level="quantity").se > 0).all()
     text = pdf_text(folder)
     assert "reconstructions" in text and "Simulated data" in text and "†" not in text
-    assert "is no replication" in text and "Printed" not in text and "a prior on the catchability of" in text
+    assert "is no replication" in text and "Printed" not in text and "a prior on survey catchability" in text
 
 
 def test_all_four_fits_converge_on_the_real_data(tmp_path, real):
@@ -54,7 +54,7 @@ def test_one_other_species_gets_the_whole_review(tmp_path):
     wanted = {"models": ["maram"], "jitters": 1, "retrospective_years": 1, "profile_points": 1, "self_tests": 1}
     folder = build("predation-models", tmp_path / "out", data=cod(tmp_path / "data"), parameters=wanted)
     text = pdf_text(folder)
-    assert "the data have no diet table" in text and "paradoxus" not in text and "its preference" not in text
+    assert "there are no data on diet" in text and "paradoxus" not in text and "its preference" not in text
     peels, profile = (pd.read_csv(folder / "figures" / f"fig-{name}.csv") for name in ("retrospective", "profile"))
     assert peels.groupby("years_removed").year.max().tolist() == [2016, 2015]
     assert (profile.query("component == 'Total'").rise > 0).tolist() == [True, False, True]

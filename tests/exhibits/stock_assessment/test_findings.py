@@ -50,6 +50,7 @@ def test_status_and_advice_follow_the_fishing():
         ("which is above the limit", "which is below the limit"),
         ("clearly above", "clearly below"),
         ("above the catch of 2025", "below the catch of 2025"),
+        ("could give indefinitely", "only by running the stock down"),
         ("in every year;", "in every year in which a closure would do so"),
     ]:
         assert lightly in light and lightly not in heavy
@@ -128,9 +129,9 @@ def peels(factor):
     return pd.DataFrame(rows, columns=["years_removed", "year", "spawning_kt"]).assign(converged=True)
 
 
-def sensitivities(stock, rate):
+def sensitivities(stock, rate, msy=30.0):
     return pd.DataFrame({"case": ["Base", "Other"], "b_over_b_msy": [1.2, stock], "f_over_f_msy": [1.2, rate]}).assign(
-        sound=True, depletion=0.3, msy=30.0
+        sound=True, depletion=0.3, msy=[30.0, msy]
     )
 
 
@@ -154,6 +155,7 @@ def bridge(*spawning):
         ("sensitivities", sensitivities(0.9, 1.1), sensitivities(1.1, 0.9), "overfished is reversed in 1 case"),
         ("sensitivities", sensitivities(1.1, 0.9), sensitivities(0.9, 1.1), "on whether overfishing is occurring"),
         ("sensitivities", sensitivities(1.1, 1.1), sensitivities(1.1, 0.9), "status is the same in every"),
+        ("sensitivities", sensitivities(1.1, 1.1, 5.0), sensitivities(1.1, 1.1), "catch itself exceeds the maximum"),
         ("profile", profile([4, 0, 1]), profile([4, 0, 4]), "does not bound $K$ from above"),
         ("profile", profile([4, 0, -1]), profile([4, 0, 4]), "therefore not the best"),
         ("profile", profile([4, 0, 4], ages=(3, 0, 3)), profile([4, 0, 4], (3, 0, 3)), "ages and lengths do most"),

@@ -42,4 +42,4 @@ def test_a_real_stock_is_bridged_from_an_earlier_edition_that_its_release_keeps(
     assert steps.K.tolist() == pytest.approx([1010.7, 906.5], rel=1e-3)
     assert (release / "inputs" / "base.yml").is_file()
     abstract = pdf_text(release).partition("Introduction")[0]
-    assert "a fixed catchability for autumn" in abstract and "never departs from its curve" in abstract
+    assert "a fixed survey catchability (autumn)" in abstract and "never departs from its curve" in abstract
