@@ -80,11 +80,6 @@ given = given_splits(coefficients, records)
 fitted_hauls = sum(split.fit.clusters for split in splits.values())
 observer_hauls = int((records.hauls.source == "observer").sum())
 
-# %% [markdown] tags=["abstract"]
-# Where two species are landed under one name, an assessment of either needs a formula to divide the catch. We ask how
-# well depth and size class predict the share of `{python} first` in its mixture with `{python} second`, using
-# `{python} fitted_hauls:,d` `{python} "simulated " * data.mapping.simulated + "survey hauls"`. `{python} findings.headline(found, words)`
-
 # %% [markdown]
 # # Introduction {#sec-introduction}
 #
@@ -144,7 +139,7 @@ figures.depth_figures(paper, records, words, depth_bin_m)
 #
 # $$P_i = \frac{1}{1 + e^{-\psi_i}}, \qquad \psi_i = \mu + \lambda_s + \gamma z_i,$$ {#eq-model}
 #
-# where $\mu$ is the intercept, $\lambda_s$ the effect of the size class, which is zero for the largest, and $\gamma$ the
+# where $\psi_i$ is the logit of that share, $\mu$ the intercept, $\lambda_s$ the effect of the size class, which is zero for the largest, and $\gamma$ the
 # slope in depth. `{python} "Each coast has its own fit." if len(words.coasts) > 1 else ""` The
 # estimates are those of a binomial generalised linear model [@mccullagh-nelder-1989]. Fish in a haul are not independent draws, so the variance
 # of $y_i$ is taken as $\phi\, n_i P_i (1 - P_i)$. With $R$ records and $k$ coefficients, the Pearson scale is
@@ -158,7 +153,7 @@ figures.depth_figures(paper, records, words, depth_bin_m)
 # $$V = \frac{G}{G - 1}\, H^{-1} \left( \sum_h u_h u_h^\top \right) H^{-1}, \qquad
 # u_h = \sum_{i \in h} x_i\, (y_i - n_i P_i).$$ {#eq-clustered}
 #
-# Here $x_i$ holds the record's predictors, $H = \sum_i n_i P_i (1 - P_i)\, x_i x_i^\top$, and there are $G$ hauls. Limits
+# Here $x_i$ holds the record's predictors, $H = \sum_i n_i P_i (1 - P_i)\, x_i x_i^\top$, and $h$ runs over the $G$ hauls. Limits
 # come from Student's $t$ on $G - 1$ degrees of freedom. The two species are equally common at
 #
 # $$z_{50} = -\frac{\mu + \lambda_s}{\gamma},$$ {#eq-even}
@@ -189,7 +184,7 @@ figures.depth_figures(paper, records, words, depth_bin_m)
 # %% [markdown] when="len(gaps)"
 # ## Comparing observers with the survey {#sec-comparison}
 #
-# Two sources can differ only where the species mix, which is seldom in the deepest water. We therefore take both
+# @olrac-split noticed a difference between the sources in shallow water, and we look for one there. We take both
 # sources' hauls shallower than `{python} f"{shallow_m:g}"` m, over the depths that both sampled, and count
 # the fish at each length $l$. Let $o$ be one in an observer's haul and zero otherwise, $\theta$ an effect for each degree of
 # position, and $\kappa_s$ a slope in length within each size class. Then
@@ -295,3 +290,8 @@ paper.compare_with_print(
     "and are not compared. Its text starts the surveys in 1985 in one place, and in 1984 elsewhere.",
 )
 paper.data_appendix()
+
+# %% [markdown] tags=["abstract"]
+# Where two species are landed under one name, an assessment of either needs a formula to divide the catch. We ask how
+# well depth and size class predict the share of `{python} first` in its mixture with `{python} second`, using
+# `{python} fitted_hauls:,d` `{python} "simulated " * data.mapping.simulated + "survey hauls"`. `{python} findings.headline(found, words, grades.headline(graded, words))`

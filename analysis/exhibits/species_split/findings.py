@@ -120,17 +120,20 @@ def cost_of_gap(found: SpeciesSplit, logbooks: pd.DataFrame | None, shallow_m: f
     books = match_logbooks(logbooks, words.coasts, found.records.classes)
     gaps = found.gaps[found.gaps.adjustment == "neither"].set_index("coast").estimate
     shifted = share_with_gap(books, found.splits, gaps, shallow_m)
+    everywhere = share_with_gap(books, found.splits, gaps, np.inf)
     return md(
         "The observers give evidence against the formula. If their odds ratio, allowing for depth and size class "
-        "alone, held for all the catch from shallower than {limit} m, the share of {first} would be "
+        "alone, held for the catch from shallower than {limit} m, the share of {first} would be "
         "{observed_share:.1%} in place of {logbook_share:.1%}, and the catch of {second} would be "
-        "{second_change:.0%} {side}.",
+        "{second_change:.0%} {side}. The gap was not sought in deeper water. If it held at all depths, that change "
+        "would be {second_change_all_depths:.0%}.",
         limit=f"{shallow_m:g}",
         first=words.first,
         second=words.second,
         observed_share=shifted,
         logbook_share=share,
         second_change=abs((1 - shifted) / (1 - share) - 1),
+        second_change_all_depths=abs((1 - everywhere) / (1 - share) - 1),
         side="smaller" if shifted > share else "larger",
     )
 
@@ -183,7 +186,7 @@ def as_in_print(selection: pd.DataFrame, splits: Splits) -> dict[tuple[str, str]
     return scores | {(f"Table 3, {r['coast']}", r["term"]): r["estimate"] for r in terms}
 
 
-def headline(found: SpeciesSplit, words: Words) -> Markdown:
+def headline(found: SpeciesSplit, words: Words, caveat: Text = "") -> Markdown:
     """The answer and the advice, for the abstract."""
     trends = {_trend(split) for split in found.splits.values()}
     removed = [
@@ -208,9 +211,10 @@ def headline(found: SpeciesSplit, words: Words) -> Markdown:
         plain = found.gaps.query("adjustment == 'neither' and coast in @apart").estimate
         what = "a higher share" if (plain > 0).all() else "a lower share" if (plain < 0).all() else "another share"
         text = (
-            "Observers on commercial vessels find {what} in shallow water{where}, which position and length {verdict}."
+            "In shallow water, where we compared them, observers on commercial vessels find {what}{where}, and "
+            "{verdict} once position and length are allowed for."
         )
-        verdict = "do not wholly explain" if coasts_with_gap(found.gaps, "both") else "can explain"
+        verdict = "a gap remains" if coasts_with_gap(found.gaps, "both") else "the gap is no longer significant"
         sentences.append(md(text, what=what, where=words.on(apart), verdict=verdict))
     advice = (
         "that the formula not be used"
@@ -218,7 +222,9 @@ def headline(found: SpeciesSplit, words: Words) -> Markdown:
         else "that the formula be used to split the catches"
     )
     reserved = _reservations(found, words) and _useless(found) != list(found.splits)
-    return join([*sentences, md("We recommend {advice}{but}.", advice=advice, but=_proviso(found) * bool(reserved))])
+    return join(
+        [*sentences, caveat, md("We recommend {advice}{but}.", advice=advice, but=_proviso(found) * bool(reserved))]
+    )
 
 
 def _proviso(found: SpeciesSplit) -> str:
@@ -284,12 +290,16 @@ def _reservations(found: SpeciesSplit, words: Words) -> list[Markdown]:
             )
         )
     if remains := coasts_with_gap(found.gaps, "both"):
+        plain = found.gaps[found.gaps.adjustment == "neither"].set_index("coast").estimate
+        ratios = [
+            md("{ratio:.2f}{where}", of=("gap", c, "neither"), ratio=np.exp(plain[c]), where=words.where(c))
+            for c in remains
+        ]
         text = (
-            "Because observers and the survey disagree in shallow water{where}, an assessment that uses the split "
-            "catches should also be run with the odds at those depths multiplied by the first ratio of that coast "
-            "in @tbl-gap."
+            "Because observers and the survey disagree, an assessment that uses the split catches should also be "
+            "run with the odds multiplied by {ratios}, both in shallow water alone and at all depths."
         )
-        reservations.append(md(text, where=words.on(remains)))
+        reservations.append(md(text, ratios=ratios))
     return reservations
 
 

@@ -36,7 +36,7 @@ def report(paper: Paper, records: Records, size_classes: Mapping[str, float], wo
         most_graded_share=table.share.max(),
     )
     columns = [
-        Column("shift", "Boundaries moved by", "+.0%"),
+        Column("shift", "Boundaries moved by", ".0%"),
         *(Column(f"{name}_cm", name.capitalize(), ".1f", "Lower edge (cm)") for name in records.classes[1:]),
     ]
     paper.table(
@@ -63,6 +63,13 @@ def risk(changes: pd.Series, words: Words) -> Markdown:
     )
     verdict = "an important one" if changes.abs().max() > APPRECIABLE else "of little consequence"
     return md(text, second=words.second, least_graded=changes.min(), most_graded=changes.max(), verdict=verdict)
+
+
+def headline(changes: pd.Series, words: Words) -> Markdown:
+    text = "Errors in the fleet's grading of sizes could move the catch of {second} by up to {largest_graded:.0%}."
+    return md(
+        text if changes.abs().max() > APPRECIABLE else "", second=words.second, largest_graded=changes.abs().max()
+    )
 
 
 def advice(changes: pd.Series) -> Markdown:

@@ -36,7 +36,13 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
     if books.catch_kg[beyond].any():
         text = "Of the catch, {beyond:.1%} is from depths outside those of the survey's records."
         remarks.append(md(text, beyond=books.catch_kg[beyond].sum() / books.catch_kg.sum()))
-    paper.say(join([finding, *remarks, _by_year(table)]))
+    if given and len(both := table.dropna(subset=["second_t", "given_second_t"])) and both.second_t.sum() > 0:
+        text = "The given coefficients would make the catch of {second} {given_change:.0%} {side}."
+        ratio = both.given_second_t.sum() / both.second_t.sum()
+        remarks.append(
+            md(text, second=words.second, given_change=abs(ratio - 1), side="larger" if ratio > 1 else "smaller")
+        )
+    paper.say(join([finding, _by_year(table), *remarks]))
 
     margin = (table.upper_t - table.lower_t).median() / 4
     rounded = (

@@ -171,18 +171,11 @@ def _finding(own: pd.DataFrame, words: Words) -> Markdown:
         terms = "position and length" if fullest == "both" else fullest
         if "position" in known.index and fullest != "position":
             text = (
-                "Allowing for position alone takes $\\delta$ from {plain_gap:.2f} to {placed_gap:.2f}, a ratio of "
-                "{placed}."
+                "Allowing for position alone takes the gap in the logit from {plain_gap:.2f} to {placed_gap:.2f}, "
+                "which is a ratio of {placed}."
             )
-            sentences.append(
-                md(
-                    text,
-                    of=coast,
-                    plain_gap=known.estimate["neither"],
-                    placed_gap=known.estimate["position"],
-                    placed=odds("position"),
-                )
-            )
+            logits = {"plain_gap": known.estimate["neither"], "placed_gap": known.estimate["position"]}
+            sentences.append(md(text, of=coast, placed=odds("position"), **logits))
         if "length" in known.index and fullest != "length":
             moves = "widens" if abs(known.estimate["length"]) > abs(known.estimate["neither"]) else "narrows"
             sentences.append(
