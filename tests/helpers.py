@@ -78,6 +78,14 @@ def pdf_text(folder):
     return " ".join(pdf_pages(folder))
 
 
+def programmers_words(folder):
+    """Names of columns, placeholders and tests that stand on a page, before the appendix on the data."""
+    text = re.split(r"Appendix [A-Z]\. The data", pdf_text(folder))
+    return re.findall(
+        r"\bnan\b|n/a|\b[a-z]+_[a-z_]+|\{\w+[:}]|@(?:tbl|fig|eq|sec)-|abs\(|is not shown", " ".join(text[:-1] or text)
+    )
+
+
 def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 

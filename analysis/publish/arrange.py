@@ -43,6 +43,8 @@ class Arrangement:
         if how == "replace":
             self._replace(start, end, new)
             return
+        if label and self.blocks[start].kind == "abstract" and all(block.kind == "prose" for block in new):
+            new = [replace(block, kind="abstract") for block in new]
         at = end if how == "after" else start
         if how == "after" and new:
             earlier = [n + 1 for n, block in enumerate(self.blocks) if block is self._followers.get(label)]

@@ -31,8 +31,9 @@ class Flat:
 
     @property
     def qmd(self) -> str:
-        abstract = [_wrapped(block, "paper-abstract") for block in self.blocks if block.kind == "abstract"]
-        boxes = [_wrapped(block, "callout") for block in self.boxes]
+        paragraphs = [block for block in self.blocks if block.kind == "abstract"]
+        abstract = [_wrapped(paragraphs, "paper-abstract")] if paragraphs else []
+        boxes = [_wrapped([block], "callout") for block in self.boxes]
         body = [_markdown(block) for block in self.blocks if block.kind != "abstract"]
         return "\n\n".join(["---\nengine: markdown\n---", *abstract, *boxes, *body]) + "\n"
 
@@ -190,8 +191,9 @@ def _markdown(block: Block) -> str:
     return _as_data({"text": text}, "own-text") if block.own else text
 
 
-def _wrapped(block: Block, style: str) -> str:
-    return f"::: {{.{style}}}\n{_markdown(block)}\n:::"
+def _wrapped(blocks: list[Block], style: str) -> str:
+    text = "\n\n".join(map(_markdown, blocks))
+    return f"::: {{.{style}}}\n{text}\n:::"
 
 
 def _as_data(data: dict[str, Any], kind: str) -> str:

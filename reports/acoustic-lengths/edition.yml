@@ -9,7 +9,7 @@ document:
   date: December 2026
 text: text.qmd
 claims:
-  - text: These surveys were simulated with small fish the denser; without that relation, down-weighting is the less biased.
+  - text: These surveys were simulated with small fish in denser schools; without that relation, down-weighting is the less biased.
     test: "abs({neutral_cm}) < abs({neutral_current_cm}) and abs({dependent_cm}) > abs({dependent_current_cm})"
 parameters:
   youngest_age: 1

@@ -236,7 +236,7 @@ else:
 
 # %% [markdown] when="modelled"
 # As a second test, following @demoor, the survey's proportions at age $p_{ya}$ in cruise $y$ are set against those that an assessment
-# predicts, $\hat p_{ya}$:
+# predicts, $\hat p_{ya}$, by the distance
 #
 # $$D = \sum_y n_y \sum_a p_{ya} \left(\ln p_{ya} - \ln \hat p_{ya}\right)^2.$$ {#eq-distance}
 #
@@ -489,8 +489,8 @@ if bias_surveys:
 #
 # Flat weights tend to win a contest of precision, because they spread a stratum over more trawls. But they estimate the
 # average school that was trawled, and a survey wants the average fish. The two agree only if the number of fish near a
-# trawl is unrelated to their length. Down-weighting adds a second risk: if large fish avoid the net, small samples are
-# the ones that hold them. Acoustic weights have a bias of their own, because a trawl of small fish turns the echo of
+# trawl is unrelated to their length. Down-weighting adds a second bias, which may add to the first or offset it: if
+# large fish avoid the net, small samples are the ones that hold them. Acoustic weights have a bias of their own, because a trawl of small fish turns the echo of
 # every school assigned to it into many small fish, whatever their true size. A low SD alone therefore does not settle
 # the choice.
 
@@ -522,7 +522,7 @@ paper.conclusions(
 #
 # `{python} findings.recommendation(evidence, labels)`
 #
-# # Precision, cruise by cruise {#sec-by-cruise .appendix}
+# # Precision, cruise by cruise {#sec-by-cruise .appendix .together}
 #
 # The averages of @sec-lengths hide differences among the cruises. @fig-length-sd-years gives each cruise's standard
 # deviations and medians, and @fig-sd-alternative and @fig-sd-equal the lengths at which down-weighting gains, which are

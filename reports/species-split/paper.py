@@ -85,7 +85,7 @@ observer_hauls = int((records.hauls.source == "observer").sum())
 #
 # Species that look alike are often recorded together in logbooks, but an assessment needs the catch of each. Catch that
 # is given to the wrong species makes one stock look more productive than it is, and the other less, and so misleads the
-# advice on both. A research survey does identify them. If their mixture changes predictably with something that logbooks also record, such as depth
+# advice on both. A research survey does identify the species. If their mixture changes predictably with something that logbooks also record, such as depth
 # and the size of the fish, the survey can supply the formula that splits the commercial catch.
 #
 # This paper fits such a formula for `{python} [paper.species(code, full=True) for code in pair]`, by the method that

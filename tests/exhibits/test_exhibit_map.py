@@ -1,12 +1,11 @@
 """Each table and figure of the five sources, and the exhibit of a shipped edition that renders it."""
 
 import json
-import re
 
 import pytest
 import yaml
 
-from helpers import ROOT, build, pdf_text
+from helpers import ROOT, build, programmers_words
 
 MAP = {
     file.stem: yaml.safe_load(file.read_bytes())
@@ -34,4 +33,4 @@ def test_the_shipped_edition_renders_each(tmp_path, paper):
             assert made.get(label) == name.split()[0].lower(), f"{name} is not rendered by {label}"
             assert f'<figure id="{label}"' in page
     assert manifest["failed_tasks"] == []
-    assert not re.search(r"\bnan\b|\{[a-z_]+[:}]|@(tbl|fig|eq|sec)-", pdf_text(folder))
+    assert programmers_words(folder) == []

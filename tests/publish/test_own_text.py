@@ -243,3 +243,10 @@ def test_an_image_that_was_not_copied_is_never_read(tmp_path):
 def test_every_paper_lists_the_common_sections(paper):
     listed = cli("list", paper).stdout.split()
     assert {"sec-abstract", "sec-methods", "sec-results", "sec-data", "tbl-files"} <= set(listed)
+
+
+def test_a_paragraph_beside_the_abstract_joins_it(tmp_path):
+    (tmp_path / "text.qmd").write_text('::: {after="sec-abstract"}\nOne more point.\n:::\n')
+    text = html_text(build(write_edition(tmp_path, CELLS, edition="text: text.qmd"), tmp_path, "html"))
+    assert "Abstract The old abstract. One more point." in text
+    assert text.count("Abstract") == 1

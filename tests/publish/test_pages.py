@@ -105,3 +105,38 @@ def test_a_tilde_in_the_html_is_not_a_combining_mark(tmp_path):
     folder = build(write_edition(tmp_path, r'paper.say(r"$\tilde p + \widetilde{W}$")'), tmp_path, to="html")
     page = html.unescape((folder / "own.html").read_text(encoding="utf-8"))
     assert re.findall(r"<mover><mi>(.)</mi><mo[^>]*>\u223c</mo>", page) == ["p", "W"]
+
+
+def test_a_long_pdf_is_dated_marked_listed_and_accessible(tmp_path):
+    cells = """
+        paper.say("# First\\n\\n$$a = b^2$$ {#eq-a}\\n\\n# Second")
+        paper.table("tbl-long", pd.DataFrame({"row": range(450)}), "Rows.")
+    """
+    folder = build(write_edition(tmp_path, cells, edition="document: {date: March 2026}"), tmp_path)
+    pages, pdf = pdf_pages(folder), PdfReader(folder / "own.pdf")
+    assert "March 2026" in pages[0] and "Contents" in pages[0]
+    assert all("Draft" in page for page in pages)
+    assert ["Table 1, continued" in page for page in pages[:3]] == [False, True, True]
+    assert [entry.title for entry in pdf.outline] == ["1 First", "2 Second"]
+    assert b"pdfuaid:part>1" in pdf.root_object["/Metadata"].get_data()
+
+
+def test_a_figure_floats_unless_its_heading_keeps_it_with_its_words(tmp_path):
+    cells = """
+        for name, mark in (("floats", ""), ("stays", " {.together}")):
+            paper.say(f"# A section{mark}\\n\\nBefore.")
+            paper.figure(f"fig-{name}", Panels([""], x="x", y="y", height_cm=3), f"It {name}.", data=paper.data["hauls"])
+            paper.say(f"After what {name}.")
+    """
+    heights = {}
+
+    def note(text, frame, line, *_):
+        heights[text.strip()] = frame[5] + line[5]
+
+    PdfReader(build(write_edition(tmp_path, cells), tmp_path) / "own.pdf").pages[0].extract_text(visitor_text=note)
+    assert heights["It floats."] < heights["After what stays."] < heights["It stays."] < heights["After what floats."]
+
+
+def test_a_number_stays_after_a_name_written_from_right_to_left(tmp_path):
+    folder = build(write_edition(tmp_path, 'paper.say("Stratum {name} 12 hauls.", name="שלום")'), tmp_path, "html")
+    assert "שלום\u200e 12 hauls" in html_text(folder)

@@ -244,7 +244,8 @@ def lengths(results: Results, evidence: Evidence, labels: Labels) -> Markdown:
             ),
             _gain(evidence, labels),
             md(
-                "The difference is greatest at {widest_gap_cm:g} cm (@fig-length-sd), and their sum is the lower in "
+                "The difference is greatest in the class from {widest_gap_cm:g} cm (@fig-length-sd), and their sum "
+                "is the lower in "
                 "{how_many} (@fig-length-sd-years).",
                 widest_gap_cm=(at_length[evidence.method] - at_length[BASELINE]).abs().idxmax(),
                 how_many=in_words(int((sd[evidence.method] < sd[BASELINE] - 1e-12).sum()), len(sd), "cruises"),
@@ -293,8 +294,9 @@ def against_assessment(ranked: pd.DataFrame, distances: pd.DataFrame, evidence: 
     )
     if np.isfinite(evidence.distance_ratio):
         text += (
-            " Under {name} the distance is {distance_ratio:.1f} times that of the current method, and it is the "
-            "smaller in {nearer}."
+            " Under {name} the distance is {distance_ratio:.1f} times that of the current method, and that "
+            "weighting is "
+            "the nearer in {nearer}."
         )
     return md(
         text,

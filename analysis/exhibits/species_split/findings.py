@@ -125,8 +125,8 @@ def cost_of_gap(found: SpeciesSplit, logbooks: pd.DataFrame | None, shallow_m: f
         "The observers give evidence against the formula. If their odds ratio, allowing for depth and size class "
         "alone, held for the catch from shallower than {limit} m, the share of {first} would be "
         "{observed_share:.1%} in place of {logbook_share:.1%}, and the catch of {second} would be "
-        "{second_change:.0%} {side}. The gap was not sought in deeper water. If it held at all depths, that change "
-        "would be {second_change_all_depths:.0%}.",
+        "{second_change:.0%} {side}. The gap was not estimated in deeper water. If it held at all depths, that catch "
+        "would change by {second_change_all_depths:.0%}.",
         limit=f"{shallow_m:g}",
         first=words.first,
         second=words.second,

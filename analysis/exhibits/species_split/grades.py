@@ -66,7 +66,7 @@ def risk(changes: pd.Series, words: Words) -> Markdown:
 
 
 def headline(changes: pd.Series, words: Words) -> Markdown:
-    text = "Errors in the fleet's grading of sizes could move the catch of {second} by up to {largest_graded:.0%}."
+    text = "Size grades that were a tenth out would move the catch of {second} by up to {largest_graded:.0%}."
     return md(
         text if changes.abs().max() > APPRECIABLE else "", second=words.second, largest_graded=changes.abs().max()
     )

@@ -71,7 +71,7 @@ def test_an_assessment_that_sides_with_either_method():
     pairs = [
         ("further from an assessment's", None),
         ("points to a bias in the flatter weights", "One of the two weightings is therefore biased"),
-        ("the smaller in none of the 6 cruises", "the smaller in all 6 cruises"),
+        ("the nearer in none of the 6 cruises", "the nearer in all 6 cruises"),
     ]
     assert_reversed(told(SKEWED, SORTED, young=0.95), told(SKEWED, SORTED, young=0.12), pairs)
 
