@@ -82,7 +82,7 @@ def swept_area_method(paper: Paper, conventions: Conventions = USUAL, survey: Su
         """)
     paper.say(r"""
         Strata are sampled independently, so with $A_i$ their areas the biomass in tonnes and its standard error (SE)
-        are
+        follow. The coefficient of variation (CV) is the second over the first:
 
         $$B = \frac{1}{1000}\sum_i A_i\,\bar d_i, \qquad
         \operatorname{SE}(B) = \frac{1}{1000}\sqrt{\sum_i A_i^2 \operatorname{Var}(\bar d_i)}.$$ {#eq-biomass}
@@ -98,7 +98,7 @@ def _effort(recorded: pd.DataFrame, survey: Survey) -> Markdown:
     by_area, by_distance = given.swept_area_nmi2.notna(), given.swept_area_nmi2.isna() & given.distance_nmi.notna()
     routes = {
         "is given in the data": by_area,
-        "is the recorded distance towed times the mouth width": by_distance,
+        "comes from the recorded distance towed, in place of speed and time": by_distance,
         "is worked out from the speed, duration and mouth width": ~by_area & ~by_distance,
     }
     used = {words: int(hauls.sum()) for words, hauls in routes.items() if hauls.any()}

@@ -125,7 +125,7 @@ def test_a_figure_floats_unless_its_heading_keeps_it_with_its_words(tmp_path):
     cells = """
         for name, mark in (("floats", ""), ("stays", " {.together}")):
             paper.say(f"# A section{mark}\\n\\nBefore.")
-            paper.figure(f"fig-{name}", Panels([""], x="x", y="y", height_cm=3), f"It {name}.", data=paper.data["hauls"])
+            paper.figure(f"fig-{name}", Panels([""], x="", y="", height_cm=3), f"It {name}.", data=paper.data["hauls"])
             paper.say(f"After what {name}.")
     """
     heights = {}

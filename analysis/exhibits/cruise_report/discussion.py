@@ -28,9 +28,7 @@ def evidence(report: Report) -> None:
 def _significant(caught: list[Standing], when: When) -> Markdown:
     tested = [standing for standing in caught if standing.tested]
     if not tested:
-        return md(
-            "No change in abundance can be inferred, for there is no earlier estimate to test the latest against."
-        )
+        return md("No change in abundance can be inferred, for there is no earlier estimate to test against.")
     moved = [standing for standing in tested if standing.movement]
     if not moved:
         return md(
@@ -106,12 +104,12 @@ def _gaps(report: Report) -> Markdown:
 def precision(caught: list[Standing]) -> Markdown:
     """The least change that a pair of cruises like the latest could detect."""
     cvs = pd.Series([standing.now["cv"] for standing in caught], dtype=float).dropna()
-    if not cvs.min() > 0:
+    if not cvs.min() > 0 or caught[0].now["hauls"] < FEWEST_HAULS:
         return md("")
     best = caught[int(cvs.idxmin())]
     return md(
         "With a CV of {least_cv:.2f}{whose}, two cruises would have to differ by about {detectable:.0%} of their mean "
-        "for the difference to be significant.",
+        "for the difference to be significant at the 5% level.",
         least_cv=cvs.min(),
         whose=md(", which is the lowest here and that of {name}", name=best.name) if len(cvs) > 1 else "",
         detectable=Z_95 * np.sqrt(2) * cvs.min(),
@@ -124,7 +122,8 @@ def few_hauls(report: Report) -> Markdown:
         return md("")
     return md(
         "The {few_hauls:haul leaves|hauls leave} at most {freedom:degree|degrees} of freedom for the variance. With "
-        "fewer than {fewest_hauls} hauls we do not trust a standard error, because catches are skewed and so few will "
+        "fewer than {fewest_hauls} hauls we do not trust a standard error, because catches are skewed and a few "
+        "hauls will "
         "often miss the large ones.",
         few_hauls=hauls.sum(),
         freedom=(hauls - 1).clip(lower=0).sum(),

@@ -60,7 +60,7 @@ def haul_account(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> None:
     paper.table(
         "tbl-hauls",
         latest,
-        f"Hauls and strata {which}." if len(account) > 1 else "Hauls and strata.",
+        f"Hauls {which}." if len(account) > 1 else "The hauls made and used.",
         columns,
         data=account,
     )
