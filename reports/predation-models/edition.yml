@@ -30,5 +30,5 @@ claims:
     test: >-
       {K.maram.off.paradoxus} > 419 and {K.olrac.off.paradoxus} > 270 and {K.maram.off.capensis} > 253
       and {K.olrac.off.capensis} > 150
-  - text: Here the two differ by less than ten percentage points.
+  - text: In this paper the two differ by less than ten percentage points.
     test: "abs({depletion.olrac.on.paradoxus} - {depletion.maram.on.paradoxus}) < 0.1"

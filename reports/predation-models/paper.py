@@ -357,13 +357,10 @@ review.self_test(fits, self_tests, seed)
 # %%
 pairs = [(model, code) for model, _ in eating.best if (model, "off") in fits.best for code in names]
 if paper.follows_source and pairs:
-    caveat = (
-        " Since these data are simulated, neither agreement nor disagreement is evidence for or against the source."
-    )
-    paper.say(
-        "@tbl-conclusions shows which of the source's main findings recur in these fits." + caveat * bool(simulated)
-    )
-    paper.conclusions(review.source_conclusions(fits, pairs))
+    # Simulated results are no evidence for or against the source's findings, so there they go in the CSV alone.
+    if not simulated:
+        paper.say("@tbl-conclusions shows which of the source's main findings recur in these fits.")
+    paper.conclusions(review.source_conclusions(fits, pairs), shown=not simulated)
 
 # %% [markdown]
 # # Recommendation {#sec-recommendation}

@@ -251,8 +251,8 @@ def source_conclusions(fits: Fits, pairs: list[tuple[str, str]]) -> dict[Text, s
         sound = all(fits.best[model, "on"].converged for model in ("olrac", "maram"))
         olrac, maram = (qualified("depletion", (model, "on", code)) for model in ("olrac", "maram"))
         text = md(
-            "With predation, {name} stands over twice as high in {olrac} as in {maram} (printed: 50% of $K$ "
-            "against 14%).",
+            "With predation, {name} stands over twice as high in the {olrac} model as in the {maram} one (printed: "
+            "50% of $K$ against 14%).",
             name=fits.names[code],
             olrac=fits.title("olrac"),
             maram=fits.title("maram"),
