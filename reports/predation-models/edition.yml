@@ -32,3 +32,7 @@ claims:
       and {K.olrac.off.capensis} > 150
   - text: In this paper the two differ by less than ten percentage points.
     test: "abs({depletion.olrac.on.paradoxus} - {depletion.maram.on.paradoxus}) < 0.1"
+  - text: which is far too low.
+    test: "{depletion.maram.off.paradoxus} < 0.16 and {depletion.olrac.off.paradoxus} < 0.14"
+  - text: so the first is somewhat low and the second somewhat high.
+    test: "{depletion.maram.on.paradoxus} < 0.26 and {depletion.olrac.on.paradoxus} > 0.20"

@@ -201,7 +201,8 @@ tables.biology(fits)
 # %% [markdown]
 # Parameters are estimated by penalised maximum likelihood: the objective that is minimised is the negative
 # log-likelihood of the data, plus priors and penalties (@sec-objective). @tbl-structure sets out each model's
-# assumptions, and @tbl-baseline what is left of them when predation is off.
+# assumptions, and @tbl-baseline what is left of them when predation is off, beside those of the
+# conventional hake assessment, or reference case, of @rademeyer.
 #
 # We depart from @fourie, our source, in estimating fishing mortalities as parameters, held to the catches by a tight
 # likelihood, and in having every model read all the lengths of its years: the original MARAM model leaves out the
@@ -392,7 +393,7 @@ if paper.follows_source and pairs:
 # own for `{python} list(dict.fromkeys([*selectivity, *indices]))`.
 
 # %% [markdown] when="any(s.catch_equation == 'baranov' for s in ran)"
-# By Baranov's equation the causes of death compete throughout a step, and the number caught is
+# By the equation of @baranov the causes of death compete throughout a step, and the number caught is
 #
 # $$C_i = N_i \frac{F_i}{Z_i}\left(1 - e^{-Z_i}\right), \qquad Z_i = F_i + M_i + P_i.$$ {#eq-baranov}
 
@@ -414,12 +415,12 @@ if paper.follows_source and pairs:
 # of the parameters. $K$ is estimated, and $R_0$ follows from it.
 
 # %% [markdown] when="any(s.recruitment == 'beverton-holt' for s in ran)"
-# The Beverton–Holt curve is
+# The Beverton–Holt curve [@beverton-holt] is
 #
 # $$g(x) = \frac{4hx}{1 - h + (5h - 1)x}.$$ {#eq-beverton-holt}
 
 # %% [markdown] when="any(s.recruitment == 'ricker' for s in ran)"
-# The modified Ricker curve is
+# The modified Ricker curve, with shape $\gamma$, is
 #
 # $$g(x) = x \exp\left(\beta\,(1 - x^\gamma)\right), \qquad \beta = \frac{\ln 5h}{1 - 5^{-\gamma}}.$$ {#eq-ricker}
 
@@ -431,12 +432,14 @@ if paper.follows_source and pairs:
 #
 # $$\pi_{j,i} = \omega_{j,i} \left(\frac{G}{G^*}\right)^{\alpha} \exp\left(\alpha\left(1 - \frac{G}{G^*}\right)\right),$$ {#eq-gamma}
 #
-# where the choice of species, $\omega$, sums to one and has logits that are linear in $\ln L_j$. The prey available
+# where $G^*$ is the value of $G$ that it likes best, and $\alpha$ sets the sharpness of that preference. The choice of
+# species, $\omega$, sums to one and has logits that are linear in $\ln L_j$. The prey available
 # to it, and its rate of attack, are
 #
 # $$A_j = \sum_i \pi_{j,i}\, w_i N_i, \qquad u_j = \frac{c\, w_j^{1+b}}{H_j + A_j + O_j}.$$ {#eq-holling}
 #
-# Other food, $O_j$, is constant in time and a power of $w_j$, and $H_j$ is `{python} by_holling.half_saturation:.2f`
+# Here $c$ is the most that a fish of 1 kg eats, and $b$ is the slope of log ration on log weight. Other food, $O_j$, is
+# constant in time and a power of $w_j$, and the half-saturation $H_j$ is `{python} by_holling.half_saturation:.2f`
 # $O_j$. Competition among predators keeps their toll below $\bar P$, the annual limit of @tbl-structure
 # divided by the steps in a year:
 #
@@ -483,7 +486,7 @@ if paper.follows_source and pairs:
 #
 # $$\frac{1}{2}\sum_y \left(\ln v_y + \frac{e_y^2}{v_y}\right), \qquad v_y = \ln(1 + \mathrm{CV}_y^2) + \tau^2,$$ {#eq-surveys}
 #
-# with an extra variance $\tau^2$ for each series, and an estimated factor on $q$ for a new gear. Where an index has no standard error, $\sigma_0^2$
+# where CV is the estimate's coefficient of variation. There is an extra variance $\tau^2$ for each series, and an estimated factor on $q$ for a new gear. Where an index has no standard error, $\sigma_0^2$
 # stands for the first term of $v_y$. Each $q$ has a closed
 # form. That of each species' largest survey has a lognormal prior, with median `{python} catchability[0]:.2f` and standard
 # deviation `{python} catchability[1]:.2f`. **Where there is a survey, this prior does much to set the size of the stock.** A series of length

@@ -6,7 +6,7 @@ document:
   number: FISHPAPERS/EXAMPLE/STOCK-ASSESSMENT
   title: An assessment of a simulated stock of whitefish, with catch advice for 2026
   authors: [The fishpapers project]
-  date: December 2026
+  date: December 2025
 parameters:
   recruitment_sd: 0.5
   recruitment_years: [1977, 2025]

@@ -182,7 +182,7 @@ show(paper, study, "tbl-data", "fig-catches", "fig-biology")
 
 # %% [markdown] when="catch_equation == 'baranov'"
 # Fishing goes on throughout the year. A fleet $f$ with selectivity $S_{f,y,a}$ fishes at the rate $u_{f,y}$, which is solved
-# so that Baranov's equation gives its recorded catch $C_{f,y}$. With $w_{y,a}$ the weight of a fish at mid-year,
+# so that the equation of @baranov gives its recorded catch $C_{f,y}$. With $w_{y,a}$ the weight of a fish at mid-year,
 #
 # $$C_{f,y} = u_{f,y} \sum_a S_{f,y,a}\, w_{y,a} N_{y,a} \frac{1 - e^{-Z_{y,a}}}{Z_{y,a}}, \qquad F_{y,a} = \sum_f u_{f,y} S_{f,y,a}.$$ {#eq-catch}
 
@@ -204,7 +204,7 @@ show(paper, study, "tbl-data", "fig-catches", "fig-biology")
 # $\sigma_R$. `{python} said["deviations"]`
 
 # %% [markdown] when="recruitment_curve == 'beverton-holt'"
-# The curve is of the Beverton–Holt form, $g(x) = 4hx / (1 - h + (5h - 1)x)$. Its steepness $h$ is the part of $R_0$ that
+# The curve is of the Beverton–Holt form [@beverton-holt], $g(x) = 4hx / (1 - h + (5h - 1)x)$. Its steepness $h$ is the part of $R_0$ that
 # is produced at a fifth of $K$.
 
 # %% [markdown] when="recruitment_curve == 'ricker'"
@@ -244,7 +244,7 @@ show(paper, study, "tbl-data", "fig-catches", "fig-biology")
 # normal, with one estimated variance for each series.
 
 # %% [markdown]
-# The deviations and any priors (@tbl-parameters) complete the objective. It was minimised with exact gradients, and a fit
+# The deviations and any priors (@tbl-parameters) complete the objective. It was minimised in the program fishpapers, with exact gradients, and a fit
 # was accepted if no gradient exceeded 0.001 and the Hessian was positive definite. Standard errors follow from the Hessian
 # by the delta method, and intervals are lognormal.
 #
@@ -291,7 +291,7 @@ show(paper, study, "tbl-results", "fig-status")
 # `{python} said["kobe"]`
 
 # %%
-show(paper, study, "fig-yield", "fig-kobe")
+show(paper, study, "tbl-reference", "fig-yield", "fig-kobe")
 
 # %% [markdown]
 # ## Projections {#sec-projections}

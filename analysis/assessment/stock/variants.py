@@ -14,7 +14,7 @@ from analysis.assessment.stock.case import Case, refit
 from analysis.assessment.stock.options import DEFAULTS, model_of
 from analysis.assessment.stock.peeling import until
 from analysis.errors import InputError
-from analysis.parameters import StockOptions
+from analysis.parameters import Estimate, StockOptions
 
 MORTALITY_CHANGE, STEEPNESS_CHANGE = 0.2, 0.1
 _PROFILE_ERRORS = 3  # K is profiled this many standard errors each way, and at most a factor of review.PROFILE_RANGE
@@ -63,6 +63,9 @@ def usual_sensitivities(base: Case) -> dict[str, StockOptions]:
             cases[f"Catchability of {name} fixed at {0.8 * q:.2g}"] = {
                 "indices": {name: {"catchability": float(f"{0.8 * q:.2g}")}}
             }
+        if any(given != "estimated" for given in (gears := options["indices"].get(name, {}).get("gears", {})).values()):
+            free: dict[str, Estimate] = dict.fromkeys(gears, "estimated")
+            cases[f"Change of gear in {name} left free"] = {"indices": {name: {"gears": free}}}
     for name in counted if len(counted) > 1 else []:
         cases[f"Without {name}"] = {"indices": {name: {"weight": 0}}}
     return cases
@@ -87,11 +90,12 @@ def profile(base: Case, points: int) -> pd.DataFrame:
                 whole.model.holding(0, k.estimate * np.exp(side * reach * step / points)), start=found.parameters
             )
             fits.append(found)
+    sampled = {"ages": _sum(whole, ("compositions", "ages")), "lengths": _sum(whole, ("lengths",))}
     groups = {
         "Total": tuple(whole.terms),
         "Surveys": ("surveys",),
         "Catch rates": ("cpue",),
-        "Ages and lengths": ("compositions", "lengths", "ages"),
+        " and ".join(kind for kind, term in sampled.items() if term).capitalize(): ("compositions", "lengths", "ages"),
         "Recruitment and priors": ("recruitment", "priors"),
     }
     rows = [

@@ -91,6 +91,9 @@ def catches(table: pd.DataFrame, names: Names) -> Panels:
     panels, cells = _grid(table, ["species"], lambda species: [names[species]], x="Year", y="Catch (kt)", height_cm=4.0)
     for axes, rows in cells:
         _lines(panels, axes, rows, "year", "catch_kt", house_looks(table.fleet.unique()))
+        if rows.fleet.nunique() > 1:
+            total = rows.groupby("year").catch_kt.sum()
+            axes.fill_between(total.index, total, color=SHADE, linewidth=0, zorder=0, label="All fleets")
         axes.set_ylim(bottom=0)
         whole_numbers(axes.xaxis)
     return panels
@@ -185,7 +188,9 @@ def residuals(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
         axes.axhspan(-2, 2, color="0.94", linewidth=0)
         axes.axhline(0, color="0.6", linewidth=0.5)
         for fit, own in rows.groupby("fit", sort=False):
-            axes.plot(own.year, own.residual, linewidth=0.6, label=panels.key(str(fit)), **looks[str(fit)].line)
+            line = own.set_index("year").residual.reindex(range(own.year.min(), own.year.max() + 1))
+            style = looks[str(fit)].line | {"linewidth": 0.6, "marker": ".", "markersize": 2.5}
+            axes.plot(line.index, line, label=panels.key(str(fit)), **style)
         whole_numbers(axes.xaxis)
     return panels
 

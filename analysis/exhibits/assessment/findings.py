@@ -89,8 +89,9 @@ def _headline(fits: Fits, effects: pd.DataFrame, year: int) -> Markdown:
 
 def _assumptions(fits: Fits) -> Markdown:
     phrases = assumptions(*fits.best.values())
-    if any(map(feeding.at_limit, fits.where(lambda structure: structure.predation).best.values())):
-        phrases.append(Markdown("a limit on predation mortality, which is reached"))
+    eating = fits.where(lambda structure: structure.predation).best
+    if limited := [fits.title(model) for (model, _), found in eating.items() if feeding.at_limit(found)]:
+        phrases.append(md("a limit on predation mortality that is all but reached ({limited})", limited=limited))
     text = "Besides the data, " + ("one or more of the fits rest" if len(fits.best) > 1 else "the fit rests")
     return md(text + " on {phrases}.", phrases=join(phrases, "; ", "; and ")) if phrases else Markdown("")
 
@@ -217,14 +218,16 @@ def _discussion(fits: Fits, effects: pd.DataFrame) -> Markdown:
                 "predators as well as prey, and the young that they would have eaten make up part of the catch."
             )
         )
-    released = [fits.names[code] for code in effects.species[effects.peak > feeding.RELEASE].unique()]
-    text = (
-        "In at least one fit with predation, {released} stood above the pristine level for a time, as happens "
-        "when predators are fished down sooner than their prey."
-        if released
-        else "No species rose far above its pristine level in any fit with predation."
-    )
-    parts.append(md(text, released=released))
+    released = effects[effects.peak > feeding.RELEASE].groupby("species", sort=False).peak
+    for code, peaks in released:
+        text = (
+            "In {some} with predation, {name} stood for a time above the pristine level, by {rise}, as happens when "
+            "predators are fished down sooner than their prey."
+        )
+        some = in_words(len(peaks), effects.model.nunique(), "models")
+        parts.append(md(text, some=some, name=fits.names[str(code)], rise=_range(peaks - 1)))
+    if not released.ngroups:
+        parts.append(md("No species rose far above its pristine level in any fit with predation."))
     changed = _changed(fits, effects)
     text = (
         "Status relative to that level, which matters more for advice, shifts by as much as {shift:.0f} percentage "
@@ -233,12 +236,17 @@ def _discussion(fits: Fits, effects: pd.DataFrame) -> Markdown:
     )
     parts.append(md(text, changed=changed, shift=100 * (effects.on - effects.off).abs().max()))
     if effects.model.nunique() > 1:
-        between, within = effects.groupby("species").on.agg(np.ptp).max(), (effects.on - effects.off).abs().max()
+        shifts = (effects.on - effects.off).abs()
+        code = effects.species.iloc[shifts.argmax()]
+        between = np.ptp(effects.on[effects.species == code])
         text = (
-            "The models with predation differ from each other by up to {between:.0f} points, so the choice between "
-            "them matters {more} than whether predation is included."
+            "For {name}, which shifts most, the models with predation differ from each other by {between:.0f} points, "
+            "so the choice between them matters {more} than whether predation is included."
         )
-        parts.append(md(text, between=100 * between, more="more" if between > within else "less"))
+        if len({found.model.structure.sexes for found in fits.best.values()}) > 1:
+            text += " Part of that gap may be one of definition, since not all the models count the males."
+        more = "more" if between > shifts.max() else "less"
+        parts.append(md(text, name=fits.names[code], between=100 * between, more=more))
     return join(parts)
 
 
@@ -261,14 +269,15 @@ def _grounds(fits: Fits, effects: pd.DataFrame) -> Markdown:
     """What follows the recommendation, at the paper's end."""
     if effects.empty:
         return Markdown("")
-    moved = (effects.k_ratio - 1).abs().max() > MATERIAL
+    moved = (effects.k_ratio - 1).abs()
     limited = any(feeding.at_limit(on) for _, _, on in fits.pairs())
-    pristine = (
-        "Predation moves the estimate of pristine biomass by more than a tenth, so a reference point in tonnes should "
-        "not be carried from one kind of model to the other."
+    pristine = md(
+        "Predation changes the estimates of pristine biomass by {moved}, so a reference point in tonnes should not be "
+        "carried from one kind of model to the other.",
+        moved=_range(moved),
     )
     limit = (
-        "Predation reaches its assumed limit, so that limit should be justified, or varied, before a model with "
+        "Predation comes close to its assumed limit, so that limit should be justified, or varied, before a model with "
         "predation is used to set a catch."
     )
-    return Markdown(" ".join([pristine] * bool(moved) + [limit] * limited))
+    return join([pristine if moved.max() > MATERIAL else "", limit * limited])

@@ -13,6 +13,7 @@ from analysis.assessment.model import Model
 from analysis.assessment.stomachs import links
 from analysis.authoring.paper import Paper
 from analysis.display.tables import Column
+from analysis.exhibits.assessment.agreement import CLEAR_GAIN
 from analysis.exhibits.assessment.findings import MATERIAL
 from analysis.exhibits.assessment.fits import Fits, Key, mark, tables_of
 from analysis.markup import Markdown, join, md, spans
@@ -126,7 +127,7 @@ def _at_limit(fits: Fits) -> Markdown:
     return join(sentences)
 
 
-def sensitivity_in_words(table: pd.DataFrame) -> tuple[Markdown, Markdown]:
+def sensitivity_in_words(table: pd.DataFrame, names: Mapping[str, Markdown]) -> tuple[Markdown, Markdown]:
     """What each case does, and what the discussion should say of them. Each fit's reported case comes first."""
     reported = table.groupby(["fit", "species"])[["k_kt", "depletion"]].transform("first")
     moved = (table[["k_kt", "depletion"]] / reported - 1).abs()[table.converged & table.duplicated(["fit", "species"])]
@@ -135,15 +136,18 @@ def sensitivity_in_words(table: pd.DataFrame) -> tuple[Markdown, Markdown]:
     most = moved.groupby(table.case, sort=False).max()
     text = "the case “{case}” moves $K$ by up to {k_moved:.0%}, and the last $B/K$ by up to {depletion_moved:.0%}"
     clauses = [md(text, of=case, case=case, k_moved=k, depletion_moved=last) for case, k, last in most.itertuples()]
-    material = [f"“{case}”" for case in most.index[most.max(axis=1) > MATERIAL]]
-    verdict = (
-        "The result depends materially on the assumed constants of feeding, for it moves by more than a tenth under "
-        "{material} (@tbl-sensitivities)."
-        if material
-        else "The result depends little on those constants of feeding that were varied (@tbl-sensitivities)."
-    )
     cases = md("Relative to the reported values, {clauses} (@tbl-sensitivities).", clauses=join(clauses, "; "))
-    return cases, md(verdict, material=material)
+    if moved.max().max() <= MATERIAL:
+        return cases, md("The result depends little on the constants of feeding that were varied (@tbl-sensitivities).")
+    worst, was = (rows.loc[moved.index].iloc[moved.max(axis=1).argmax()] for rows in (table, reported))
+    text = (
+        "The result depends materially on the assumed constants of feeding. In the case “{case}”, the $K$ of {name} "
+        "goes from {k_from:3r} to {k_to:3r} kt, and its last status from {status_from:.0%} to {status_to:.0%}, with a "
+        + ("fit that is no worse" if worst.above_reported < CLEAR_GAIN else "clearly worse fit")
+        + " (@tbl-sensitivities)."
+    )
+    numbers = {"k_from": was.k_kt, "k_to": worst.k_kt, "status_from": was.depletion, "status_to": worst.depletion}
+    return cases, md(text, case=worst.case, name=names[worst.species], **numbers)
 
 
 def sensitivities(fits: Fits, cases: Mapping[str, Changes]) -> Markdown:
@@ -172,10 +176,14 @@ def sensitivities(fits: Fits, cases: Mapping[str, Changes]) -> Markdown:
                 _outline(found, fits.best[key]).assign(case=name + mark(found), converged=found.converged)
             )
     table = fits.stack({key: pd.concat(own) for key, own in parts.items()})
-    each, verdict = sensitivity_in_words(table)
+    each, verdict = sensitivity_in_words(table, fits.names)
+    usual = next(iter(holling.best.values())).model.structure
     assumed = md(
-        "Two constants of Holling feeding are assumed and not estimated: the half-saturation, which sets how far the "
-        "ration falls when prey are scarce, and the limit on predation mortality."
+        "Two constants of Holling feeding are assumed and not estimated. The half-saturation sets how far the ration "
+        "falls when prey are scarce, and is {half} times the other food (@eq-holling). The limit on predation "
+        "mortality is {limit} a year.",
+        half=f"{usual.half_saturation:g}",
+        limit=f"{usual.predation_limit:g}",
     )
     paper.say(join([assumed, _at_limit(holling), each]))
     _side_by_side(fits, "tbl-sensitivities", table, "Case", "The Holling model refitted with other constants.")

@@ -190,7 +190,7 @@ def data(fits: Fits) -> None:
 
 
 def biology(fits: Fits) -> None:
-    names = ["linf_cm", "k_per_year", "t0_years", "weight_a", "weight_b", "maturity_cm", "maturity_age"]
+    names = ["linf_cm", "k_per_year", "t0_years", "weight_a", "weight_b", "length_cv", "maturity_cm", "maturity_age"]
     table = fits.paper.data["biology"]
     table = (
         table[table.species.isin(list(fits.names))]
@@ -201,8 +201,9 @@ def biology(fits: Fits) -> None:
         r"$L_\infty$ (cm)",
         r"$\kappa$ (per year)",
         "$t_0$ (years)",
-        "$a$",
-        "$b$",
+        "$a_w$",
+        "$b_w$",
+        "CV of length",
         "Mature from (cm)",
         "Mature from (age)",
     ]
@@ -210,7 +211,10 @@ def biology(fits: Fits) -> None:
         species=table.species.map(fits.names), sex=table.sex.map({"F": "Females", "M": "Males", "U": "Both"})
     )
     columns = [Column(name, Markdown(head), "g") for name, head in zip(names, heads, strict=True) if name in table]
-    caption = "Von Bertalanffy growth, the weight in grams $aL^b$ of a fish of $L$ cm, and maturity."
+    caption = (
+        "Von Bertalanffy growth, the weight in grams $a_w L^{b_w}$ of a fish of $L$ cm, the coefficient of variation "
+        "(CV) of length at age, and maturity."
+    )
     fits.paper.table(
         "tbl-biology", shown, caption, [Column("species", "Species"), Column("sex", "Sex"), *columns], data=table
     )
@@ -233,9 +237,9 @@ def likelihood(fits: Fits) -> None:
         {name: table[part].groupby("column").value.sum() for name, part in parts.items() if part.any()}
     ).T
     counts = {" ".join(key): len(found.parameters) for key, found in fits.best.items()}
-    shown = pd.concat(
-        [rows, totals.rename_axis("name").reset_index().assign(group="Totals", kind="")], ignore_index=True
-    )
+    common = table[table.component.str.contains("cpue|surveys|lengths|ages")].groupby("column").value.sum()
+    sums = pd.concat([common.to_frame("Indices, lengths and ages").T, totals]).rename_axis("name").reset_index()
+    shown = pd.concat([rows, sums.assign(group="Totals", kind="")], ignore_index=True)
     for column in counts:
         shown[column] = shown[column].map(lambda value: number(value, ",.1f"), na_action="ignore")
     efforts = {" ".join(key): len(found.model.rows["catches"]) for key, found in fits.best.items()}
@@ -306,6 +310,16 @@ def _item(row: Any, *quantity: str) -> str:
     return " ".join(filter(None, [row.model, row.predation, row.species, *quantity]))
 
 
+def rounded(value: float, estimate: float, se: float) -> str:
+    """To the second figure of an estimate's error, but not beyond the third of the estimate itself.
+
+    >>> rounded(1483, 1483, 210), rounded(0.29331, 0.29331, 0.0038), rounded(0.0038, 0.29331, 0.0038)
+    ('1,480', '0.293', '0.004')
+    """
+    finest = 10 ** (np.floor(np.log10(abs(estimate))) - 1) if estimate else np.nan
+    return to_precision(value, np.fmax(se, finest))
+
+
 def _no_peak(fits: Fits, row: Any) -> bool:
     """Whether a row is the year of the peak of a stock that never rose above its first year."""
     return row.quantity == "max_year" and row.estimate == fits.best[row.model, row.predation].model.frame.years[0]
@@ -318,7 +332,7 @@ def estimates(fits: Fits, year: int) -> None:
     for row in table.itertuples():
         fixed = row.quantity == "h" and fits.best[row.model, row.predation].model.structure.steepness is not None
         if row.se > 0:
-            cells.append(f"{to_precision(row.estimate, row.se)} ({to_precision(row.se, row.se)})")
+            cells.append(f"{rounded(row.estimate, row.estimate, row.se)} ({rounded(row.se, row.estimate, row.se)})")
         else:
             spec = {"K": "3r", "spawning_kt": "3r", "max_year": "d"}.get(row.quantity, ".2f")
             cells.append(BLANK if _no_peak(fits, row) else number(row.estimate, spec) + "*" * fixed)
@@ -397,12 +411,14 @@ def features(fits: Fits, year: int) -> None:
 def left_out(fits: Fits) -> None:
     rows = {(name, *row): None for (name, _), found in fits.best.items() for row in found.model.frame.left_out}
     if not rows:
-        fits.paper.say("Every row of the tables that a model reads was used.")
+        fits.paper.say("Each model used all the records of the kinds that it reads.")
         return
     table = pd.DataFrame(list(rows), columns=["model", "table", "reason", "rows"])
-    columns = [Column("table", "Table"), Column("reason", "Reason"), Column("rows", "Rows", ",d")]
-    shown = table.assign(title=table.model.map(fits.title))
-    fits.paper.table("tbl-left-out", shown, "Rows that a model did not use.", columns, by="title", data=table)
+    columns = [Column("table", "Kind of record"), Column("reason", "Reason"), Column("rows", "Records", ",d")]
+    kinds = table.table.replace("cpue", "catch rates").str.replace("_", " ").str.capitalize()
+    shown = table.assign(title=table.model.map(fits.title), table=kinds)
+    fits.paper.say("Not every model could use every record. @tbl-left-out counts those that it did not, and says why.")
+    fits.paper.table("tbl-left-out", shown, "Records that a model did not use.", columns, by="title", data=table)
 
 
 def shared_selectivity(fits: Fits) -> Markdown:

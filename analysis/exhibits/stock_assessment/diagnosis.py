@@ -10,6 +10,7 @@ from analysis.exhibits.stock_assessment.study import Study
 from analysis.markup import Markdown, join, md, number, spans
 
 NOTHING = Markdown("")
+_ASSUMED = "Recruitment and priors"
 _RATIOS = {"b_over_b_msy": "whether the stock is overfished", "f_over_f_msy": "whether overfishing is occurring"}
 
 
@@ -87,6 +88,31 @@ def compositions(study: Study) -> Markdown:
     return join(parts)
 
 
+def _cases(names: list[str]) -> Markdown:
+    count = number(len(names), "case|cases") if names else "no case"
+    return md(count + " ({names})" * (0 < len(names) <= 3), names=[f"“{name}”" for name in names])
+
+
+def gloomiest(study: Study) -> Markdown:
+    """The sensitivity test with the lowest stock, if that is materially below the base case's."""
+    if (table := study.sensitivities).empty or not table.sound.iloc[1:].any():
+        return NOTHING
+    worst = table[table.sound].iloc[table.b_over_b_msy[table.sound].argmin()]
+    if worst.b_over_b_msy > (1 - verdicts.LEVEL) * table.b_over_b_msy.iloc[0]:
+        return NOTHING
+    text = (
+        r"The least favourable test for the stock is “{case}”, which puts it at {least_stock:.2f} times "
+        r"$B_\mathrm{MSY}$, with fishing at {its_rate:.2f} times $F_\mathrm{MSY}$."
+    )
+    return md(text, case=worst.case, least_stock=worst.b_over_b_msy, its_rate=worst.f_over_f_msy)
+
+
+def _shaper(study: Study) -> str:
+    """The part of the objective that rises most towards the ends of the profile."""
+    parts = study.profile[study.profile.component != "Total"]
+    return str(parts.groupby("component").rise.agg(lambda rise: rise.iloc[[0, -1]].sum()).idxmax())
+
+
 def sensitivities(study: Study) -> Markdown:
     if (table := study.sensitivities).empty:
         return NOTHING
@@ -109,11 +135,11 @@ def sensitivities(study: Study) -> Markdown:
         most_msy=sound.msy.max(),
         furthest=furthest.case,
     )
-    stock, rate = (len(verdicts.reversals(table, ratio)) for ratio in _RATIOS)
+    stock, rate = (verdicts.reversals(table, ratio) for ratio in _RATIOS)
     crossing = md(
         "The verdict on whether the stock is overfished is reversed in {stock}, and that on overfishing in {rate}.",
-        stock=number(stock, "case|cases") if stock else "no case",
-        rate=number(rate, "case|cases") if rate else "no case",
+        stock=_cases(stock),
+        rate=_cases(rate),
     )
     return join([spread, crossing, NOTHING if others.sound.all() else failed])
 
@@ -161,18 +187,17 @@ def profile(study: Study) -> Markdown:
         if open_ends
         else "The likelihood profile bounds $K$ on both sides (@fig-profile)."
     )
-    parts = table[table.component != "Total"].groupby("component").rise.agg(lambda rise: rise.iloc[[0, -1]].sum())
     bounded += (
         " The assumptions on recruitment, with any priors, do more to shape it than any one kind of data."
-        if parts.idxmax() == "Recruitment and priors"
-        else f" The {str(parts.idxmax()).lower()} do most to shape it."
+        if _shaper(study) == _ASSUMED
+        else f" The {_shaper(study).lower()} do most to shape it."
     )
     if conflict := verdicts.in_conflict(table):
         bounded += (
             f" It is a compromise: the {conflict[0].lower()} favour a smaller stock, and the "
             f"{conflict[1].lower()} a larger."
         )
-    elif len(set(table.component) - {"Total", "Recruitment and priors"}) > 1:
+    elif len(set(table.component) - {"Total", _ASSUMED}) > 1:
         bounded += " No two kinds of data pull it strongly in opposite directions."
     return md(bounded, ends=" or ".join(open_ends))
 
@@ -222,10 +247,12 @@ def _checks(study: Study) -> list[tuple[bool, str, str]]:
         changing = " and on ".join(
             words for ratio, words in _RATIOS.items() if verdicts.reversals(study.sensitivities, ratio)
         )
-        holds = "the stock's status is the same in every usable sensitivity test"
+        holds = "the stock's status is the same in every sensitivity test that could be fitted"
         checks.append((not changing, holds, f"some sensitivity tests reverse the verdict on {changing}"))
     if len(study.profile) and verdicts.in_conflict(study.profile):
         checks.append((False, "", "the kinds of data disagree on the size of the stock"))
+    if len(study.profile) and _shaper(study) == _ASSUMED:
+        checks.append((False, "", "pristine biomass is set more by the assumptions on recruitment than by any data"))
     return checks
 
 

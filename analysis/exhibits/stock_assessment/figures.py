@@ -278,6 +278,8 @@ def kobe(paper: Paper, study: Study) -> None:
     axes.axhline(1, **_MARK)
     axes.axvline(1, **_MARK)
     axes.plot(table.b_over_b_msy, table.f_over_f_msy, color="0.3", linewidth=0.6, marker="o", markersize=2)
+    for year, point in table[(table.index % 10 == 0) & (table.index < base.year - 2)].iloc[-8:].iterrows():
+        axes.annotate(str(year), (point.iloc[0], point.iloc[1]), (3, 3), textcoords="offset points", fontsize=7)
     axes.plot(*table.iloc[0], "s", color="black", markerfacecolor="white", markersize=5, label=str(table.index[0]))
     yerr, xerr = [[[row.estimate - row.lower], [row.upper - row.estimate]] for row in (rate, stock)]
     axes.errorbar(
@@ -302,9 +304,9 @@ def projections(paper: Paper, study: Study) -> None:
     base, table, advised = study.base, study.future, advice(study)
     past = base.by_year.query(f"quantity == 'depletion' and year > {base.year - 15}")
     panels = _grid(
-        [md("Spawning biomass relative to *K*"), "Risk of being below the limit"], "Year", "", 5.2, share_x="none"
+        [md("Spawning biomass relative to *K*"), "Risk of being below the limit"], "Year", "", 6.2, share_x="none"
     )
-    levels = table[table.rule == "catch"].groupby("level")
+    levels, labelled = table[table.rule == "catch"].groupby("level"), np.inf
     panels[0].plot(past.year, past.estimate, color="black")
     for place, (level, own) in enumerate(levels):
         style: dict[str, Any] = {
@@ -314,8 +316,12 @@ def projections(paper: Paper, study: Study) -> None:
         path = own.depletion.fillna(own.best_depletion)
         panels[0].plot([base.year, *own.year], [past.estimate.iloc[-1], *path], label=f"{level:g} kt", **style)
         panels[1].plot(own.year, own.risk, **style)
+        if labelled - path.iloc[-1] > 0.05 * table.best_depletion.max():  # clear of the label above
+            labelled = path.iloc[-1]
+            panels[0].annotate(f" {level:g}", (own.year.iloc[-1], labelled), fontsize=7, va="center")
         if advised.kind != "none" and level == advised.catch_kt:
             panels[0].fill_between(own.year, own.lower, own.upper, color=SHADE, alpha=0.6, linewidth=0)
+    panels[0].set_xlim(right=table.year.max() + 0.12 * (table.year.max() - past.year.min()))
     for axes, mark in zip(panels, (base.options["limit"], study.tolerance), strict=True):
         axes.axhline(mark, color=_LIMIT, linewidth=0.7)
         _from_zero(axes)

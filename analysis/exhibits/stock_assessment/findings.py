@@ -96,6 +96,9 @@ def _history(study: Study) -> Markdown:
     trend = (
         "changed little" if abs(change) < LEVEL else ("risen" if change > 0 else "fallen") + " by {recent_change:.0%}"
     )
+    peak = path.loc[since:].idxmax()
+    fallen = 1 - path[base.year] / path[peak]
+    turn = ", although it has fallen by {fallen:.0%} since {turn_year}" * bool(change >= LEVEL and fallen >= LEVEL)
     lowest = (
         "is now at its lowest"
         if path.idxmin() == base.year
@@ -103,13 +106,16 @@ def _history(study: Study) -> Markdown:
     )
     return md(
         "Pristine spawning biomass, $K$, is estimated at {K:3r} kt (@tbl-results). The stock " + lowest + ", and since "
-        "{since} it has " + trend + " (@fig-status). At the start of {year} it stood at {spawning_kt:3r} kt, or "
+        "{since} it has " + trend + turn + " (@fig-status). At the start of {year} it stood at "
+        "{spawning_kt:3r} kt, or "
         "{depletion:.0%} of $K$, which is {position} the limit of {limit:.0%}{doubt}.",
         K=base["K"].estimate,
         lowest_year=int(path.index[int(path.argmin())]),
         lowest_depletion=path.min(),
         since=str(since),
         recent_change=abs(change),
+        fallen=fallen,
+        turn_year=str(peak),
         year=base.year,
         spawning_kt=base["spawning_kt"].estimate,
         depletion=base["depletion"].estimate,
@@ -145,7 +151,8 @@ def _reference(study: Study) -> Markdown:
     base = study.base
     yields = md(
         r"The maximum sustainable yield is {msy:3r} kt a year, taken at a fishing mortality of {f_msy:2s} from a "
-        r"spawning biomass of {b_msy:3r} kt, or {b_msy_over_k:.0%} of $K$ (@fig-yield). The fishing mortality that "
+        r"spawning biomass of {b_msy:3r} kt, or {b_msy_over_k:.0%} of $K$ (@tbl-reference, "
+        r"@fig-yield). The fishing mortality that "
         r"leaves {spr_target:.0%} of the unfished spawning per recruit is {f_spr:2s}, and would yield "
         r"{spr_share:.0%} as much.",
         **{name: base[name].estimate for name in ("msy", "f_msy", "b_msy", "b_msy_over_k", "f_spr")},
@@ -198,7 +205,13 @@ def _kobe(study: Study) -> Markdown:
         if base.last_catch_kt > level
         else "increase",
     )
-    return join([status, doubt if unsure else "", replacement])
+    years = base.by_year.pivot(index="year", columns="quantity", values="estimate")
+    past = md(
+        "The stock was overfished in {low}, and overfishing occurred in {high}.",
+        low=in_words(int((years.b_over_b_msy < 1).sum()), len(years), "years"),
+        high=in_words(int((years.f_over_f_msy > 1).sum()), len(years), "years"),
+    )
+    return join([status, doubt if unsure else "", past, replacement])
 
 
 def _projections(study: Study) -> Markdown:
@@ -232,7 +245,24 @@ def _projections(study: Study) -> Markdown:
         short_kt=float(short.min()),
         short_share=end.short.get(short.min(), np.nan),
     )
-    return join([unfished, present if nearest else "", failing if len(short) else ""])
+    return join([unfished, present if nearest else "", failing if len(short) else "", _rates(study)])
+
+
+def _rates(study: Study) -> Markdown:
+    """The highest constant fishing mortality whose risk is tolerable, for comparison with the constant catches."""
+    table = study.future[study.future.rule != "catch"]
+    if table.empty:
+        return Markdown("")
+    worst = table[table.year > table.year.min()].groupby("level").risk.max()
+    if (safe := worst[worst <= study.tolerance]).empty:
+        return md("No constant fishing mortality that was examined keeps the risk within the tolerance in every year.")
+    return md(
+        "A constant fishing mortality lets the catch fall when the stock does. Of those examined, the highest with a "
+        "tolerable risk is {safe_rate:2s}, which would give {safe_rate_kt:3r} kt in {next_year}.",
+        safe_rate=safe.index[-1],
+        safe_rate_kt=table.best_catch_kt[table.level == safe.index[-1]].iloc[0],
+        next_year=study.base.year + 1,
+    )
 
 
 def _advised(study: Study) -> Markdown:
@@ -257,7 +287,8 @@ def _recommendation(study: Study) -> Markdown:
     if found.kind == "none":
         return join([diagnosis.failure(study), _advised(study)])
     grounds = {
-        "catch": "It is the largest catch examined that is sustainable and keeps the risk of being below the limit "
+        "catch": "Of the constant catches examined, it is the largest that is sustainable and keeps the risk of being "
+        "below the limit "
         "within {tolerance:.0%} in every year{rebuilding}; that risk is at most {advised_risk:.1%}.",
         "close": "Even with no catch, the risk of being below the limit in {end_year} is {advised_risk:.0%}, against a "
         "tolerance of {tolerance:.0%}.",
@@ -266,21 +297,23 @@ def _recommendation(study: Study) -> Markdown:
     }[found.kind]
     if found.kind == "catch":
         grounds += {
-            "risk": " The next larger catch carries too great a risk.",
+            "risk": " The next larger one, {larger_kt:,g} kt, carries too great a risk (@tbl-projections).",
             "msy": (
-                r" The next larger catch would exceed the maximum sustainable yield, or the coming year's catch "
+                r" The next larger one, {larger_kt:,g} kt, would exceed the maximum sustainable yield, or the coming "
+                "year's catch "
                 r"at $F_\mathrm{MSY}$."
             ),
             "range": " No larger catch was examined.",
         }[found.stopped_by]
         if len(cases := study.sensitivities) and (over := (cases.sound & (cases.msy < found.catch_kt)).sum()):
-            some = in_words(int(over), int(cases.sound.iloc[1:].sum()), "usable sensitivity tests")
+            some = in_words(int(over), int(cases.sound.iloc[1:].sum()), "sensitivity tests")
             grounds += f" The recommended catch itself exceeds the maximum sustainable yield in {some}."
     reasons = md(
         grounds,
         tolerance=study.tolerance,
         rebuilding=" in which a closure would do so" * found.rebuilding,
         advised_risk=found.risk,
+        larger_kt=study.future.query(f"rule == 'catch' and level > {found.catch_kt}").level.min(),
         end_year=int(study.future.year.max()),
         year=base.year,
     )
@@ -288,8 +321,10 @@ def _recommendation(study: Study) -> Markdown:
         "The risks do not allow for the weaknesses noted in the discussion, so the catch should be read as a ceiling."
     )
     again = (
-        "The assessment should be updated as new data arrive, since the projections assume that the catch is "
-        "never revised."
+        "A constant catch is advised because it does not rely on an assessment being made each year, as a constant "
+        "fishing mortality does. It should still be reviewed as new data arrive."
+        if found.kind == "catch"
+        else "The assessment should be updated as new data arrive."
     )
     return join(
         [_advised(study), reasons, caution * bool(found.kind == "catch" and diagnosis.weaknesses(study)), again]
@@ -326,6 +361,7 @@ def _evidence(study: Study) -> Markdown:
             md("Against it, {points}.", points=join(weaknesses, "; ", "; and "))
             if weaknesses
             else "None of the checks that were made tells against it.",
+            diagnosis.gloomiest(study),
         ]
     )
 

@@ -1,5 +1,7 @@
 """The sentences of the methods that depend on how the model was set up."""
 
+import numpy as np
+
 from analysis.assessment.assumptions import unsampled_gears
 from analysis.assessment.stock import fitted
 from analysis.exhibits.stock_assessment.study import Study
@@ -52,7 +54,8 @@ def deviations(study: Study) -> Markdown:
 
 def productivity(study: Study) -> Markdown:
     table = fitted.parameters(study.base.fit).drop_duplicates("parameter", keep="last").set_index("parameter")
-    subjects = {"mortality": ("the natural mortality of the oldest fish", " a year"), "steepness": ("steepness", "")}
+    ages = "of the oldest fish" if np.ptp(study.base.fit.stock.basal) > 1e-9 else "at every age"
+    subjects = {"mortality": (f"the natural mortality {ages}", " a year"), "steepness": ("steepness", "")}
     clauses = [
         f"{words} is " + (f"fixed at {table.estimate[name]:.3g}{unit}" if table.fixed[name] else "estimated")
         for name, (words, unit) in subjects.items()

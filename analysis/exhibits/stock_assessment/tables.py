@@ -10,8 +10,9 @@ from analysis.assessment.assumptions import in_words
 from analysis.assessment.frame import VIEWS
 from analysis.assessment.stock import fitted
 from analysis.authoring.paper import Paper
-from analysis.display.formats import readable, to_precision
+from analysis.display.formats import readable
 from analysis.display.tables import Column
+from analysis.exhibits.assessment.tables import rounded
 from analysis.exhibits.stock_assessment.diagnosis import failure
 from analysis.exhibits.stock_assessment.study import Study
 from analysis.exhibits.stock_assessment.verdicts import advice
@@ -103,28 +104,59 @@ def data(paper: Paper, study: Study) -> None:
     paper.table("tbl-data", table, "The data, and how the model treats each series.", columns, by="kind", note=note)
 
 
-def _rounded(value: float, row: Any) -> str:
-    """To the precision of a row's estimate. An error that is only rounding marks a quantity that is fixed."""
-    return to_precision(value, row.se if row.se > 1e-6 * abs(row.estimate) else np.nan)
+def _estimates(
+    paper: Paper, study: Study, label: str, caption: str, groups: dict[str, dict[str, str]], data: pd.DataFrame
+) -> None:
+    """`groups` has the quantities, with their words, under each heading."""
+    rows = []
+    for group, names in groups.items():
+        for name, words in names.items():
+            row = study.base[name]
+            estimate, se, lower, upper = (
+                rounded(row[part], row.estimate, row.se) for part in ("estimate", "se", "lower", "upper")
+            )
+            free = row.se > 1e-6 * row.estimate
+            interval = f"{lower}–{upper}" if free and row.se < row.estimate else None
+            rows.append((group, Markdown(words), estimate, se if free else None, interval))
+    columns = [
+        Column(1, "Quantity"),
+        Column(2, "Estimate", align="right"),
+        Column(3, "Standard error", align="right"),
+        Column(4, "95% interval", align="left"),
+    ]
+    blank = "A dash marks a quantity that the assumptions fix, or an interval too wide to be of use."
+    note = join([blank * any(None in row for row in rows), failure(study)])
+    paper.table(label, pd.DataFrame(rows), caption, columns, by=0 if len(groups) > 1 else None, data=data, note=note)
 
 
 def results(paper: Paper, study: Study) -> None:
-    base, target = study.base, f"{study.base.options['spr_target']:.0%}"
+    """Its CSV has the reference points too."""
+    base = study.base
+    status = {
+        "K": "Pristine spawning biomass, $K$ (kt)",
+        "spawning_kt": "Spawning biomass, $B$ (kt)",
+        "depletion": "Depletion, $B/K$",
+        "b_over_b_msy": f"$B/{_B}$",
+        "fishing": "Fishing mortality, $F$ (per year)",
+        "f_over_f_msy": f"$F/{_F}$",
+    }
+    _estimates(paper, study, "tbl-results", f"The status of the stock in {base.year}.", {"": status}, base.results)
+    known_values = base.results.dropna(subset="estimate")
+    paper.values(**dict(zip(known_values.quantity, known_values.estimate, strict=True)))
+    paper.values(converged=int(base.fit.converged))
+    if base.fit.hessian_positive:
+        paper.values(k_lower=base["K"].lower, k_upper=base["K"].upper)
+
+
+def reference(paper: Paper, study: Study) -> None:
+    base = study.base
     groups = {
-        f"The stock in {base.year}": {
-            "K": "Pristine spawning biomass, $K$ (kt)",
-            "spawning_kt": "Spawning biomass, $B$ (kt)",
-            "depletion": "Depletion, $B/K$",
-            "b_over_b_msy": f"$B/{_B}$",
-            "fishing": "Fishing mortality, $F$ (per year)",
-            "f_over_f_msy": f"$F/{_F}$",
-        },
         "Maximum sustainable yield": {
             "msy": "Yield (kt)",
             "b_msy": f"Spawning biomass, ${_B}$ (kt)",
             "f_msy": f"Fishing mortality, ${_F}$",
         },
-        f"At {target} of unfished spawning per recruit": {
+        f"At {base.options['spr_target']:.0%} of unfished spawning per recruit": {
             "yield_spr": "Yield (kt)",
             "b_spr": "Spawning biomass (kt)",
             "f_spr": "Fishing mortality",
@@ -134,44 +166,8 @@ def results(paper: Paper, study: Study) -> None:
             "catch_at_f_msy": f"At ${_F}$ (kt)",
         },
     }
-    rows = []
-    for group, names in groups.items():
-        for name, words in names.items():
-            row = base[name]
-            estimate, se, lower, upper = (_rounded(row[part], row) for part in ("estimate", "se", "lower", "upper"))
-            known = 1e-6 * row.estimate < row.se < row.estimate
-            rows.append(
-                (
-                    group,
-                    Markdown(words),
-                    estimate,
-                    se if row.se > 1e-6 * row.estimate else None,
-                    f"{lower}–{upper}" if known else None,
-                )
-            )
-    columns = [
-        Column(1, "Quantity"),
-        Column(2, "Estimate", align="right"),
-        Column(3, "Standard error", align="right"),
-        Column(4, "95% interval", align="left"),
-    ]
-    blank = "A dash marks a quantity that the assumptions fix, or an interval too wide to be of use." * any(
-        None in row for row in rows
-    )
-    paper.table(
-        "tbl-results",
-        pd.DataFrame(rows),
-        "Status and reference points.",
-        columns,
-        by=0,
-        data=base.results,
-        note=join([blank, failure(study)]),
-    )
-    known_values = base.results.dropna(subset="estimate")
-    paper.values(**dict(zip(known_values.quantity, known_values.estimate, strict=True)))
-    paper.values(converged=int(base.fit.converged))
-    if base.fit.hessian_positive:
-        paper.values(k_lower=base["K"].lower, k_upper=base["K"].upper)
+    shown = base.results.quantity.isin([name for names in groups.values() for name in names])
+    _estimates(paper, study, "tbl-reference", "Reference points.", groups, base.results[shown])
 
 
 def projections(paper: Paper, study: Study) -> None:
@@ -281,20 +277,26 @@ def parameters(paper: Paper, study: Study) -> None:
     idle = table.fixed & (table.estimate < 1e-9)
     shown = table[~(table.parameter.str.endswith("deviations") | given | idle)]
     blocks = dict(zip(found.model.listing.block.str.removeprefix("log_"), found.model.listing.block, strict=True))
-    rows = []
+    rows, by_age = [], bool(np.ptp(found.stock.basal) > 1e-9)
     row: Any
     for row in shown.itertuples():
         core = row.parameter in ("k", "steepness", "gamma", "mortality")
         what = in_words(blocks[row.parameter]).removeprefix("a ").removeprefix("the ").capitalize()
         member = ", ".join(part for part in row.of.split(", ") if part != species)
         member = member.replace(f", {spans(found.model.frame.years)},", ",").replace("a50", "age at 50%")
-        name = what + {"k": " (kt)", "mortality": " of the oldest fish"}.get(row.parameter, "") if core else member
+        name = (
+            what + {"k": " (kt)", "mortality": " of the oldest fish" * by_age}.get(row.parameter, "")
+            if core
+            else member
+        )
         rows.append(
             (
                 "The stock" if core else what + " (θ)" * (row.parameter == "theta"),
                 name,
-                f"{row.estimate:.3g}" if row.fixed and row.estimate < 1000 else _rounded(row.estimate, row),
-                None if row.fixed else _rounded(row.se, row),
+                f"{row.estimate:.3g}"
+                if row.fixed and row.estimate < 1000
+                else rounded(row.estimate, row.estimate, row.se),
+                None if row.fixed else rounded(row.se, row.estimate, row.se),
                 _treatment(row),
             )
         )
@@ -351,6 +353,7 @@ def summary(paper: Paper, study: Study) -> None:
 EXHIBITS: dict[str, Callable[[Paper, Study], None]] = {
     "tbl-data": data,
     "tbl-results": results,
+    "tbl-reference": reference,
     "tbl-projections": projections,
     "tbl-sensitivities": sensitivities,
     "tbl-bridge": bridge,

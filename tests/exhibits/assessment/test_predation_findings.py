@@ -75,13 +75,13 @@ def says(**changes):
         ({"k": 400}, {"k": 1500}, "lowers the estimate of pristine spawning biomass to 40%"),
         ({"k": 1500}, {"k": 400}, "raises the estimate"),
         ({"k": 400}, {"k": 1500}, "with a smaller pristine stock"),
-        ({"peak": 1.3}, {}, "above the pristine level for a time"),
+        ({"peak": 1.3}, {}, "above the pristine level, by 30%"),
         ({"peak": 1.3}, {}, "peaks at 1.30 times $K$ in 1947"),
         ({}, {"peak": 1.3}, "never rises above"),
         ({"last": 0.5}, {"last": 0.33}, "that is reached for paradoxus and capensis"),
         ({"k": 400}, {"k": 950}, "should not be carried from one kind of model"),
         ({"eaten": 2.39}, {}, "that limit should be justified"),
-        ({"eaten": 2.39}, {}, "a limit on predation mortality, which is reached"),
+        ({"eaten": 2.39}, {}, "a limit on predation mortality that is all but reached"),
         ({"misfit": 5}, {"misfit": -5}, "are fitted worse with predation"),
         ({"misfit": 1}, {"misfit": -5}, "does not settle which reading"),
         ({"misfit": 1}, {"misfit": 5}, "about as well with predation"),
@@ -138,10 +138,16 @@ def test_a_start_from_another_ration_counts_among_the_starts():
 
 
 @pytest.mark.parametrize(
-    ("k_kt", "converged", "words"),
-    [(130, True, "depends materially"), (105, True, "depends little"), (130, False, "No refit")],
+    ("k_kt", "worse_by", "converged", "words"),
+    [
+        (130, 0, True, "goes from 100 to 130 kt, and its last status from 30% to 30%, with a fit that is no worse"),
+        (130, 9, True, "with a clearly worse fit"),
+        (105, 0, True, "depends little"),
+        (130, 0, False, "No refit"),
+    ],
 )
-def test_the_constants_of_feeding_are_judged_by_converged_refits(k_kt, converged, words):
-    table = pd.DataFrame({"case": ["Reported", "Other"], "k_kt": [100, k_kt], "converged": [True, converged]})
-    passages = optima.sensitivity_in_words(table.assign(fit="on", species="hake", depletion=0.3))
+def test_the_constants_of_feeding_are_judged_by_converged_refits(k_kt, worse_by, converged, words):
+    rows = [("Reported", 100, 0, True), ("Other", k_kt, worse_by, converged)]
+    table = pd.DataFrame(rows, columns=["case", "k_kt", "above_reported", "converged"])
+    passages = optima.sensitivity_in_words(table.assign(fit="on", species="hake", depletion=0.3), {"hake": md("hake")})
     assert words in " ".join(passage.plain for passage in passages)

@@ -65,6 +65,9 @@ def test_the_trend_and_the_replacement_yield_follow_the_estimates():
     assert "has risen by" in says(own, "history") and "was lowest in" in says(own, "history")
     reversed_ = says(own, "history", base=replace(own.base, by_year=falling))
     assert "has fallen by" in reversed_ and "is now at its lowest" in reversed_
+    turned = years.assign(estimate=np.interp(years.year, [2020, 2023, 2025], [0.2, 0.5, 0.4]))
+    assert "although it has fallen by 20% since 2023" in says(own, "history", base=replace(own.base, by_year=turned))
+    assert "although it has" not in reversed_
     for level, words in ((100, "would increase"), (10, "would reduce"), (0, "no replacement yield")):
         other = results.assign(estimate=results.estimate.mask(results.quantity == "replacement_yield", level))
         assert words in says(own, "kobe", base=replace(own.base, results=other))
@@ -95,6 +98,8 @@ def test_the_recommendation_follows_the_risks():
     assert "no more than 25 kt" in (said := advised(0.0)) and "would exceed the maximum sustainable" in said
     assert "as near to zero as possible" in advised(0.5)
     assert "below the smallest of them" in advised(1.0 * (future.level > 0))
+    assert "highest with a tolerable risk" in says(own, "projections", future=future.assign(risk=0.0))
+    assert "No constant fishing mortality" in says(own, "projections", future=future.assign(risk=0.5))
     assert "cannot be relied on" in says(own, "projections")
     assert "cannot be relied on" not in says(own, "projections", future=future.assign(short=0.0, best_short=False))
 
@@ -135,8 +140,9 @@ def sensitivities(stock, rate, msy=30.0):
     )
 
 
-def profile(total, surveys=(1, 0, 1), ages=(1, 0, 1)):
+def profile(total, surveys=(1, 0, 1), ages=(1, 0, 1), priors=(0, 0, 0)):
     table = pd.DataFrame({"k_kt": [1, 2, 3], "Total": total, "Surveys": surveys, "Ages and lengths": ages})
+    table["Recruitment and priors"] = priors
     return table.melt("k_kt", var_name="component", value_name="rise").assign(converged=True)
 
 
@@ -160,6 +166,8 @@ def bridge(*spawning):
         ("profile", profile([4, 0, -1]), profile([4, 0, 4]), "therefore not the best"),
         ("profile", profile([4, 0, 4], ages=(3, 0, 3)), profile([4, 0, 4], (3, 0, 3)), "ages and lengths do most"),
         ("profile", profile([4, 0, 4], (-3, 0, 7), (7, 0, -3)), profile([4, 0, 4]), "surveys favour a smaller stock"),
+        ("sensitivities", sensitivities(0.9, 1.1), sensitivities(1.3, 1.1), "least favourable test for the stock"),
+        ("profile", profile([4, 0, 4], priors=(3, 0, 3)), profile([4, 0, 4]), "set more by the assumptions"),
         ("bridge", bridge(100, 101, 120), bridge(100, 101, 80), "has risen by 20.0%"),
         ("bridge", bridge(100, 80, 81), bridge(100, 101, 80), "“Catches”, which lowers"),
     ],
