@@ -63,7 +63,8 @@ def usual_sensitivities(base: Case) -> dict[str, StockOptions]:
             cases[f"Catchability of {name} fixed at {0.8 * q:.2g}"] = {
                 "indices": {name: {"catchability": float(f"{0.8 * q:.2g}")}}
             }
-        if any(given != "estimated" for given in (gears := options["indices"].get(name, {}).get("gears", {})).values()):
+        gears = options["indices"].get(name, {}).get("gears", {})
+        if any(given != "estimated" for given in gears.values()):
             free: dict[str, Estimate] = dict.fromkeys(gears, "estimated")
             cases[f"Change of gear in {name} left free"] = {"indices": {name: {"gears": free}}}
     for name in counted if len(counted) > 1 else []:
