@@ -252,7 +252,7 @@ def _checks(study: Study) -> list[tuple[bool, str, str]]:
     if len(study.profile) and verdicts.in_conflict(study.profile):
         checks.append((False, "", "the kinds of data disagree on the size of the stock"))
     if len(study.profile) and _shaper(study) == _ASSUMED:
-        checks.append((False, "", "pristine biomass is set more by the assumptions on recruitment than by any data"))
+        checks.append((False, "", "pristine biomass is bounded more by assumptions than by any kind of data"))
     return checks
 
 

@@ -167,7 +167,7 @@ def bridge(*spawning):
         ("profile", profile([4, 0, 4], ages=(3, 0, 3)), profile([4, 0, 4], (3, 0, 3)), "ages and lengths do most"),
         ("profile", profile([4, 0, 4], (-3, 0, 7), (7, 0, -3)), profile([4, 0, 4]), "surveys favour a smaller stock"),
         ("sensitivities", sensitivities(0.9, 1.1), sensitivities(1.3, 1.1), "least favourable test for the stock"),
-        ("profile", profile([4, 0, 4], priors=(3, 0, 3)), profile([4, 0, 4]), "set more by the assumptions"),
+        ("profile", profile([4, 0, 4], priors=(3, 0, 3)), profile([4, 0, 4]), "bounded more by assumptions"),
         ("bridge", bridge(100, 101, 120), bridge(100, 101, 80), "has risen by 20.0%"),
         ("bridge", bridge(100, 80, 81), bridge(100, 101, 80), "“Catches”, which lowers"),
     ],
