@@ -6,6 +6,7 @@ import pytest
 
 import analysis
 from analysis import InputError
+from analysis.inputs.checks.kinds import KINDS
 from helpers import MAPPINGS, ROOT, build, pdf_pages, pdf_text, table, write_data
 
 
@@ -198,6 +199,11 @@ def test_a_unit_that_the_file_contradicts_is_serious_until_accepted(tmp_path):
     assert serious(data)["units"].headline in analysis.biomass(data).notes
     (doubt,) = analysis.check(write_data(tmp_path, "accept: [{doubt: units, reason: Converted in 2020.}]"))
     assert (doubt.serious, doubt.accepted) == (False, "Converted in 2020.")
+
+
+def test_every_kind_is_in_the_manual():
+    manual = (ROOT / "docs" / "doubts.md").read_text(encoding="utf-8")
+    assert [kind for kind in KINDS if f"`{kind}`" not in manual] == []
 
 
 def test_a_duration_that_no_estimate_uses_is_a_small_doubt():
