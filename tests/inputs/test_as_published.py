@@ -190,6 +190,7 @@ WIDE = "cruise,haul,hake,cod\nC1,1,30,\nC1,2,60,x"
             "units g, kg",
         ),
         ("tables: {hauls: {where_not: {haul: [7, 8, 9]}}}", {}, "no row has haul = 7, 8, 9, which"),
+        ("", {"hauls": "cruise,haul,latitude,longitude\n,1,3,4\n,2,3,5"}, "cruise is blank"),
         ("", {"notes": "a,b\n1,2"}, "notes.csv: this file is not read"),
         ("", {"lengths_2020": "cruise,haul,species,length_cm\nC0,1,hake,3"}, "It names hauls that are not in the data"),
         ("tables: {catches: {units: {column: catch, unit: cm}}}", {}, "cm is not a unit of catch_kg"),

@@ -172,6 +172,16 @@ def test_a_species_spelt_in_two_ways(name, slip):
     assert list(ratios(doubt).values()) == pytest.approx([2] * 3, rel=0.2)
 
 
+def test_a_catch_against_the_fish_that_were_weighed_from_it():
+    tables = weights_alone()
+    cod = tables["catches"].query("species == 'cod'").assign(catch_count=2, catch_kg=lambda own: 1 + own.haul / 10)
+    fish = pd.concat([cod] * 2).assign(length_cm=40, weight_g=lambda own: 500 * own.catch_kg)
+    tables |= {"catches": cod, "specimens": fish[["cruise", "haul", "species", "length_cm", "weight_g"]]}
+    assert "catch-weights" not in serious(analysis.load(tables))
+    doubt = serious(analysis.load(tables | {"catches": cod.assign(catch_kg=cod.catch_kg * 2.2)}))["catch-weights"]
+    assert list(ratios(doubt).values()) == pytest.approx([1 / 2.2] * 3)
+
+
 def test_lengths_of_zero():
     doubt = serious(analysis.load(slipped("lengths", "cruise == 'B' and length_cm == 40", "length_cm", 0)))["lengths"]
     assert (doubt.what, len(doubt.rows)) == ("length_cm is 0; other cod are at least 40.", 24)

@@ -94,5 +94,5 @@ def refuse_orphans(table: pd.DataFrame, orphans: pd.Series, file: str, by: list[
 
 
 def _named(row: dict, columns: list[str]) -> str:
-    known = [name for name in columns if row[name] != UNKNOWN]
+    known = [name for name in columns if pd.notna(row[name]) and row[name] != UNKNOWN]
     return ", ".join(f"{n} {row[n]:g}" if isinstance(row[n], float) else f"{n} {row[n]}" for n in known)

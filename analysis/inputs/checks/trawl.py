@@ -36,7 +36,7 @@ def hauls(tables: Tables, problems: Problems) -> None:
     if "strata" in tables:
         design.strata_of_hauls(tables, problems)
     if "latitude" in table and "longitude" in table:
-        _positions(table.dropna(subset=["latitude", "longitude"]), problems)
+        _positions(table.dropna(subset=["cruise", "latitude", "longitude"]), problems)
 
 
 def swept_area_needs(tables: Tables, problems: Problems) -> None:

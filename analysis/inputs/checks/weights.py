@@ -204,6 +204,17 @@ class Weights:
         found = shifted(np.log(self.kg / self.by_lengths).mask(self.settled), catches, limits, slack)
         return found.assign(basis="lengths")
 
+    def _specimen_shifts(self) -> pd.DataFrame:
+        """Catches with no lengths, of which at least half the fish were weighed singly. Fewer may have been picked."""
+        fish = self.ledger.tables.get("specimens", self.catches.iloc[:0]).reindex(columns=[*CATCH, "weight_g"])
+        weighed = fish[fish.weight_g > 0].groupby(CATCH).weight_g.agg(["mean", "size"]).reset_index()
+        own = self.catches[CATCH].merge(weighed, how="left").set_axis(self.catches.index)
+        share = own["size"] / self.count
+        gaps = np.log(self.kg / (self.count * own["mean"] / 1000)).where(share.between(0.5, 1))
+        slack = np.log1p(self.step_kg / self.kg) + 2 * np.sqrt((1 - share).clip(lower=0) / own["size"])
+        found = shifted(gaps.mask(self.settled | self.by_lengths.notna()), self.catches, BY_LENGTHS, slack)
+        return found.assign(basis="weighed fish")
+
     def _worded(self, shifts: pd.DataFrame) -> pd.DataFrame:
         def what(row: dict[Hashable, Any]) -> str:
             basis = row["basis"] + (" and the weighed fish" if row["singly"] and row["basis"] == "lengths" else "")
@@ -218,7 +229,7 @@ class Weights:
 
     def _disagreements(self) -> Suspicion:
         """Either the weight or the number is wrong. Both are sized, but for one that would make a record catch."""
-        by_lengths = self._length_shifts()
+        by_fish = pd.concat([self._length_shifts(), self._specimen_shifts()])
         few = self.count.groupby(self.catches.species).transform("count") < 2 * FEWEST
         gaps = np.log(self.kg / self.by_count).mask(self.settled | few | self.by_lengths.notna())
         slack = np.log1p(self.step_kg / self.kg) + 1 / np.sqrt(self.count)
@@ -226,8 +237,8 @@ class Weights:
         # A shoal of young fish is light, and real: it lies in a tail of such catches.
         tail = gaps.groupby(self.catches.species).transform("quantile", 0.005, interpolation="higher")[by_count.index]
         young = by_count["shift"].between(np.maximum(tail - np.log(4), -np.log(LIGHTEST)), 0) & (by_count.group == "")
-        by_count = by_count[~young]
-        if (rows := self._worded(pd.concat([by_lengths, by_count]))).empty:
+        by_count = by_count[~young & ~by_count.index.isin(by_fish.index)]
+        if (rows := self._worded(pd.concat([by_fish, by_count]))).empty:
             return NOTHING
         kg, number = rows.kg / np.exp(rows["shift"]), rows.number * np.exp(rows["shift"])
         others = self.catches.drop(rows.index).groupby("species")[["catch_kg", "number"]].max()

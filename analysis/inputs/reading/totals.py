@@ -16,7 +16,7 @@ _NAMING = ("cruise", "haul", "species", "stratum")  # none of these is ever call
 def refuse_totals(typed: pd.DataFrame, table: Table, heads: dict[str, str], problems: Problems) -> None:
     """A total is known by its name, or by its being the sum of the rows around it."""
     names = [column.name for column in table.columns if column.kind == "text" and column.name in heads]
-    for name in names if len(typed) > 2 else ():
+    for name in names if len(typed) > 1 else ():
         labels = typed[name].dropna().unique().tolist()
         worded = [label for label in labels if _TOTAL.search(label.casefold().replace("_", " "))]
         unsure = [label for label in labels if _MAYBE.search(label.casefold())]
