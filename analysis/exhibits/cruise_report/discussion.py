@@ -40,7 +40,7 @@ def _significant(caught: list[Standing], when: When) -> Markdown:
         "one in twenty.",
         how_many=in_words(len(moved), len(tested), "species"),
     )
-    caution = "Until another cruise confirms it, such a change is a sign that the stock has moved, and no proof."
+    caution = "Until another cruise confirms it, such a change is a sign that abundance has changed, and no proof."
     return join([chance if len(tested) > 2 else "", *(precedents(s, when) for s in moved[:MOST_DISCUSSED]), caution])
 
 
