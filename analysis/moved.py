@@ -67,7 +67,6 @@ MOVED: dict[str, list[str]] = {
     "inputs.grid": ["inputs.reading.grid", "inputs.reading.heads"],
     "inputs.numbers": ["inputs.reading.numbers"],
     "inputs.relations": ["inputs.checks.relations"],
-    "inputs.slips": ["inputs.checks.slips"],
     "inputs.sources": ["inputs.reading.sources"],
     "inputs.table": ["inputs.reading.table"],
     "inputs.times": ["inputs.reading.times"],

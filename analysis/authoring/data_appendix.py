@@ -6,10 +6,14 @@ import pandas as pd
 
 from analysis.authoring.writer import Writer
 from analysis.display.tables import Column
+from analysis.errors import some
+from analysis.inputs.dataset import Dataset
+from analysis.inputs.effects import SERIOUS
 from analysis.inputs.problems import Problem
 from analysis.inputs.statements import statements
-from analysis.markup import Markdown, join, md
+from analysis.markup import Markdown, join, md, number
 
+MOST_NAMED = 6  # estimates
 _LEFT_OUT = {"not_picked": "Not part of this analysis", "orphans": "Left out, with no matching haul or fish"}
 
 
@@ -28,12 +32,32 @@ def data_appendix(paper: Writer) -> None:
         md("The inputs are numbers as printed in the source, not raw data.") if about.printed else "",
         md("Where the records are silent, the {each}.", each=join(constants, "; the ")) if constants else "",
         *(md("{statement}", statement=statement) for statement in (*data.rescaled, *statements(data))),
-        md("@tbl-files counts the records of each kind."),
+        *_filters(data),
+        md("@tbl-files counts the records in the whole archive."),
         "" if data.doubts else "Checks for impossible, repeated and contradictory values found none.",
     ]
     paper.say(join(origin))
     _records(paper, data.account)
     _doubts(paper, data.doubts)
+
+
+def _filters(data: Dataset) -> list[Markdown]:
+    """The rows that the mapping keeps or passes over."""
+    sentences = []
+    for table in data.tables:
+        own = data.mapping.of(table)
+        for text, chosen in (
+            ("Only {rows} whose {tests} are used.", own.where),
+            ("We do not use {rows} whose {tests}.", own.where_not),
+        ):
+            tests = [
+                f"{_in_words(head).lower()} is one of {some(values, 12)}"
+                if len(values) > 1
+                else f"{_in_words(head).lower()} is {some(values)}"
+                for head, values in chosen.items()
+            ]
+            sentences += [md(text, rows=f"the {_in_words(table)}", tests=tests)] * bool(tests)
+    return sentences
 
 
 def _in_words(table: str) -> str:
@@ -43,11 +67,17 @@ def _in_words(table: str) -> str:
 def _records(paper: Writer, account: pd.DataFrame) -> None:
     """`tbl-files`. The page has a row for each kind of record, and the CSV one for each file."""
     counts = account.groupby("table", sort=False)[["read", *_LEFT_OUT, "kept"]].sum().reset_index()
-    columns = [Column("kind", "Kind of record"), Column("read", "In the archive", ",d")]
+    columns = [Column("kind", "Kind of record"), Column("read", "Records", ",d")]
     columns += [Column(key, head, ",d") for key, head in _LEFT_OUT.items() if counts[key].any()]
     columns += [Column("kept", "Kept", ",d")] * (len(columns) > 2)
     shown = counts.assign(kind=counts.table.map(_in_words).str.capitalize())
-    paper.table("tbl-files", shown, "The records on which this paper draws.", columns, data=account)
+    paper.table(
+        "tbl-files",
+        shown,
+        "The records in the archive, of which the text says how many were used.",
+        columns,
+        data=account,
+    )
 
 
 def _doubts(paper: Writer, doubts: list[Problem]) -> None:
@@ -55,9 +85,9 @@ def _doubts(paper: Writer, doubts: list[Problem]) -> None:
     serious, accepted = [d for d in doubts if d.serious], [d for d in doubts if d.accepted]
     small = [d for d in doubts if not d.serious and not d.accepted]
     for lead, listed in (
-        ("These doubts could move an estimate by more than 5%, and have not been answered.", _entries(serious)),
-        ("These doubts have been looked into, and the data accepted.", _entries(accepted)),
-        ("These doubts are small, or of unknown size.", _entries(small)),
+        ("Checks of the data raised these doubts, which could move an estimate by more than 5%.", _entries(serious)),
+        ("The following doubts have been looked into, and the data accepted.", _entries(accepted)),
+        ("Checks of the data raised the following doubts, which are small or of unknown size.", _entries(small)),
     ):
         if listed:
             paper.say(lead)
@@ -76,17 +106,26 @@ def _entries(doubts: list[Problem]) -> list[Markdown]:
         alike.setdefault((doubt.kind or doubt.remedy or doubt.what, doubt.accepted), []).append(doubt)
     entries = []
     for first, *others in alike.values():
-        place = first.file + (f", row {first.rows[0]}" if first.rows else "")
-        case = f"{'For example, in' if first.cause else 'In'} {place}: {first.what}" if place else first.what
-        more = sum(max(len(doubt.rows), 1) for doubt in (first, *others)) - 1
-        sentences = [
-            first.cause and f"{first.cause}.",
-            case,
-            f"There {'is' if more == 1 else 'are'} {more:,} more like it." * (more > 0),
-        ]
-        sentences += [first.consequence, first.accepted and f"Accepted: {first.accepted}"]
+        if first.cause:
+            rows = sum(len(doubt.rows) for doubt in (first, *others))
+            sentences = [first.cause + f" ({number(rows, 'record|records')})" * bool(rows) + ".", _consequences(first)]
+        else:
+            more = f"There {'is' if len(others) == 1 else 'are'} {len(others):,} more like it." * bool(others)
+            sentences = [f"In {first.file}, {first.what}" if first.file else first.what, more, first.consequence]
+        sentences.append(first.accepted and f"Accepted: {first.accepted}")
         entries.append(md("- {doubt}", doubt=join(sentences)))
     return entries
+
+
+def _consequences(doubt: Problem) -> str:
+    """Each estimate that it could move far, if they are few."""
+    grave = {
+        (effect.cruise, effect.species): str(effect) for effect in reversed(doubt.effects) if effect.size > SERIOUS
+    }
+    if not 1 < len(grave) <= MOST_NAMED:
+        return doubt.consequence
+    *first, last = reversed(grave.values())
+    return f"As a result {'; '.join(first)}; and {last}."
 
 
 def _rows(doubt: Problem) -> list[dict[str, Any]]:

@@ -20,7 +20,8 @@ from analysis.ordering import natural_order
 
 LEFT_OUT: dict[str, Any] = {"ms": 3, "mew": 0.5, "color": COLOURS[2], "zorder": 1.9}  # beneath the hauls that count
 MOST_POINTS = 20_000  # more than this are drawn as an image, to keep the file small
-MOST_STRATA = 7
+MOST_STRATA = 7  # to tell apart by their markers
+MOST_LABELS = 20  # strata, to name on the map
 KM_PER_DEGREE = 111.2
 GRAINS_ACROSS = 500
 LARGEST_DOT = 130  # in points squared
@@ -117,9 +118,19 @@ def station_map(stations: pd.DataFrame) -> Panels:
             axes.plot(extent.x(inside.longitude), inside.latitude, label=panels.key(name), **style)
         if not styles:
             axes.plot(extent.x(used.longitude), used.latitude, "o", color=COLOURS[1], label=key, **dots)
+        if MOST_STRATA < len(strata) <= MOST_LABELS:
+            _name_strata(axes, used.assign(x=extent.x(used.longitude)))
         if len(unused):
             axes.plot(extent.x(unused.longitude), unused.latitude, "x", label="Left out", rasterized=many, **LEFT_OUT)
     return panels
+
+
+def _name_strata(axes: Axes, stations: pd.DataFrame) -> None:
+    """Each at its most central station."""
+    box = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 0.5}
+    for name, own in stations.groupby("stratum"):
+        middle = own.iloc[np.argmin(np.hypot(own.x - own.x.median(), own.latitude - own.latitude.median()))]
+        axes.text(middle.x, middle.latitude, str(name), size=7, ha="center", va="center", bbox=box, zorder=4)
 
 
 def dots_by_size(axes: Axes, extent: Extent, points: pd.DataFrame, size: str, unit: str, width_cm: float = 6) -> None:

@@ -23,6 +23,7 @@ from analysis.publish.renderers import SOURCE, Renderer
 from analysis.publish.trace import with_trace
 from analysis.shipped import STYLE, fonts
 
+LARGEST_EMBEDDED_CSV = 1_000_000  # bytes
 _TYPES = {".csv": "text/csv;charset=utf-8", ".svg": "image/svg+xml"}
 
 
@@ -95,10 +96,13 @@ def data_url(name: str, content: bytes) -> str:
 
 
 def _self_contained(page: str, work: Path) -> bytes:
-    """Put the fonts, figures and downloads inside the page."""
+    """Put the fonts, figures and downloads inside the page. A large CSV stays a link to the file beside it."""
 
     def embed(found: re.Match[str]) -> str:
-        return f'{found[1]}="{data_url(found[2], (work / found[2]).read_bytes())}"'
+        content = (work / found[2]).read_bytes()
+        if found[2].endswith(".csv") and len(content) > LARGEST_EMBEDDED_CSV:
+            return found[0]
+        return f'{found[1]}="{data_url(found[2], content)}"'
 
     page = page.replace("/* fonts */", font_faces(page), 1)
     return re.sub(r'(<(?:img|a) (?:[^<>]*? )?(?:src|href))="((?:figures/|tables/|logo)[\w.-]+)"', embed, page).encode()

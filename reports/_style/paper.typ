@@ -126,11 +126,11 @@
   let continued(start) = context if here().page() > start.page() and name != "" {
     place(top + left, dy: -1.2em, box(width: 10cm, align(left, text(size: 9.3pt)[*#name, continued.*])))
   }
-  // In a table that may run on, the note is its last row, so that it is never alone on a page.
+  // In a table that may run on, the note is its foot on every page, and so is never alone on one.
   let body(start, runs-on: false) = {
     let small = text(size: 8.3pt, note)
     let last = if runs-on and note != none {
-      (table.footer(repeat: false, table.cell(colspan: widths.len(), align: left, inset: (x: 0pt, top: 0.7em), small)),)
+      (table.footer(table.cell(colspan: widths.len(), align: left, inset: (x: 0pt, top: 0.7em), small)),)
     }
     block(sticky: true, below: 0.7em, caption-text(caption))
     set text(size: size, hyphenate: false)

@@ -102,7 +102,7 @@ paper.values(
     **{"len_codes": len(codes), "len_survey.hauls": len(survey.hauls), "len_survey.cruises": len(survey.cruises)}
 )
 has_lengths, has_ages = len(counted.at_length) > 0, len(counted.at_age) > 0
-several, doubted = len(survey.cruises) > 1, any(doubt.serious for doubt in data.doubts)
+several, doubted = len(survey.cruises) > 1, report.latest in report.doubted
 
 # %% [markdown] tags=["abstract"]
 # This paper estimates abundance from `{python} "the latest cruise" if several else "one cruise"` of a
@@ -161,9 +161,13 @@ if weighed.relations:
 # %% [markdown] when="len(weighed.changes)"
 # ## Comparing cruises {#sec-comparing}
 #
-# Each cruise is compared with the last one before it`{python} " of the same season and area" * (len(report.series) < len(survey.cruises))`. The two are taken to be independent,
+# The latest cruise is compared with the last one before it`{python} " of the same season and area" * (len(report.series) < len(survey.cruises))`. The two are taken to be independent,
 # and their difference is tested by a two-sided $z$-test: it is called significant, at the 5% level, if it exceeds 1.96 times
 # the square root of the sum of their squared standard errors. `{python} "No allowance is made for testing several species." * (len(codes) > 1)`
+
+# %% [markdown] when="has_lengths and len(report.series) > 1"
+# To look for new year classes, we call a fish small if it is below the length under which a quarter of its species lay, on
+# average, in the earlier cruises.
 
 # %%
 if has_lengths:
@@ -179,7 +183,8 @@ if has_lengths:
 discussion.evidence(report)
 
 # %% [markdown]
-# The standard errors describe only the scatter among hauls within strata. They leave out changes in the gear's
+# The standard errors describe only the scatter among hauls within strata, and take the stations to be placed at random.
+# For stations on a regular grid they tend to be too large, and the tests too cautious. They leave out changes in the gear's
 # efficiency and in the share of the stock that is on the trawlable bottom of the survey's area, so two cruises can
 # differ by more than their errors suggest with no change in the stock.
 
@@ -190,12 +195,13 @@ findings.cautions(paper, biomass, estimate.by_stratum, survey, shown)
 # # Recommendation {#sec-recommendation}
 #
 # `{python} verdicts.recommendation(report.standings, report.when, doubted_data=doubted)`
+# `{python} verdicts.earlier_doubts([] if doubted else report.doubted)`
 
 # %%
 tables.history_table(paper, biomass, survey, report.present)
 
 # %% [markdown]
-# # Numbers of fish {#sec-numbers .appendix}
+# # Numbers of fish {#sec-numbers .appendix .together}
 
 # %%
 numbers.totals(paper, counted.estimate, survey, {code: shown[code] for code in shown if code in report.present})
@@ -217,7 +223,7 @@ tables.stratum_table(paper, estimate.by_stratum, survey, report.present)
 
 # %%
 haul_text.hauls_left_out(paper, survey.left_out)
-numbers.account(paper, counted.account, shown)
+numbers.account(paper, counted.account, shown, hauls.cruise.unique())
 if len(weighed.changes):
     paper.csv("changes", weighed.changes)
 if len(counted.by_group):

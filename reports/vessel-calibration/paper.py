@@ -105,7 +105,7 @@ kt = readable(indices.biomass_kt.max())
 # @sec-swept-area describes the swept-area method by which such indices are made.
 
 # %% [markdown]
-# The calibration is fitted to the years `{python} fitted_years` (@tbl-indices, @fig-series). `{python} findings.series(found, names)`
+# The calibration is fitted to the years `{python} fitted_years` (@tbl-indices, @fig-series). `{python} findings.agreement(found, names)`
 
 # %%
 as_printed = ", as printed in the source" if data.mapping.printed else ""
@@ -383,6 +383,8 @@ if two_gears and other_priors:
 
 # %%
 if paper.follows_source:
+    for code, fit in fits.items():
+        paper.values(of=code, **dict(zip(("r", "r_se"), fit.shift(False), strict=True)))
     agreement = " and ".join(f"abs({{r.{code}}}) < 1.96 * {{r_se.{code}}}" for code in fits)
     paper.conclusions(
         {

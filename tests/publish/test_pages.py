@@ -86,8 +86,8 @@ def test_a_note_stays_with_its_table(tmp_path):
     """
     pages = pdf_pages(build(write_edition(tmp_path, cells), tmp_path))
     for lines in range(28, 40):
-        (page,) = (page for page in pages if f"Note{lines}." in page)
-        assert f"row{lines}" in page
+        noted = [page for page in pages if f"Note{lines}." in page]
+        assert noted and all(f"row{lines}" in page for page in noted)
 
 
 def test_text_stands_clear_of_the_numbers_before_it(tmp_path):
@@ -140,3 +140,13 @@ def test_a_figure_floats_unless_its_heading_keeps_it_with_its_words(tmp_path):
 def test_a_number_stays_after_a_name_written_from_right_to_left(tmp_path):
     folder = build(write_edition(tmp_path, 'paper.say("Stratum {name} 12 hauls.", name="שלום")'), tmp_path, "html")
     assert "שלום\u200e 12 hauls" in html_text(folder)
+
+
+def test_a_large_csv_is_linked_and_a_small_one_is_inside_the_page(tmp_path):
+    cells = """
+        paper.csv("large", pd.DataFrame({"n": range(200_000)}))
+        paper.csv("small", pd.DataFrame({"n": range(3)}))
+    """
+    page = (build(write_edition(tmp_path, cells), tmp_path, "html") / "own.html").read_text(encoding="utf-8")
+    assert 'href="tables/large.csv"' in page
+    assert re.search(r'href="data:text/csv[^"]+" download="small.csv"', page)

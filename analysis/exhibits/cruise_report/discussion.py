@@ -1,5 +1,7 @@
 """The discussion: how much weight the latest cruise's results can bear."""
 
+from itertools import takewhile
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,7 @@ from analysis.survey.vessels.calibration import Z_95
 
 MOST_DISCUSSED = 3  # species
 RECENT = 3  # cruises, whose mean is set against that of the rest
+THIN_HAULS, THIN_SHARE = 3, 1 / 3  # a stratum with no more hauls, that holds more of an estimate
 APPRECIABLE = 1.2  # the ratio by which that mean must differ
 
 
@@ -18,8 +21,8 @@ def evidence(report: Report) -> None:
     """A paragraph on what the cruise shows, and one on how far it can be relied on."""
     caught = report.caught
     for sentences in (
-        [_significant(caught, report.when), longer_view(caught), _gaps(report)],
-        [precision(caught), few_hauls(report), one_haul(caught), _fewer_hauls(report)],
+        [_significant(caught, report.when), runs(caught, report.when), longer_view(caught), _gaps(report)],
+        [precision(caught), few_hauls(report), one_haul(caught), thin_strata(report), _fewer_hauls(report)],
     ):
         if (paragraph := join(sentences)).source:
             report.paper.say(paragraph)
@@ -67,8 +70,62 @@ def precedents(standing: Standing, when: When) -> Markdown:
         z=standing.z,
         extreme=extreme,
         back=back,
-        peaks=list(map(when, standing.earlier.cruise.iloc[peaks])) if len(peaks) <= 3 else f"{len(peaks)} cruises",
+        peaks=list(map(when, standing.earlier.cruise.iloc[peaks])) if len(peaks) <= 8 else f"{len(peaks)} cruises",
         after="each time" if turned == len(peaks) else f"after {turned or 'none'} of these",
+    )
+
+
+def runs(caught: list[Standing], when: When) -> Markdown:
+    """Estimates that have moved the same way at each of the latest cruises, and significantly in all."""
+    each = []
+    for standing in (standing for standing in caught if standing.whole and len(standing.earlier) > 1):
+        steps = np.sign(np.diff(np.r_[standing.earlier.biomass_t, standing.now["biomass_t"]]))
+        length = len(list(takewhile(steps[-1].__eq__, steps[::-1])))
+        start, now = standing.earlier.iloc[-length], standing.now
+        difference = now["biomass_t"] - start.biomass_t
+        if length > 1 and start.biomass_t > 0 and abs(difference) > Z_95 * np.hypot(now["se_t"], start.se_t):
+            text = "{name} has {moved} at each cruise since {since}, by {run_change:.0%} in all"
+            moved = "risen" if difference > 0 else "fallen"
+            each.append(
+                md(
+                    text,
+                    of=standing.code,
+                    name=standing.name,
+                    moved=moved,
+                    since=when(start.cruise),
+                    run_change=abs(difference) / start.biomass_t,
+                )
+            )
+    text = "Over a longer span, the estimate for {each}, which is more than sampling error explains."
+    return md(text, each=join(each[:MOST_DISCUSSED], ", and that for ")) if each else md("")
+
+
+def thin_strata(report: Report) -> Markdown:
+    """Estimates of which a large part comes from a stratum with very few hauls."""
+    cells = report.weighed.estimate.by_stratum.query("cruise == @report.latest and hauls <= @THIN_HAULS")
+    each = []
+    for standing in (s for s in report.caught if not s.rests_on_one_haul and s.now["hauls"] >= FEWEST_HAULS):
+        own = cells[(cells.species == standing.code) & (cells.total > THIN_SHARE * standing.now["biomass_t"])]
+        for cell in own.nlargest(1, "total").to_dict("records"):
+            text = (
+                "{thin_share:.0%} of the estimate for {name} comes from the {thin_hauls:haul|hauls} of stratum "
+                "{stratum}"
+            )
+            share = cell["total"] / standing.now["biomass_t"]
+            each.append(
+                md(
+                    text,
+                    of=standing.code,
+                    thin_share=share,
+                    name=standing.name,
+                    thin_hauls=cell["hauls"],
+                    stratum=cell["stratum"],
+                )
+            )
+    return (
+        md("A CV may be too low where it rests on a few hauls, and {each}.", each=each[:MOST_DISCUSSED])
+        if each
+        else md("")
     )
 
 
@@ -88,7 +145,10 @@ def longer_view(caught: list[Standing]) -> Markdown:
         md("{side} {what} for {who}", side=side, what="it" if position else "that of the cruises before them", who=who)
         for position, (side, who) in enumerate(found)
     ]
-    text = "The mean of the last three cruises is a steadier guide than any one of them. It is {parts}."
+    text = (
+        "The mean of the last three cruises is a steadier guide than any one of them. Counting a fifth as a large "
+        "difference, it is {parts}."
+    )
     return md(text, parts=join(parts, "; ", "; and ")) if parts else md("")
 
 
@@ -108,10 +168,11 @@ def precision(caught: list[Standing]) -> Markdown:
         return md("")
     best = caught[int(cvs.idxmin())]
     return md(
-        "With a CV of {least_cv:.2f}{whose}, two cruises would have to differ by about {detectable:.0%} of their mean "
+        "Even with a CV of {least_cv:.2f}{whose}, two cruises would have to differ by about {detectable:.0%} of "
+        "their mean "
         "for the difference to be significant at the 5% level.",
         least_cv=cvs.min(),
-        whose=md(", which is the lowest here and that of {name}", name=best.name) if len(cvs) > 1 else "",
+        whose=md(", which is that of {name} in the latest cruise", name=best.name) if len(cvs) > 1 else "",
         detectable=Z_95 * np.sqrt(2) * cvs.min(),
     )
 

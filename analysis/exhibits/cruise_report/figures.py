@@ -88,7 +88,7 @@ def mark_changes(axes: Axes, cruises: pd.DataFrame) -> None:
         if before["gears"] != after["gears"]:
             axes.axvline(between, color="0.45", lw=0.6, ls=(0, (4, 2)), zorder=1)
         if before["vessels"] != after["vessels"]:
-            axes.plot(between, 0, marker=10, ms=3, color="0.35", transform=axes.get_xaxis_transform(), clip_on=False)
+            axes.plot(between, 1, marker=11, ms=4, color="0.35", transform=axes.get_xaxis_transform(), clip_on=False)
 
 
 def _one_cruise(biomass: pd.DataFrame, names: Mapping[str, Markdown], looks: Mapping[str, Look], label: str) -> Panels:

@@ -1,6 +1,6 @@
 """The passages of `cruise-report` that are worded from its results."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,16 @@ def index_scale(largest: float, per: Per) -> tuple[float, str]:
     if per != "area":
         return 1, f"Index ({weight_unit(per)})"
     return (1000, "Biomass (thousand t)") if largest >= 10_000 else (1, "Biomass (t)")
+
+
+def what_changed(changes: Iterable[str]) -> str:
+    """From the words of uncalibrated changes.
+
+    >>> what_changed(["a change of vessel from A to B"])
+    'vessel'
+    """
+    text = " ".join(changes)
+    return " and ".join(name for name in ("vessel", "gear") if f"of {name} from" in text)
 
 
 def lost_cruises(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> Markdown:
@@ -118,7 +128,9 @@ def _change(row: Mapping, when: Callable[[str], str] = "cruise {}".format, *, br
     )
     parts = [level if abs(change) < 0.005 else moved]
     if row["unfactored"] and brief:
-        parts.append(md("That comparison spans an uncalibrated change of vessel or gear."))
+        parts.append(
+            md("That comparison spans an uncalibrated change of {what}.", what=what_changed([row["unfactored"]]))
+        )
     elif row["unfactored"]:
         caution = "The comparison spans {what}, which no factor covers, so it may not reflect the stock."
         parts.append(md(caution, what=row["unfactored"]))
@@ -202,16 +214,16 @@ def _unfactored(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, s
         return md("")
     if len(steps) > MOST_NAMED:
         return md(
-            "The vessels or the gear changed {unfactored_changes} times in the series, most recently for cruise "
-            "{cruise}. No calibration factor is applied for those changes, so a step at any of them may lie in the "
-            "fishing and not in the "
-            "stock.",
+            "There have been {unfactored_changes} changes of {what} in the series, most recently for cruise "
+            "{cruise}. No calibration factor is applied for them, so a step at any of them may lie in the fishing "
+            "and not in the stock, and every mean over cruises mixes their catchabilities.",
+            what=what_changed(steps.unfactored).replace(" and ", " or "),
             unfactored_changes=len(steps),
             cruise=steps.cruise.iloc[-1],
         )
     return md(
         "The series spans {steps}. No calibration factor is applied for that, so a step there may lie in the "
-        "fishing and not in the stock.",
+        "fishing and not in the stock, and a mean over the cruises mixes their catchabilities.",
         steps=list(steps.unfactored + " in cruise " + steps.cruise),
     )
 

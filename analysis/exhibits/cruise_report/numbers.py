@@ -1,6 +1,6 @@
 """What `cruise-report` says of numbers at length and at age."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import pandas as pd
@@ -25,7 +25,8 @@ def length_method(paper: Paper, options: Options) -> None:
     paper.say(r"""
         ## Numbers at length {#sec-at-length}
 
-        In each sorted part $k$ of a catch, $m_{ijk}(l)$ fish of a sex are measured in length class $l$. They stand for
+        A catch may be sorted on deck into parts, such as large and small fish. In each part $k$, $m_{ijk}(l)$ fish
+        of a sex are measured in length class $l$. They stand for
 
         $$n_{ij}(l) = \sum_k f_{ijk}\, m_{ijk}(l)$$ {#eq-raising}
 
@@ -41,7 +42,7 @@ def length_method(paper: Paper, options: Options) -> None:
             $$n'_{ij}(l) = n_{ij}(l)
             + \frac{u_{ij}}{h_i} \sum_{g} \frac{n_{ig}(l)}{\sum_{l'} n_{ig}(l')},$$ {#eq-unmeasured}
 
-            where the inner sum runs over sexes as well as lengths.
+            where $g$ runs over those hauls, and the sum over $l'$ covers both sexes as well as all lengths.
         """)
     else:
         paper.say("Fish that were counted in parts with no lengths are in the total, and add nothing at length.")
@@ -52,7 +53,8 @@ def length_method(paper: Paper, options: Options) -> None:
         else rf"\frac{{1}}{{n_i}} \sum_j \frac{{{n}_{{ij}}(l)}}{{a_{{ij}}}}"
     )
     paper.say(
-        f"Numbers then follow in the same way as biomass:\n\n$$N(l) = \\sum_i A_i\\, {density}.$$ {{#eq-at-length}}"
+        "The number of fish at length, $N(l)$, then follows in the same way as biomass:\n\n$$N(l) = \\sum_i A_i\\, "
+        f"{density}.$$ {{#eq-at-length}}"
     )
 
 
@@ -81,7 +83,7 @@ def bootstrap_method(paper: Paper, options: Options, keys: Literal["none", "fixe
         r"""
         ## Intervals {#sec-intervals}
 
-        Each of {replicates:,} bootstrap replicates (seed {seed}) draws $n_i - 1$ hauls with replacement from every
+        Each of {replicates:,} bootstrap replicates draws $n_i - 1$ hauls with replacement from every
         stratum, and weights them by $n_i / (n_i - 1)$ so that the variance is not understated [@rao-wu-1988]. A
         stratum with one haul keeps it. {otoliths} An interval spans the middle 95% of the replicates. With $p$ the
         proportions at length or at age, and $p^*$ those of a replicate, the effective sample size
@@ -92,7 +94,6 @@ def bootstrap_method(paper: Paper, options: Options, keys: Literal["none", "fixe
         the number of fish, drawn one by one at random, that would be as precise.
         """,
         replicates=options.replicates,
-        seed=str(options.seed),
         otoliths=otoliths[keys],
     )
 
@@ -117,7 +118,8 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
         "the number downward, because an empty haul always has a count.",
         estimates_short=len(short),
     )
-    paper.say(join([_most_numerous(table, shown), lacking if len(short) else ""]))
+    method = "Numbers are estimated in the same way as weights, with each catch's count in place of its weight."
+    paper.say(join([method, _most_numerous(table, shown), lacking if len(short) else ""]))
     columns = [
         Column("number", f"Number ({unit})", align="right"),
         Column("se", "SE", align="right", mark="mark"),
@@ -150,7 +152,8 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
                 md("The samples behind the length and age compositions are counted in @tbl-samples."),
                 md(
                     "Fish in one haul are much alike, so that a measured haul is typically worth only "
-                    "{fish_per_haul:.1f} fish drawn at random from the population.",
+                    "{fish_per_haul:2r} fish drawn at random from the population, as a median over all cruises and "
+                    "species.",
                     fish_per_haul=worth,
                 )
                 if pd.notna(worth)
@@ -209,7 +212,7 @@ def _by_species(
         md(caption + ("" if several else " Cruise {cruise}."), cruise=ordered.cruise.iloc[0]),
         [*[Column("name", "Species")] * once, *[Column("cruise", "Cruise")] * several, *columns],
         by=None if once else "name",
-        note=note,
+        note=note if ordered.get("mark", pd.Series([""])).ne("").any() else "",
         data=data,
         equations=[equation],
     )
@@ -290,39 +293,30 @@ def _only(drawn: pd.DataFrame, everything: pd.DataFrame) -> str:
     return " The data file of this figure has the earlier cruises too." if len(drawn) < len(everything) else ""
 
 
-def account(paper: Paper, fish: pd.DataFrame, names: Names) -> None:
-    """The table `tbl-fish`."""
-    heads = {
-        "measured_read": "Read",
-        "measured_used": "Used",
-        "measured_in_hauls_left_out": "Haul not used",
-        "measured_not_raised": "Not raised",
-        "aged_read": "Read",
-        "aged_used": "Used",
-    }
-    some = fish[fish.drop(columns="species").any(axis=1) & fish.species.isin(list(names))]
-    if (
-        len(some)
-        and (some.measured_used == some.measured_read).all()
-        and some.get("aged_used", some.species).equals(some.get("aged_read", some.species))
-    ):
-        paper.say("Every fish of these species that was measured or aged in these hauls enters the estimates.")
+def account(paper: Paper, fish: pd.DataFrame, names: Names, cruises: Sequence[str] | None = None) -> None:
+    """The table `tbl-fish`. The page leaves out the fish of other `cruises`, which the CSV counts as not used."""
+    listed = fish[fish.drop(columns="species").any(axis=1) & fish.species.isin(list(names))]
+    if listed.empty:
+        return
+    if cruises is not None and "lengths" in paper.data:
+        lengths = paper.data["lengths"]
+        others = lengths[~lengths.cruise.isin(cruises)].groupby("species")["count"].sum()
+        elsewhere = listed.species.map(others).fillna(0)
+        listed = listed.assign(
+            **{key: listed[key] - elsewhere for key in ("measured_read", "measured_in_hauls_left_out")}
+        )
+    used = listed.measured_used.sum() / max(listed.measured_read.sum(), 1)
+    if used > 1 - 1e-9:
+        paper.say("Every fish of these species that was measured in these cruises enters the estimates.")
         paper.csv("tbl-fish", fish)
-    elif len(some):
-        paper.say(
-            "Of the fish that were measured, {used_share:.1%} enter the estimates (@tbl-fish).",
-            used_share=some.measured_used.sum() / max(some.measured_read.sum(), 1),
-        )
-        columns = [
-            Column(key, head, ",.0f", group=key.split("_")[0].capitalize())
-            for key, head in heads.items()
-            if key in fish
-        ]
-        paper.table(
-            "tbl-fish",
-            some.assign(name=some.species.map(names)),
-            "What became of the fish that were measured or aged. A fish is not raised if it has no catch, or one of "
-            "unknown size. An aged fish is not used if its haul is not.",
-            [Column("name", "Species"), *columns],
-            data=fish,
-        )
+        return
+    text = "Of the fish that were measured in these cruises, {used_share:.1%} enter the estimates (@tbl-fish)."
+    paper.say(text if used < 0.9995 else text.replace("{used_share:.1%}", "nearly all"), used_share=used)
+    heads = {"read": "Measured", "used": "Used", "in_hauls_left_out": "In hauls left out", "not_raised": "Not raised"}
+    paper.table(
+        "tbl-fish",
+        listed.assign(name=listed.species.map(names)),
+        "What became of the fish that were measured. A fish cannot be raised if the size of its catch is unknown.",
+        [Column("name", "Species"), *(Column(f"measured_{key}", head, ",.0f") for key, head in heads.items())],
+        data=fish,
+    )

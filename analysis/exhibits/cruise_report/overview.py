@@ -62,7 +62,7 @@ def latest_estimates(report: Report) -> None:
             "{what} in {when}, with its standard error (SE) and coefficient of variation (CV).{rest}",
             what=what,
             when=report.when(report.latest),
-            rest=md(" @tbl-history has the other cruises." * (len(survey.cruises) > 1)),
+            rest=md(" @tbl-history has the other cruises of the main species." * (len(survey.cruises) > 1)),
         ),
         columns,
         note=" ".join(filter(None, notes)),
@@ -83,7 +83,7 @@ def _series_figure(report: Report, what: str) -> None:
     )
     caption.append("The grey line is the mean of the earlier cruises." * (len(cruises) > 2))
     caption.append("A dashed line marks a change of gear." * (cruises.gears.nunique() > 1))
-    caption.append("A triangle on the time axis marks a change of vessel." * (cruises.vessels.nunique() > 1))
+    caption.append("A triangle along the top marks a change of vessel." * (cruises.vessels.nunique() > 1))
     means = {s.code: s.earlier.biomass_t.mean() for s in report.standings} if len(cruises) > 2 else {}
     report.paper.figure(
         "fig-series",
@@ -101,7 +101,12 @@ def _summary(report: Report) -> Markdown:
         return md("None of the species has an estimate above zero in the latest cruise (@tbl-biomass, @fig-series).")
     sentences = [_largest(report), _against_earlier(report)]
     if unrecorded := [s.name for s in report.standings if not s.now["recorded"]]:
-        sentences.append(md("The latest cruise did not record {who}.", who=unrecorded))
+        sentences.append(
+            md(
+                "There is no latest estimate for {who}, a category that the latest cruise did not record.",
+                who=unrecorded,
+            )
+        )
     if unfactored := list(
         dict.fromkeys(s.change["unfactored"] for s in report.caught if s.change and s.change["unfactored"])
     ):
@@ -120,7 +125,8 @@ def _largest(report: Report) -> Markdown:
         text = "The estimate for {name} in {when} is given in @tbl-biomass."
     else:
         text = (
-            "Of the {species:,d} species caught in {when}, {name} has the largest estimate, with {largest_share:.0%} "
+            "Of the {species:,d} species that have an estimate for {when}, {name} has the highest, with "
+            "{largest_share:.0%} "
             "of their total (@tbl-biomass)."
         )
     if others and top.now["biomass_t"] - others[0].now["biomass_t"] < Z_95 * np.hypot(
@@ -171,8 +177,7 @@ def survey_account(report: Report, hauls: pd.DataFrame) -> None:
     )
     particulars, cruises = cruise_particulars(survey), survey.cruises
     area = md(
-        "The survey area covers {area_nmi2:,.0f} square nautical miles ({area_km2:,.0f} km²), in "
-        "{strata:stratum|strata}.",
+        "The survey area covers {area_nmi2:3r} square nautical miles ({area_km2:3r} km²), in {strata:stratum|strata}.",
         strata=len(frame),
         area_nmi2=frame.area_nmi2.sum(),
         area_km2=frame.area_nmi2.sum() * KM2_PER_NMI2,
@@ -191,6 +196,9 @@ def survey_account(report: Report, hauls: pd.DataFrame) -> None:
         ),
     )
     paper.values(hauls_read=len(hauls))
+    passed_over = paper.data.account.query("table == 'hauls'").not_picked.sum()
+    text = "A further {hauls_passed_over:haul|hauls} in the archive lie outside the scope of this analysis (@sec-data)."
+    used = join([used, md(text, hauls_passed_over=passed_over) if passed_over else ""])
     paper.say(
         join([area, _latest_cruise(report, particulars.iloc[-1]), used, haul_text.other_cruises(paper, len(hauls))])
     )
@@ -233,7 +241,8 @@ def _latest_cruise(report: Report, about: pd.Series) -> Markdown:
 
 
 def _called(noun: str, names: Sequence[str]) -> Markdown:
-    return md("the {noun} {names}", noun=noun + "s" * (len(names) > 1), names=[f"“{name}”" for name in names])
+    noun += "s" * (len(names) > 1) + " coded" * all(name.isdigit() for name in names)
+    return md("the {noun} {names}", noun=noun, names=[f"“{name}”" for name in names])
 
 
 def _history(report: Report, particulars: pd.DataFrame, column: str) -> Markdown:

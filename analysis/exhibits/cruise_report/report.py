@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.authoring.paper import Paper
+from analysis.inputs.effects import SERIOUS
 from analysis.markup import Markdown
 from analysis.survey.changes import series_of
 from analysis.survey.hauls import Survey
@@ -129,6 +130,14 @@ class Report:
     def present(self) -> dict[str, Markdown]:
         """The names of the species that the latest cruise caught, or failing any, of all that are shown."""
         return {standing.code: standing.name for standing in self.caught} or self.shown
+
+    @property
+    def doubted(self) -> list[str]:
+        """The cruises that a serious doubt touches. One of unknown reach touches them all."""
+        every, touched = list(self.survey.cruises.cruise), set()
+        for doubt in (doubt for doubt in self.paper.data.doubts if doubt.serious):
+            touched |= {effect.cruise for effect in doubt.effects if effect.size > SERIOUS} & set(every) or set(every)
+        return [cruise for cruise in every if cruise in touched]
 
     def when(self, cruise: str) -> str:
         """A cruise as a reader knows it: by its year, if that names it."""

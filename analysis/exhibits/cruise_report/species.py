@@ -90,8 +90,11 @@ class _Page:
             "index": "The estimate, with one standard error either side, marked as in @fig-series.",
             "map": f"Each haul’s catch rate in {escape(self.report.when(self.report.latest))}, shown by the area of "
             "its circle, on this species’ own scale. A cross is no catch.",
-            "lengths": "Numbers at length, shaded by their share of each cruise's commonest class.",
-            "ages": "Numbers at age, with areas in proportion to their share of each cruise's total."
+            "lengths": "Numbers at length, shaded from white for none to darkest for each cruise's commonest class.",
+            "ages": (
+                "Numbers at age, with areas in proportion to their share of each cruise's total, up to the oldest "
+                "age that ever makes 1%."
+            )
             + " A year class moves up a diagonal." * self.report.by_year,
         }
         for name, shares in (("lengths", self.lengths), ("ages", self.ages)):

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.display.maps import POSITION, Extent, degrees, unwrap
-from analysis.exhibits.cruise_report.findings import IMPRECISE_CV, _change, _level
+from analysis.errors import some
+from analysis.exhibits.cruise_report.findings import IMPRECISE_CV, _change, _level, what_changed
 from analysis.exhibits.cruise_report.report import FEWEST_HAULS, Standing
 from analysis.markup import Markdown, Text, join, md
 from analysis.survey.hauls import Per
@@ -29,7 +30,7 @@ def headline(standings: Sequence[Standing], per: Per, when: When, *, doubted_dat
     found = md(
         "In {when}, {lead} {levels}, where CV is the coefficient of variation.",
         when=when(caught[0].now["cruise"]),
-        lead="the largest estimates are" if len(caught) > 2 else f"the {index} is",
+        lead="the largest of the estimates are" if len(caught) > 2 else f"the {index} is",
         levels=levels,
     )
     return join([found, _changes(caught, when), _advice(caught, doubted_data)])
@@ -48,8 +49,13 @@ def _changes(caught: list[Standing], when: When) -> Markdown:
     narrow = all(standing.narrow for standing in caught if standing.movement)
     text = "Since {previous}, there has been {parts}" + ", though only just." * narrow + "." * (not narrow)
     if any(change["unfactored"] for change in tested):
-        text += " That comparison spans a change of vessel or gear that has not been calibrated."
-    return md(text, previous=previous, parts=join(parts, ", and "))
+        text += " That comparison spans a change of {what} that has not been calibrated."
+    return md(
+        text,
+        what=what_changed(change["unfactored"] for change in tested),
+        previous=previous,
+        parts=join(parts, ", and "),
+    )
 
 
 def _advice(caught: list[Standing], doubted_data: bool) -> Markdown:
@@ -209,18 +215,25 @@ def ages(code: str, at_age: pd.DataFrame, cruises: pd.DataFrame, when: When, fig
 
 
 def _cautions(standing: Standing) -> list[str]:
-    now, change = standing.now, standing.change
+    now, changed = standing.now, what_changed([standing.change["unfactored"]] if standing.change else [])
     tests = {
         _ONE_HAUL: standing.rests_on_one_haul,
         f"the CV is above {IMPRECISE_CV:g}": now["cv"] > IMPRECISE_CV,
         "the hauls are too few for the standard error itself to be trusted": now["hauls"] < FEWEST_HAULS,
         "part of the area was not sampled": not standing.whole,
         "a stratum with only one haul leaves the standard error too small": now["lack_variance"] > 0,
-        "a change of vessel or gear since the previous cruise has not been calibrated": bool(
-            change and change["unfactored"]
-        ),
+        f"a change of {changed} since the previous cruise has not been calibrated": bool(changed),
     }
     return [reason for reason, applies in tests.items() if applies]
+
+
+def earlier_doubts(cruises: Sequence[str]) -> Markdown:
+    """For serious doubts that touch these cruises alone, and not the latest."""
+    text = (
+        "The doubts on the first page do not touch the latest estimates. They should be settled before an "
+        "assessment uses those of {which}."
+    )
+    return md(text, which=f"cruise{'s' * (len(cruises) > 1)} {some(cruises, 8)}") if cruises else md("")
 
 
 def recommendation(standings: Sequence[Standing], when: When, *, doubted_data: bool) -> Markdown:

@@ -84,7 +84,7 @@ def _differs(log_ratio: float, se: float) -> bool:
     return bool(abs(log_ratio) > Z_95 * se)
 
 
-def series(found: Calibrated, names: Names) -> Markdown:
+def agreement(found: Calibrated, names: Names) -> Markdown:
     """How far the two vessels' series move together."""
     sentences = []
     for code, pairs in list(found.comparison.pairs.items())[:MOST_DISCUSSED]:

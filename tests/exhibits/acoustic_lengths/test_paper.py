@@ -4,7 +4,7 @@ import yaml
 
 from analysis import InputError
 from analysis.simulate import sardine
-from helpers import ROOT, build, pdf_text, table, values, write_data
+from helpers import ROOT, Notes, build, pdf_text, programmers_words, table, values, write_data
 
 PAPER = "acoustic-lengths"
 
@@ -42,11 +42,14 @@ def test_the_open_cases_are_reported(shipped):
 
 
 def test_the_paper_renders_on_the_capelin_survey(real, tmp_path):
-    folder = build(PAPER, tmp_path, data=real / "stox-capelin")
+    notes = Notes()
+    folder = build(PAPER, tmp_path, data=real / "stox-capelin", progress=notes)
     assert round(values(folder)["number"]) == 11_602_790_676
     text = pdf_text(folder)
-    for words in ("11,603", "52,145", "times are UTC", "predicted_ages"):
+    for words in ("11,603", "52,145", "times are in UTC"):
         assert words in text
+    assert any("no predicted_ages table" in note for note in notes.said)
+    assert programmers_words(folder) == []
 
 
 @pytest.mark.slow
@@ -62,5 +65,6 @@ def test_the_least_data_with_a_loan_and_any_number_of_jobs(tmp_path):
     assert table(one, "length-distributions").equals(table(two, "length-distributions"))
     assert table(one, "length-distributions").method.unique().tolist() == ["current", "alternative", "equal", "down-25"]
     text = pdf_text(one)
-    for words in ("From stratum D", "night trawls alone are left out", "No target strength was given", "age_key"):
+    for words in ("From stratum D", "night trawls alone are left out", "No target strength was given"):
         assert words in text
+    assert programmers_words(one) == []

@@ -108,7 +108,7 @@ def test_partial_coverage_a_lone_haul_and_a_new_vessel_qualify_it():
 
 
 def test_which_species_leads_and_whether_clearly():
-    pairs = [("hake has the largest estimate", "cod has the largest estimate"), (None, "within the errors of the two")]
+    pairs = [("hake has the highest", "cod has the highest"), (None, "within the errors of the two")]
     assert_reversed(told(survey(STEADY, cod=0.5)), told(survey(STEADY, cod=1.01)), pairs)
 
 
@@ -140,3 +140,26 @@ def test_small_fish_and_the_commonest_year_class():
         ("the year class of 2006", "the year class of 2005"),
     ]
     assert_reversed(measured(80), measured(5), pairs)
+
+
+def test_a_run_of_rises_and_a_run_of_falls():
+    pairs = [("has risen at each cruise since 2001, by 50%", "has fallen at each cruise since 2001, by 33%")]
+    assert_reversed(told(survey([100, 120, 150])), told(survey([150, 120, 100])), pairs)
+    assert "at each cruise since" not in told(survey([100, 200, 150]))
+
+
+def test_a_large_share_from_a_thinly_sampled_stratum():
+    thin = survey([100])
+    thin["hauls"]["stratum"] = np.where(thin["hauls"].haul < 3, "A", "B")
+    assert_reversed(told(thin), told(survey([100])), [("comes from the 3 hauls of stratum A", None)])
+
+
+def test_doubts_about_an_earlier_cruise_and_about_the_latest():
+    def doubted(cruise):
+        tables = survey(STEADY)
+        tables["hauls"].loc[tables["hauls"].cruise == cruise, "swept_area_km2"] = 10
+        data = analysis.load(tables)
+        return Report(listener(data), analysis.biomass(data), None, names_of("hake")).doubted
+
+    assert (doubted("2003"), doubted("2007"), doubted("none")) == (["2003"], ["2007"], [])
+    assert "before an assessment uses those of cruise 2003" in words(verdicts.earlier_doubts(["2003"]))

@@ -27,20 +27,20 @@ def test_cruises_of_one_year_go_by_date(tmp_path):
     hauls = cruise("Spring", "2026-03-15", 99.5) + cruise("Autumn", "2026-10-15", 9.5)
     folder = report(tmp_path, hauls, {"validity": [{"column": "distance_km", "min": 5}]})
     assert values(folder)["latest_biomass_t.hake"] == pytest.approx(15)
-    assert "90% below cruise Spring" in pdf_text(folder)
-    assert "mouth_width_m = 20 in hauls" in pdf_text(folder)
+    assert "90% below the level of cruise Spring" in pdf_text(folder)
+    assert "mouth width m is taken to be “20” in all the hauls" in pdf_text(folder)
 
 
 def test_a_missed_stratum_is_no_decline_and_a_lost_cruise_is_named(tmp_path):
     hauls = cruise("1", "2024-01-20", 10) + cruise("2", "2025-01-20", 10, "BB") + cruise("3", "2026-01-20", 10, [""])
     text = pdf_text(report(tmp_path, hauls))
-    assert "It is not comparable with cruise 1" in text
-    assert "leaves out strata that have no usable haul. Cruise 3 has no valid haul" in text.partition("The survey")[0]
-    assert "below cruise" not in text
+    assert "It is not comparable with 2024" in text
+    assert "part of the area was not sampled. Cruise 3 has no valid haul" in text.partition("Introduction")[0]
+    assert "below the level" not in text
 
 
 def test_the_hauls_of_cruises_not_chosen_are_counted(tmp_path):
     hauls = cruise("1", "2025-01-20", 10, "AAABB") + cruise("2", "2026-01-20", 10)
     text = pdf_text(report(tmp_path, hauls, {"cruises": ["2"]}))
-    assert "Of 4 hauls read" in text
-    assert "also hold 5 hauls of cruises that were not chosen" in text
+    assert "use all 4 hauls made" in text
+    assert "also hold 5 hauls of other cruises" in text

@@ -13,7 +13,7 @@ from analysis.simulate.demersal import simulate
 from analysis.survey.split.model import fit_split
 from analysis.survey.split.records import make_records, place_hauls, unmeasured_catches
 from analysis.toolkit.split import choose_pair, fish_counted
-from helpers import MAPPINGS, ROOT, build, pdf_text, table, values, write_data
+from helpers import MAPPINGS, ROOT, Notes, build, pdf_text, programmers_words, table, values, write_data
 
 REFERENCE_CLASSES = {"small": 0, "medium": 30, "large": 45}
 
@@ -55,14 +55,17 @@ def never_overlapping(tables):
 
 
 def test_one_cruise_of_depths_and_lengths_gives_a_shorter_paper(one_cruise, tmp_path):
-    folder = build("species-split", tmp_path, data=write_data(tmp_path / "data", **one_cruise))
+    notes = Notes()
+    folder = build("species-split", tmp_path, data=write_data(tmp_path / "data", **one_cruise), progress=notes)
     drawn = {path.stem.removesuffix("-all") for path in (folder / "figures").glob("*.csv")}
     assert drawn == {
         f"fig-{s}" for s in ("survey-depths", "predicted", "observed", "agreement", "residuals", "survey-bins")
     }
     assert table(folder, "tbl-selection").model.tolist() == ["no model", "depth", "depth + size", "depth × size"]
-    for line in ("share of paradoxus rises", "no logbooks table", "no haul with the source observer", "no latitude"):
-        assert line in pdf_text(folder)
+    assert "share of paradoxus rises" in pdf_text(folder)
+    for line in ("no logbooks table", "no haul with the source observer", "no latitude"):
+        assert line in " ".join(notes.said)
+    assert programmers_words(folder) == []
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ from demersal import ONE_CRUISE
 from analysis import InputError, load
 from analysis.simulate.demersal import simulate
 from analysis.simulate.demersal.design import Cruise, Design
-from helpers import MAPPINGS, ROOT, SMALL_SURVEY, build, pdf_text, table, write_data
+from helpers import MAPPINGS, ROOT, SMALL_SURVEY, Notes, build, pdf_text, programmers_words, table, write_data
 
 QUICK = {"replicates": 50, "strata_shown": 1, "species_shown": 1}
 
@@ -62,11 +62,13 @@ def test_one_species_cruise_and_stratum_with_no_sexes_or_stomachs_gives_a_shorte
     lengths = "cruise,haul,species,length_cm,count\nC1,1,hake,30,5\nC1,1,hake,31,5\nC1,2,hake,31,30"
     one_stratum = {"strata": "stratum,area_km2\nA,100", "hauls": SMALL_SURVEY["hauls"].replace("B", "A")}
     data = write_data(tmp_path / "data", **SMALL_SURVEY | one_stratum, lengths=lengths)
-    folder = build("trawl-lengths", tmp_path, data=data)
+    notes = Notes()
+    folder = build("trawl-lengths", tmp_path, data=data, progress=notes)
     assert figures(folder) == {"fig-cap", "fig-cap-density", "fig-cap-pooled", "fig-density", "fig-density-pooled"}
-    text = pdf_text(folder)
-    for line in ("RC is not computed for hake", "no prey table", "no specimens table", "was sexed", "have no year"):
-        assert line in text
+    assert "RC is not computed for hake" in pdf_text(folder)
+    for line in ("no prey table", "no specimens table", "was sexed", "have no year"):
+        assert line in " ".join(notes.said).replace("`", "")
+    assert programmers_words(folder) == []
     found = table(folder, "length-distributions").query("length_cm == 30").set_index("series").proportion
     assert found.to_dict() == pytest.approx({"Sen1": 5 / 40, "Sen2": 50 / 1000})
 

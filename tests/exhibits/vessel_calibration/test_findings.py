@@ -22,7 +22,7 @@ def calibrated(source, *, others=(), cv=0.1, reference=REFERENCE):
 
 
 def told(found):
-    passages = (findings.headline, findings.series, findings.ratios, findings.scatter, findings.calibrated)
+    passages = (findings.headline, findings.agreement, findings.ratios, findings.scatter, findings.calibrated)
     passages += (findings.other_vessels, findings.discussion, findings.recommendation)
     return words(*(passage(found, NAMES) for passage in passages), findings.predictions(found))
 
