@@ -14,6 +14,10 @@ from analysis.inputs.statements import statements
 from analysis.markup import Markdown, join, md, number
 
 MOST_NAMED = 6  # estimates
+_ORPHANS = (
+    "Some records belong to hauls or fish that the archive does not hold. With no effort or length to go with them, "
+    "they are left out, and no haul that is used loses a record by that."
+)
 _LEFT_OUT = {"not_picked": "Not part of this analysis", "orphans": "Left out, with no matching haul or fish"}
 
 
@@ -34,6 +38,7 @@ def data_appendix(paper: Writer) -> None:
         *(md("{statement}", statement=statement) for statement in (*data.rescaled, *statements(data))),
         *_filters(data),
         md("@tbl-files counts the records in the whole archive."),
+        _ORPHANS * bool(data.account.orphans.any()),
         "" if data.doubts else "Checks for impossible, repeated and contradictory values found none.",
     ]
     paper.say(join(origin))
@@ -71,13 +76,7 @@ def _records(paper: Writer, account: pd.DataFrame) -> None:
     columns += [Column(key, head, ",d") for key, head in _LEFT_OUT.items() if counts[key].any()]
     columns += [Column("kept", "Kept", ",d")] * (len(columns) > 2)
     shown = counts.assign(kind=counts.table.map(_in_words).str.capitalize())
-    paper.table(
-        "tbl-files",
-        shown,
-        "The records in the archive, of which the text says how many were used.",
-        columns,
-        data=account,
-    )
+    paper.table("tbl-files", shown, "The records in the archive.", columns, data=account)
 
 
 def _doubts(paper: Writer, doubts: list[Problem]) -> None:

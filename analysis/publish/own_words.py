@@ -27,7 +27,12 @@ def add_own_words(notebook: dict[str, Any], edition: Edition, values: dict[str, 
     if doubts := dataset["serious"]:
         listed = "\n".join(f"- {escape(doubt)}" for doubt in doubts)
         cells.insert(
-            0, _cell(f"**These results may be wrong, because the data are in doubt.**\n\n{listed}", "the doubts", "box")
+            0,
+            _cell(
+                f"**Some of these results may be wrong, because the data are in doubt.**\n\n{listed}",
+                "the doubts",
+                "box",
+            ),
         )
     for name, opening, how in (
         ("recommendation", "**Recommendation.** ", "box"),

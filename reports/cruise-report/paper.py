@@ -108,6 +108,7 @@ several, doubted = len(survey.cruises) > 1, report.latest in report.doubted
 # This paper estimates abundance from `{python} "the latest cruise" if several else "one cruise"` of a
 # `{python} "simulated " * data.mapping.simulated + "stratified trawl survey"``{python} ", and sets it against the cruises before it" * (len(report.series) > 1)`.
 # `{python} verdicts.headline(report.standings, per, report.when, doubted_data=doubted)` `{python} findings.lost_cruises(paper, survey, hauls)`
+# `{python} "The doubts below concern earlier cruises alone." * bool(report.doubted and not doubted)`
 
 # %% [markdown]
 # # Introduction {#sec-introduction}
@@ -184,7 +185,7 @@ discussion.evidence(report)
 
 # %% [markdown]
 # The standard errors describe only the scatter among hauls within strata, and take the stations to be placed at random.
-# For stations on a regular grid they tend to be too large, and the tests too cautious. They leave out changes in the gear's
+# For stations on a regular grid they tend to be too large, and the tests too cautious. The errors also leave out changes in the gear's
 # efficiency and in the share of the stock that is on the trawlable bottom of the survey's area, so two cruises can
 # differ by more than their errors suggest with no change in the stock.
 

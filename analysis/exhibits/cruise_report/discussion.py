@@ -13,8 +13,9 @@ from analysis.survey.vessels.calibration import Z_95
 
 MOST_DISCUSSED = 3  # species
 RECENT = 3  # cruises, whose mean is set against that of the rest
+FAR = 0.4  # of an estimate: a run that covers more is mentioned, significant or not
 THIN_HAULS, THIN_SHARE = 3, 1 / 3  # a stratum with no more hauls, that holds more of an estimate
-APPRECIABLE = 1.2  # the ratio by which that mean must differ
+APPRECIABLE = 0.2  # the share by which that mean must differ
 
 
 def evidence(report: Report) -> None:
@@ -51,7 +52,9 @@ def precedents(standing: Standing, when: When) -> Markdown:
     """Whether a significant change is a narrow one, and what followed when the series stood there before."""
     kind, extreme, back = ("rise", "high", "lower") if standing.movement > 0 else ("fall", "low", "higher")
     text = "The {kind} in {name} is " + (
-        "only just significant ($z$ = {z:.1f})." if standing.narrow else "significant."
+        "only just significant ($z$ = {z:.1f})."
+        if standing.narrow
+        else "significant" + " ($z$ = {z:.1f})" * bool(np.isfinite(standing.z)) + "."
     )
     series = standing.movement * np.r_[standing.earlier.biomass_t, standing.now["biomass_t"]]
     peaks = np.flatnonzero(series[:-1] >= series[-1])
@@ -76,28 +79,35 @@ def precedents(standing: Standing, when: When) -> Markdown:
 
 
 def runs(caught: list[Standing], when: When) -> Markdown:
-    """Estimates that have moved the same way at each of the latest cruises, and significantly in all."""
-    each = []
+    """Estimates that have moved the same way at each of the latest cruises, and significantly or far in all."""
+    sentences = []
     for standing in (standing for standing in caught if standing.whole and len(standing.earlier) > 1):
         steps = np.sign(np.diff(np.r_[standing.earlier.biomass_t, standing.now["biomass_t"]]))
         length = len(list(takewhile(steps[-1].__eq__, steps[::-1])))
         start, now = standing.earlier.iloc[-length], standing.now
         difference = now["biomass_t"] - start.biomass_t
-        if length > 1 and start.biomass_t > 0 and abs(difference) > Z_95 * np.hypot(now["se_t"], start.se_t):
-            text = "{name} has {moved} at each cruise since {since}, by {run_change:.0%} in all"
-            moved = "risen" if difference > 0 else "fallen"
-            each.append(
+        clear = abs(difference) > Z_95 * np.hypot(now["se_t"], start.se_t)
+        if length > 1 and start.biomass_t > 0 and (clear or abs(difference) > FAR * start.biomass_t):
+            text = "The estimate for {name} has {moved} at each cruise since {since}, by {run_change:.0%} in all, "
+            text += (
+                "which is significant by the same test."
+                if clear
+                else (
+                    "though the CV of {first_cv:.2f} in {since} and the present error leave that short of significance."
+                )
+            )
+            sentences.append(
                 md(
                     text,
                     of=standing.code,
                     name=standing.name,
-                    moved=moved,
+                    moved="risen" if difference > 0 else "fallen",
                     since=when(start.cruise),
                     run_change=abs(difference) / start.biomass_t,
+                    first_cv=start.cv,
                 )
             )
-    text = "Over a longer span, the estimate for {each}, which is more than sampling error explains."
-    return md(text, each=join(each[:MOST_DISCUSSED], ", and that for ")) if each else md("")
+    return join(sentences[:MOST_DISCUSSED])
 
 
 def thin_strata(report: Report) -> Markdown:
@@ -136,7 +146,7 @@ def longer_view(caught: list[Standing]) -> Markdown:
         series = np.r_[standing.earlier.biomass_t, standing.now["biomass_t"]]
         if len(series) >= 2 * RECENT and standing.whole and (before := series[:-RECENT].mean()) > 0:
             ratio = series[-RECENT:].mean() / before
-            side = "well above" if ratio > APPRECIABLE else "well below" if ratio < 1 / APPRECIABLE else "close to"
+            side = "well above" if ratio > 1 + APPRECIABLE else "well below" if ratio < 1 - APPRECIABLE else "close to"
             sides[side].append(
                 md("{name} (ratio {recent_ratio:.2f})", of=standing.code, name=standing.name, recent_ratio=ratio)
             )

@@ -203,13 +203,13 @@ def _by_species(
     ordered = pd.DataFrame({"species": list(names)}).merge(table)
     if len(ordered) > MOST_ROWS:
         ordered = ordered.groupby("species", sort=False).tail(1)
-        caption += " Each species' latest cruise is shown, and the data file of this table has all."
+        caption += " The data file of this table has the earlier cruises too."
     once = ordered.species.is_unique
     several = ordered.cruise.nunique() > 1
     paper.table(
         label,
         ordered.assign(name=ordered.species.map(names)),
-        md(caption + ("" if several else " Cruise {cruise}."), cruise=ordered.cruise.iloc[0]),
+        md(caption if several else caption.replace(".", ", in cruise {cruise}.", 1), cruise=ordered.cruise.iloc[0]),
         [*[Column("name", "Species")] * once, *[Column("cruise", "Cruise")] * several, *columns],
         by=None if once else "name",
         note=note if ordered.get("mark", pd.Series([""])).ne("").any() else "",
@@ -307,7 +307,7 @@ def account(paper: Paper, fish: pd.DataFrame, names: Names, cruises: Sequence[st
         )
     used = listed.measured_used.sum() / max(listed.measured_read.sum(), 1)
     if used > 1 - 1e-9:
-        paper.say("Every fish of these species that was measured in these cruises enters the estimates.")
+        paper.say("Every fish of these species that was measured in these hauls enters the estimates.")
         paper.csv("tbl-fish", fish)
         return
     text = "Of the fish that were measured in these cruises, {used_share:.1%} enter the estimates (@tbl-fish)."

@@ -292,6 +292,6 @@ def stations(report: Report, hauls: pd.DataFrame) -> None:
     report.paper.figure(
         "fig-stations",
         station_map(drawn.merge(report.survey.hauls[["cruise", "haul", "stratum"]], how="left")),
-        md("{caption} The coast is from Natural Earth.", caption=caption),
+        md("{caption} Any key or label names a stratum. The coast is from Natural Earth.", caption=caption),
         data=placed,
     )

@@ -177,6 +177,8 @@ def lengths(code: str, at_length: pd.DataFrame, latest: str, figure: Text = "") 
         meaning = ", which suggests strong incoming year classes, or else a loss of larger fish"
     elif len(earlier) >= FEWEST_EARLIER and share < min(earlier.mean() / UNUSUAL, earlier.quantile(0.1)):
         meaning = ", which suggests that recent recruitment has been weak beside that of the older fish"
+    elif len(earlier) < FEWEST_EARLIER and not 1 / UNUSUAL < share / earlier.mean() < UNUSUAL:
+        meaning = ", but the series is too short to say whether that is unusual"
     text = (
         "Fish under {small_cm:g} cm made up {small_share:.0%} of the number, against {usual_small_share:.0%} on "
         "average before{meaning}."
@@ -273,5 +275,5 @@ def recommendation(standings: Sequence[Standing], when: When, *, doubted_data: b
             )
         )
     if grounds:
-        sentences.append(md("An assessment that includes such an estimate should be run without it as well."))
+        sentences.append(md("An assessment that includes an estimate of this kind should be run without it as well."))
     return join(sentences)
