@@ -102,13 +102,14 @@ paper.values(
     **{"len_codes": len(codes), "len_survey.hauls": len(survey.hauls), "len_survey.cruises": len(survey.cruises)}
 )
 has_lengths, has_ages = len(counted.at_length) > 0, len(counted.at_age) > 0
-several, doubted = len(survey.cruises) > 1, report.latest in report.doubted
+several, doubted = len(survey.cruises) > 1, report.all_in_doubt
+earlier_doubts = [] if doubted or report.latest in report.doubted else report.doubted
 
 # %% [markdown] tags=["abstract"]
 # This paper estimates abundance from `{python} "the latest cruise" if several else "one cruise"` of a
 # `{python} "simulated " * data.mapping.simulated + "stratified trawl survey"``{python} ", and sets it against the cruises before it" * (len(report.series) > 1)`.
 # `{python} verdicts.headline(report.standings, per, report.when, doubted_data=doubted)` `{python} findings.lost_cruises(paper, survey, hauls)`
-# `{python} "The doubts below concern earlier cruises alone." * bool(report.doubted and not doubted)`
+# `{python} "The doubts below concern earlier cruises alone." * bool(earlier_doubts)`
 
 # %% [markdown]
 # # Introduction {#sec-introduction}
@@ -185,7 +186,7 @@ discussion.evidence(report)
 
 # %% [markdown]
 # The standard errors describe only the scatter among hauls within strata, and take the stations to be placed at random.
-# For stations on a regular grid they tend to be too large, and the tests too cautious. The errors also leave out changes in the gear's
+# Wherever stations are instead fixed on a grid, the errors tend to be too large. The errors also leave out changes in the gear's
 # efficiency and in the share of the stock that is on the trawlable bottom of the survey's area, so two cruises can
 # differ by more than their errors suggest with no change in the stock.
 
@@ -196,7 +197,7 @@ findings.cautions(paper, biomass, estimate.by_stratum, survey, shown)
 # # Recommendation {#sec-recommendation}
 #
 # `{python} verdicts.recommendation(report.standings, report.when, doubted_data=doubted)`
-# `{python} verdicts.earlier_doubts([] if doubted else report.doubted)`
+# `{python} verdicts.earlier_doubts(earlier_doubts)`
 
 # %%
 tables.history_table(paper, biomass, survey, report.present)
@@ -214,7 +215,7 @@ numbers.at_age(paper, counted.estimate, survey, shown)
 #
 # ## Estimates by stratum {#sec-by-stratum}
 #
-# The estimates are the sums over the strata of @tbl-strata, and their variances the sums of those strata's variances.
+# The estimates are `{python} "the sums" if per == "area" else "means, weighted by area,"` over the strata of @tbl-strata (@eq-biomass).
 
 # %%
 tables.stratum_table(paper, estimate.by_stratum, survey, report.present)

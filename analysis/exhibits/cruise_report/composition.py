@@ -32,7 +32,8 @@ def _panels(
     bands: pd.DataFrame, names: Mapping[str, Markdown], x: str
 ) -> tuple[Panels, float, Iterator[tuple[Axes, pd.DataFrame]]]:
     groups = [own for code in names for _, own in bands[bands.species == code].groupby("cruise", sort=False)]
-    titles = [md("{name}, {cruise}", name=names[own.species.iloc[0]], cruise=own.cruise.iloc[0]) for own in groups]
+    title = "{name}, {cruise}" if bands.cruise.nunique() > 1 else "{name}"
+    titles = [md(title, name=names[own.species.iloc[0]], cruise=own.cruise.iloc[0]) for own in groups]
     scale, unit = scale_of(bands.upper.max())
     wide = max(len(title.plain) for title in titles) > 31 or len(titles) in (2, 4)
     columns = min(len(titles), 2 if wide else 3)

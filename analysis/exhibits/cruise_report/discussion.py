@@ -23,7 +23,14 @@ def evidence(report: Report) -> None:
     caught = report.caught
     for sentences in (
         [_significant(caught, report.when), runs(caught, report.when), longer_view(caught), _gaps(report)],
-        [precision(caught), few_hauls(report), one_haul(caught), thin_strata(report), _fewer_hauls(report)],
+        [
+            precision(caught),
+            few_hauls(report),
+            one_haul(caught),
+            thin_strata(report),
+            _fewer_hauls(report),
+            _vessels(report),
+        ],
     ):
         if (paragraph := join(sentences)).source:
             report.paper.say(paragraph)
@@ -213,6 +220,15 @@ def one_haul(caught: list[Standing]) -> Markdown:
         "different one."
     )
     return md(text, each=each) if each else md("")
+
+
+def _vessels(report: Report) -> Markdown:
+    count = len(report.series.vessels.iloc[-1])
+    text = (
+        "The {vessels_used} vessels of the latest cruise are taken to catch alike, and any difference among them is "
+        "not allowed for."
+    )
+    return md(text, vessels_used=count) if count > 1 and "vessel_factors" not in report.paper.data else md("")
 
 
 def _fewer_hauls(report: Report) -> Markdown:

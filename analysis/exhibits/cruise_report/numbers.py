@@ -10,7 +10,7 @@ from analysis.display.formats import with_precision
 from analysis.display.tables import Column
 from analysis.exhibits.cruise_report import composition as draw
 from analysis.exhibits.hauls import flags
-from analysis.markup import Markdown, join, md
+from analysis.markup import Markdown, escape, join, md
 from analysis.survey.hauls import Survey
 from analysis.survey.numbers import Numbers, Options
 from analysis.survey.raising import SEXES
@@ -290,7 +290,8 @@ def _each(survey: Survey) -> str:
 
 
 def _only(drawn: pd.DataFrame, everything: pd.DataFrame) -> str:
-    return " The data file of this figure has the earlier cruises too." if len(drawn) < len(everything) else ""
+    one = f" All are of cruise {escape(drawn.cruise.iloc[0])}." * (drawn.cruise.nunique() == 1)
+    return one + " The data file of this figure has the other cruises too." * (len(drawn) < len(everything))
 
 
 def account(paper: Paper, fish: pd.DataFrame, names: Names, cruises: Sequence[str] | None = None) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.display.formats import with_precision
-from analysis.display.maps import POSITION, Extent, has_positions, station_map
+from analysis.display.maps import MOST_LABELS, POSITION, Extent, has_positions, station_map
 from analysis.display.style import looks
 from analysis.display.tables import Column
 from analysis.errors import some
@@ -292,6 +292,10 @@ def stations(report: Report, hauls: pd.DataFrame) -> None:
     report.paper.figure(
         "fig-stations",
         station_map(drawn.merge(report.survey.hauls[["cruise", "haul", "stratum"]], how="left")),
-        md("{caption} Any key or label names a stratum. The coast is from Natural Earth.", caption=caption),
+        md(
+            "{caption}{key} The coast is from Natural Earth.",
+            caption=caption,
+            key=" The strata are named." * (1 < len(sampled) <= MOST_LABELS),
+        ),
         data=placed,
     )

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.authoring.paper import Paper
-from analysis.inputs.effects import SERIOUS
+from analysis.inputs.effects import SERIOUS, Effect
 from analysis.markup import Markdown
 from analysis.survey.changes import series_of
 from analysis.survey.hauls import Survey
@@ -30,6 +30,7 @@ class Standing:
     change: dict[Any, Any] | None
     earlier: pd.DataFrame  # the estimates of its series that cover their whole area, oldest first
     top_haul_share: float
+    in_doubt: bool = False  # a serious doubt about the data touches it
 
     @property
     def rests_on_one_haul(self) -> bool:
@@ -111,14 +112,14 @@ class Report:
         changes = self.weighed.changes
         against = {row["species"]: row for row in changes[changes.cruise == self.latest].to_dict("records")}
         top = self.densities.groupby("species").share.max()
+        doubted = {effect.species for effect in self._grave if effect.cruise == self.latest}
         found = []
         for code, name in self.shown.items():
             own = self.series[["cruise"]].merge(self.biomass[self.biomass.species == code])
             *_, now = own.to_dict("records")
             earlier = own[:-1].query("empty == 0").dropna(subset="biomass_t")
-            found.append(
-                Standing(code, name, now, against.get(code), earlier, 0 if self.weighed.relations else top[code])
-            )
+            share = 0 if self.weighed.relations else top[code]
+            found.append(Standing(code, name, now, against.get(code), earlier, share, code in doubted))
         return found
 
     @property
@@ -132,12 +133,21 @@ class Report:
         return {standing.code: standing.name for standing in self.caught} or self.shown
 
     @property
+    def _grave(self) -> list[Effect]:
+        serious = (doubt for doubt in self.paper.data.doubts if doubt.serious)
+        return [effect for doubt in serious for effect in doubt.effects if effect.size > SERIOUS]
+
+    @property
     def doubted(self) -> list[str]:
-        """The cruises that a serious doubt touches. One of unknown reach touches them all."""
-        every, touched = list(self.survey.cruises.cruise), set()
-        for doubt in (doubt for doubt in self.paper.data.doubts if doubt.serious):
-            touched |= {effect.cruise for effect in doubt.effects if effect.size > SERIOUS} & set(every) or set(every)
-        return [cruise for cruise in every if cruise in touched]
+        """The cruises of which a serious doubt is known to touch an estimate."""
+        touched = {effect.cruise for effect in self._grave}
+        return [cruise for cruise in self.survey.cruises.cruise if cruise in touched]
+
+    @property
+    def all_in_doubt(self) -> bool:
+        """Whether a serious doubt is of unknown reach, or touches the latest cruise as a whole."""
+        unsized = any(doubt.serious and not doubt.effects for doubt in self.paper.data.doubts)
+        return unsized or any(effect.cruise == self.latest and not effect.species for effect in self._grave)
 
     def when(self, cruise: str) -> str:
         """A cruise as a reader knows it: by its year, if that names it."""

@@ -220,6 +220,7 @@ def _cautions(standing: Standing) -> list[str]:
     now, changed = standing.now, what_changed([standing.change["unfactored"]] if standing.change else [])
     tests = {
         _ONE_HAUL: standing.rests_on_one_haul,
+        "a doubt about the data, which should be settled, could move the estimate by over 5%": standing.in_doubt,
         f"the CV is above {IMPRECISE_CV:g}": now["cv"] > IMPRECISE_CV,
         "the hauls are too few for the standard error itself to be trusted": now["hauls"] < FEWEST_HAULS,
         "part of the area was not sampled": not standing.whole,
@@ -275,5 +276,7 @@ def recommendation(standings: Sequence[Standing], when: When, *, doubted_data: b
             )
         )
     if grounds:
-        sentences.append(md("An assessment that includes an estimate of this kind should be run without it as well."))
+        sentences.append(
+            md("An assessment that uses an estimate that calls for caution should be run both with it and without.")
+        )
     return join(sentences)

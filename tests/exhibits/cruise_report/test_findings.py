@@ -162,4 +162,7 @@ def test_doubts_about_an_earlier_cruise_and_about_the_latest():
         return Report(listener(data), analysis.biomass(data), None, names_of("hake")).doubted
 
     assert (doubted("2003"), doubted("2007"), doubted("none")) == (["2003"], ["2007"], [])
+    wrong = survey(STEADY)
+    wrong["hauls"].loc[wrong["hauls"].cruise == "2007", "swept_area_km2"] = 10
+    assert_reversed(told(wrong), told(survey(STEADY)), [("because a doubt about the data", None)])
     assert "before an assessment uses those of cruise 2003" in words(verdicts.earlier_doubts(["2003"]))
