@@ -49,8 +49,6 @@ def test_status_and_advice_follow_the_fishing():
         ("is not overfished, and overfishing is not occurring", "is overfished, and overfishing is occurring"),
         ("which is above the limit", "which is below the limit"),
         ("clearly above", "clearly below"),
-        ("above the catch of 2025", "below the catch of 2025"),
-        ("could give indefinitely", "only by running the stock down"),
         ("in every year;", "in every year in which a closure would do so"),
     ]:
         assert lightly in light and lightly not in heavy
@@ -71,6 +69,13 @@ def test_the_trend_and_the_replacement_yield_follow_the_estimates():
     for level, words in ((100, "would increase"), (10, "would reduce"), (0, "no replacement yield")):
         other = results.assign(estimate=results.estimate.mask(results.quantity == "replacement_yield", level))
         assert words in says(own, "kobe", base=replace(own.base, results=other))
+
+
+def test_the_last_catch_is_judged_against_the_sustainable_yield():
+    own, results = study(), study().base.results
+    for msy, words in ((100, "could give indefinitely"), (10, "only by running the stock down")):
+        other = results.assign(estimate=results.estimate.mask(results.quantity == "msy", msy))
+        assert words in says(own, "evidence", base=replace(own.base, results=other))
 
 
 def test_an_unselective_fishery_takes_immature_fish():
@@ -102,6 +107,14 @@ def test_the_recommendation_follows_the_risks():
     assert "No constant fishing mortality" in says(own, "projections", future=future.assign(risk=0.5))
     assert "cannot be relied on" in says(own, "projections")
     assert "cannot be relied on" not in says(own, "projections", future=future.assign(short=0.0, best_short=False))
+
+
+def test_the_advice_is_set_against_the_last_catch():
+    own, results = study(), study().base.results
+    ample = results.assign(estimate=results.estimate.mask(results.quantity.isin(["msy", "catch_at_f_msy"]), 1000))
+    safe = own.future.assign(level=2 * own.future.level, risk=0.0, short=0.0)
+    assert "above the catch of 2025" in says(own, "headline", base=replace(own.base, results=ample), future=safe)
+    assert "below the catch of 2025" in says(own, "headline")
 
 
 def test_a_failed_fit_gives_no_advice():
