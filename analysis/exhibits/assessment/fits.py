@@ -73,7 +73,8 @@ def variants(
 def run_starts(paper: Paper, models: Mapping[Any, Model], jitters: int, seed: int) -> dict[Any, list[Any]]:
     """For each model, the `Fit` or `Failure` from the generic start and then from each jitter of it."""
     require_jax()
-    paper.noise(max_gradient=GRADIENT_LIMIT)
+    # Before any fishing, depletion has no error but that of the finite differences.
+    paper.noise(max_gradient=GRADIENT_LIMIT, se=1e-8)
     slowest_first = sorted(
         models, key=lambda key: (not models[key].structure.predation, not models[key].structure.sexes)
     )
