@@ -46,8 +46,8 @@ def small_fish(at_length: pd.DataFrame, latest: str) -> tuple[float, pd.Series] 
 def cruise_particulars(survey: Survey) -> pd.DataFrame:
     """cruise, vessels and gears (tuples), and the first and last day, which are blank if the hauls have no dates."""
     hauls = survey.hauls.reindex(columns=["cruise", "vessel", "gear", "date", "start_time"])
-    days = pd.to_datetime(hauls.date).fillna(pd.to_datetime(hauls.start_time))
-    days = days.where(days.dt.year >= 1800).groupby(hauls.cruise)  # a clock time alone is stored under an earlier year
+    when = pd.to_datetime(hauls.date).fillna(pd.to_datetime(hauls.start_time))
+    days = when.where(when.dt.year >= 1800).groupby(hauls.cruise)  # a clock time alone is stored under an earlier year
     named = {
         f"{name}s": hauls.groupby("cruise")[name].apply(lambda own: tuple(sorted(own.dropna().unique())))
         for name in ("vessel", "gear")

@@ -280,6 +280,12 @@ def test_a_file_that_cannot_be_read_is_named(tmp_path, name, message):
     assert message in said(tmp_path)
 
 
+def test_a_sheet_with_heads_and_no_rows(tmp_path):
+    save_book(tmp_path / "survey.xlsx", **SMALL_SURVEY, lengths="cruise,haul,species,length_cm")
+    assert tonnes(tmp_path) == pytest.approx([30])
+    assert "there are no rows" in said(tmp_path)
+
+
 def test_a_sheet_for_each_cruise(tmp_path):
     save_book(tmp_path / "hauls.xlsx", y1=HAULS, y2=HAULS.replace("C1", "C2"), notes="Calm")
     write_data(tmp_path, strata=STRATA, catches=CATCHES + "\nC2,1,hake,90")

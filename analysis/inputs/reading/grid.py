@@ -64,6 +64,7 @@ def sheet_grid(sheet: Sheet, name: str, heads: Collection[str], problems: Proble
     names = [head.strip() or f"column {number}" for number, head in enumerate(found, 1)]
     # A failed formula beside or below the table does not make a row of it.
     failed = grid.cells.apply(lambda column: column.isin([t for t in column.cat.categories if FAILED.fullmatch(t)]))
+    failed = failed.astype(bool)  # `apply` leaves the types of a sheet with no rows as they were
     stray = ((grid.cells == "") | failed).all(axis=1) & (failed.sum(axis=1) < len(grid.cells.columns) / 2)
     return replace(
         grid,
