@@ -189,7 +189,7 @@ def residuals(table: pd.DataFrame, names: Names, looks: Looks) -> Panels:
         axes.axhline(0, color="0.6", linewidth=0.5)
         for fit, own in rows.groupby("fit", sort=False):
             line = own.set_index("year").residual.reindex(range(own.year.min(), own.year.max() + 1))
-            style = looks[str(fit)].line | {"linewidth": 0.6, "marker": ".", "markersize": 2.5}
+            style: dict[str, Any] = looks[str(fit)].line | {"linewidth": 0.6, "marker": ".", "markersize": 2.5}
             axes.plot(line.index, line, label=panels.key(str(fit)), **style)
         whole_numbers(axes.xaxis)
     return panels

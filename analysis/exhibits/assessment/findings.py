@@ -142,7 +142,7 @@ def _stock(fits: Fits, code: str, year: int) -> Markdown:
         ]
         words = {"name": fits.names[code], "title": fits.title(str(model)), "year": md("{year}", year=year)}
         numbers = {f"k_{state}": rows.estimate["K"] for state, rows in states.items()}
-        numbers |= last[["max_depletion", "max_year"]].to_dict()
+        numbers |= {name: last[name] for name in ("max_depletion", "max_year")}
         marks = max(mark(fits.best[str(model), state]) for state in states)
         sentences.append(md(text, of=(model, "on", code), marks=marks, status=status, **words, **numbers))
     return join(sentences)

@@ -464,7 +464,8 @@ def priors(fits: Fits) -> None:
             rows.append(("Change in log basal mortality from one age to the next", 0, model.structure.basal_step_sd))
     table = pd.DataFrame(rows, columns=["parameter", "mean", "sd"]).groupby("parameter", sort=False).agg(["min", "max"])
     table = table.set_axis(["mean_min", "mean_max", "sd_min", "sd_max"], axis=1).reset_index()
-    shown = table.assign(parameter=[Markdown(name + "‡" * (name in _FROM_SOURCE)) for name in table.parameter])
+    marked = table.parameter + table.parameter.isin(_FROM_SOURCE).map({True: "‡", False: ""})
+    shown = table.assign(parameter=marked.astype(object).map(Markdown))
     for name in ("mean", "sd"):
         ends = table[[f"{name}_min", f"{name}_max"]].map(lambda value: number(value, ".2f"))
         shown[name] = [" to ".join(dict.fromkeys(pair)) for pair in ends.to_numpy()]

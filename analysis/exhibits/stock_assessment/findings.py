@@ -97,7 +97,7 @@ def _history(study: Study) -> Markdown:
         "changed little" if abs(change) < LEVEL else ("risen" if change > 0 else "fallen") + " by {recent_change:.0%}"
     )
     peak = path.loc[since:].idxmax()
-    fallen = 1 - path[base.year] / path[peak]
+    fallen = 1 - path[base.year] / path.loc[since:].max()
     turn = ", although it has fallen by {fallen:.0%} since {turn_year}" * bool(change >= LEVEL and fallen >= LEVEL)
     lowest = (
         "is now at its lowest"

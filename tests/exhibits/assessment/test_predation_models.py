@@ -5,7 +5,7 @@ import pytest
 import yaml
 from fishery import tables
 
-from helpers import ROOT, build, pdf_text, table, values, write_data
+from helpers import ROOT, build, pdf_text, programmers_words, table, values, write_data
 
 pytestmark = pytest.mark.slow
 LABELS = pd.Series(
@@ -40,7 +40,8 @@ def test_the_shipped_edition_has_every_exhibit(tmp_path):
     assert (results.xs("K", level="quantity").se > 0).all()
     text = pdf_text(folder)
     assert "reconstructions" in text and "Simulated data" in text and "†" not in text
-    assert "is no replication" in text and "Printed" not in text and "a prior on survey catchability" in text
+    assert "therefore built in" in text and "Printed" not in text and "a prior on survey catchability" in text
+    assert programmers_words(folder) == []
 
 
 def test_all_four_fits_converge_on_the_real_data(tmp_path, real):

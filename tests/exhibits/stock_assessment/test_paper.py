@@ -1,12 +1,11 @@
 import json
-import re
 
 import outside
 import pytest
 import yaml
 
 import analysis
-from helpers import build, pdf_text, table
+from helpers import build, pdf_text, programmers_words, table
 
 pytestmark = pytest.mark.slow
 
@@ -23,7 +22,7 @@ def test_the_shipped_edition_gives_advice_with_every_diagnostic(tmp_path):
     assert results.estimate["objective"] == pytest.approx(table(folder, "objective").value.sum())
     assert table(folder, "tbl-sensitivities").sound.all()
     assert "The data are simulated" in text and "We recommend an annual catch" in text
-    assert not re.search(r"\bnan\b|n/a|\{[a-z_]+[:}]|@(tbl|fig|eq|sec)-|not shown", text)
+    assert programmers_words(folder) == []
 
 
 def test_a_real_stock_is_bridged_from_an_earlier_edition_that_its_release_keeps(real, tmp_path):
