@@ -94,6 +94,7 @@ def test_a_series_that_is_met_exactly_has_the_floor(fitted):
 
 def test_the_shipped_text_quotes_the_truth(truth):
     text = (ROOT / "reports" / "predation-models" / "text.qmd").read_text(encoding="utf-8")
+    assert "is no replication" in text
     both = (
         truth.stock.numbers.reshape(100, 2, 2, 16).sum(axis=2).reshape(100, 32)
         @ model("maram", True).data.life.spawning_kg.T

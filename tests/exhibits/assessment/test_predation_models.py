@@ -40,7 +40,7 @@ def test_the_shipped_edition_has_every_exhibit(tmp_path):
     assert (results.xs("K", level="quantity").se > 0).all()
     text = pdf_text(folder)
     assert "reconstructions" in text and "Simulated data" in text and "†" not in text
-    assert "therefore built in" in text and "Printed" not in text and "a prior on survey catchability" in text
+    assert "describe no real stock" in text and "Printed" not in text and "a prior on survey catchability" in text
     assert programmers_words(folder) == []
 
 
