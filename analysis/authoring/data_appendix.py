@@ -18,7 +18,8 @@ _ORPHANS = (
     "Some records belong to hauls or fish that the archive does not hold. With no effort or length to go with them, "
     "they are left out, and no haul that is used loses a record by that."
 )
-_LEFT_OUT = {"not_picked": "Not part of this analysis", "orphans": "Left out, with no matching haul or fish"}
+_KINDS = {"cpue": "catch rates", "at_age": "biology at age"}
+_LEFT_OUT = {"not_picked": "Filtered out, or merged", "orphans": "Left out, with no matching haul or fish"}
 
 
 def data_appendix(paper: Writer) -> None:
@@ -66,7 +67,7 @@ def _filters(data: Dataset) -> list[Markdown]:
 
 
 def _in_words(table: str) -> str:
-    return "catch rates" if table == "cpue" else table.replace("_", " ")
+    return _KINDS.get(table, table.replace("_", " "))
 
 
 def _records(paper: Writer, account: pd.DataFrame) -> None:
@@ -75,7 +76,7 @@ def _records(paper: Writer, account: pd.DataFrame) -> None:
     columns = [Column("kind", "Kind of record"), Column("read", "Records", ",d")]
     columns += [Column(key, head, ",d") for key, head in _LEFT_OUT.items() if counts[key].any()]
     columns += [Column("kept", "Kept", ",d")] * (len(columns) > 2)
-    shown = counts.assign(kind=counts.table.map(_in_words).str.capitalize())
+    shown = counts.assign(kind=counts.table.replace("species", "species with names").map(_in_words).str.capitalize())
     paper.table("tbl-files", shown, "The records in the archive.", columns, data=account)
 
 

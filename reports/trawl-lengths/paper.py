@@ -231,7 +231,7 @@ diet = stomachs.analyse(paper, samples, settings, codes, prey, diet_class_cm, by
 # %% [markdown] when="diet.found"
 # ## Stomachs {#sec-stomachs}
 #
-# Of $n_{dk}$ predators in stratum $d$ and length class $k$ whose stomachs are not empty, let $h_{dk}$ be those in which
+# Of $n_{dk}$ predators in stratum $d$ and length class $k$, here of `{python} f"{diet_class_cm:g}"` cm, whose stomachs are not empty, let $h_{dk}$ be those in which
 # the prey of interest, `{python} diet.prey`, made up over half of the contents by weight. A model that predicts a share
 # $\hat p_k$ of that prey in the diet is fitted to the totals $n_k$ and $h_k$ over strata by minimising
 #
@@ -377,12 +377,15 @@ _ = stomachs.report(paper, diet, figures, names, series, diet_approach)
 
 # %%
 paper.say(findings.discussion(study, discussed))
+same = {"max_depth": max_depth, "length_class_cm": length_class_cm, "length_weight": length_weight}
+uncapped = analysis.weight_lengths(data, codes, **deeper | same, cap=1, caps=[1]).study
 
 # %% [markdown]
 # The choice of weighting is one between bias and variance. Without density weighting, the estimate is of the lengths in
 # a typical haul; these are the population's only if dense patches hold the same sizes as sparse ones. With it, the
 # estimate is of the population, but may rest on a few large catches. Even Sen2 leans towards large catches when $X$ is
-# above one, because a haul with few fish is then marked down twice, by $\alpha_t$ and by $\beta_t$. The bootstrap shows
+# above one, because a haul with few fish is then marked down twice, by $\alpha_t$ and by $\beta_t$.
+# `{python} findings.cost_of_cap(study, uncapped) if cap > 1 else ""` The bootstrap shows
 # the variance and none of this bias, and its intervals tend to be narrow when a few hauls hold most of the fish.
 #
 # `{python} refits.effect(refitted, weighed=True)`
@@ -400,7 +403,7 @@ paper.conclusions(findings.conclusions(paper, study, survey, settings) | stomach
 #
 # `{python} findings.recommendation(study, settings, discussed)` `{python} stomachs.recommendation(diet, names)`
 #
-# # Single strata {#sec-by-stratum .appendix}
+# # Single strata {#sec-by-stratum .appendix .together}
 #
 # `{python} findings.in_strata(by_stratum, settings, figures.names)`
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -100,7 +101,7 @@ class Evidence:
     @classmethod
     def of(cls, results: Results, ranked: pd.DataFrame, method: str) -> "Evidence":
         by_method = ranked.set_index("method").reindex(columns=["length_sd", "distance"])
-        ratios = by_method.loc[method] / by_method.loc[BASELINE].where(by_method.loc[BASELINE] > 0)
+        ratios: Any = by_method.loc[method] / by_method.loc[BASELINE].where(by_method.loc[BASELINE] > 0)
         return cls(method, ratios.length_sd, results.biomass.change[results.biomass.method == method], ratios.distance)
 
     @property

@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.exhibits.cruise_report.report import FEWEST_HAULS, Report, Standing
 from analysis.exhibits.cruise_report.verdicts import When
 from analysis.exhibits.wording import in_words
+from analysis.inputs.effects import SERIOUS
 from analysis.markup import Markdown, join, md, spans
 from analysis.survey.vessels.calibration import Z_95
 
@@ -23,6 +24,7 @@ def evidence(report: Report) -> None:
     caught = report.caught
     for sentences in (
         [_significant(caught, report.when), runs(caught, report.when), longer_view(caught), _gaps(report)],
+        [_doubts(report)],
         [
             precision(caught),
             few_hauls(report),
@@ -183,7 +185,7 @@ def precision(caught: list[Standing]) -> Markdown:
     cvs = pd.Series([standing.now["cv"] for standing in caught], dtype=float).dropna()
     if not cvs.min() > 0 or caught[0].now["hauls"] < FEWEST_HAULS:
         return md("")
-    best = caught[int(cvs.idxmin())]
+    best = caught[cvs.index[cvs.argmin()]]
     return md(
         "Even with a CV of {least_cv:.2f}{whose}, two cruises would have to differ by about {detectable:.0%} of "
         "their mean "
@@ -220,6 +222,23 @@ def one_haul(caught: list[Standing]) -> Markdown:
         "different one."
     )
     return md(text, each=each) if each else md("")
+
+
+def _doubts(report: Report) -> Markdown:
+    """Each serious doubt about the data that touches the latest cruise, with its effects there."""
+    sentences = []
+    for doubt in (doubt for doubt in report.paper.data.doubts if doubt.serious and doubt.cause):
+        own = [effect for effect in doubt.effects if effect.cruise == report.latest and effect.size > SERIOUS]
+        effects = {effect.species: str(effect).replace(f" in cruise {report.latest}", "") for effect in reversed(own)}
+        if effects:
+            sentences.append(
+                md(
+                    "{cause}. If that is at fault, {effects}.",
+                    cause=doubt.cause,
+                    effects=list(effects.values())[::-1][:6],
+                )
+            )
+    return join(["The data of the latest cruise are themselves in some doubt.", *sentences] if sentences else [])
 
 
 def _vessels(report: Report) -> Markdown:

@@ -199,8 +199,9 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
         remarks.append(unquoted(unweighed=blanks.sum()))
     if short := int(blanks[recorded.species.isin(list(names))].sum()):
         template = (
-            "The estimates shown leave out {unweighed_shown:catch|catches} with no recorded weight. That biases them "
-            "downward, because an empty haul always counts."
+            "Over all cruises, the estimates shown leave out {unweighed_shown:catch|catches} with no recorded "
+            "weight. An empty haul always counts, which biases them downward, but the bias is upward if it was the "
+            "small catches that went unweighed."
         )
         remarks.append(md(template, unweighed_shown=short))
     remarks.append(_unfactored(paper, biomass[biomass.species.isin(list(names))], by_stratum, survey))

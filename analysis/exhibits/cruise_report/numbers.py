@@ -17,6 +17,7 @@ from analysis.survey.raising import SEXES
 
 Names = Mapping[str, Markdown]
 MOST_ROWS = 16
+MOST_MEASURED = 1500  # fish of one species in a haul, on average
 MOST_JUDGED = 24  # the latest samples, in which the reach of the age keys is reported
 PAIR = ["cruise", "species"]
 
@@ -114,8 +115,8 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
         .query("hauls < hauls_valid")
     )
     lacking = md(
-        "A haul with an unknown count is left out of {estimates_short:estimate|estimates} of the series. That biases "
-        "the number downward, because an empty haul always has a count.",
+        "A haul with an unknown count is left out of {estimates_short:estimate|estimates} of the series, which may "
+        "be biased as a result.",
         estimates_short=len(short),
     )
     method = "Numbers are estimated in the same way as weights, with each catch's count in place of its weight."
@@ -173,6 +174,11 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
                 Column(share, "Covered", ".1%", group=group),
             ]
     caption = "Sample sizes, as recorded and effective, and the share of the number that is given a length or an age."
+    if (samples.measured / samples.measured_hauls)[samples.species.isin(list(shown))].max() > MOST_MEASURED:
+        caption += (
+            " Some hauls have more fish than can be measured, so their numbers were probably raised before they "
+            "were recorded."
+        )
     _by_species(paper, "tbl-samples", samples, shown, caption, columns, "", samples, "eq-effective")
 
 

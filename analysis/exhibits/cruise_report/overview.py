@@ -30,7 +30,7 @@ def latest_estimates(report: Report) -> None:
     paper.say(join([_summary(report), Markdown("", join(listed).values)]))
     standings = report.caught + [s for s in standings if s.now["recorded"] and not s.now["biomass_t"] > 0] or standings
     table = pd.DataFrame([s.now for s in standings]).assign(
-        name=[s.name for s in standings],
+        name=lambda table: table.species.map(report.shown),
         change=[s.change["change"] if s.change else np.nan for s in standings],
         clear=["*" * bool(s.movement) for s in standings],
         lone=["¶" * s.rests_on_one_haul for s in standings],
@@ -49,6 +49,9 @@ def latest_estimates(report: Report) -> None:
         Column("cv", "CV", ".2f"),
         Column("positive", "Hauls with a catch", ",d"),
     ]
+    if (table.hauls < survey.cruises.hauls.iloc[-1]).any():
+        columns.append(Column("hauls", "Hauls used", ",d"))
+        notes.append("A haul is not used for a species if it caught some and did not weigh them.")
     columns += [Column("change", "Change from the previous cruise", "+.0%", mark="clear")] * bool(
         table.change.notna().any()
     )

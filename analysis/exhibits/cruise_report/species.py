@@ -182,9 +182,10 @@ class _Page:
         steps = np.round((grid.index - grid.index[0]) / width).astype(int)
         reach = steps[min(np.searchsorted(grid.mean(axis=1).cumsum(), 0.998), len(steps) - 1)] + 1
         grid = grid.groupby(steps).sum().reindex(range(reach + 1), fill_value=0)
-        grid = grid.reindex(columns=range(grid.columns.min(), grid.columns.max() + 1))
+        start, end = self.lengths.place.min(), self.lengths.place.max()
+        grid = grid.reindex(columns=range(start, end + 1))
         first = self.lengths.length_cm.min()
-        frame = (grid.columns[0] - 0.5, grid.columns[-1] + 0.5, first, first + width * len(grid))
+        frame = (start - 0.5, end + 0.5, first, first + width * len(grid))
         axes.imshow(
             grid / grid.max(), cmap="Blues", origin="lower", aspect="auto", extent=frame, interpolation="none", vmin=0
         )

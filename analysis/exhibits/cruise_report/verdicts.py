@@ -122,7 +122,7 @@ def spread(standing: Standing, by_stratum: pd.DataFrame) -> Markdown:
         return md("")
     own = by_stratum[(by_stratum.species == standing.code) & (by_stratum.cruise == now["cruise"])]
     top = own.iloc[int(np.nanargmax(own.total))]
-    text = "The species was caught in {positive:,d} of {weighed_hauls:haul|hauls}" + (
+    text = "The species was caught in {positive:,d} of the {weighed_hauls:haul|hauls} used for it" + (
         ", and stratum {stratum} holds the largest part of the estimate, {top_share:.0%}." if len(own) > 1 else "."
     )
     if standing.rests_on_one_haul:

@@ -46,7 +46,7 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
 
     margin = (table.upper_t - table.lower_t).median() / 4
     rounded = (
-        table.round({key: 1 - int(np.log10(margin) // 1) for key in table if key.endswith("_t")})
+        table.round({key: 1 - int(np.log10(margin) // 1) for key in table.columns if key.endswith("_t")})
         if margin > 0
         else table
     )

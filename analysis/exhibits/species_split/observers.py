@@ -32,7 +32,9 @@ def bin_figures(paper: Paper, records: Records, words: Words, width_m: float) ->
     both = both[both.min(axis=1).lt(0.99) & both.max(axis=1).gt(0.01)]
     if observed and "observer" in both and len(both):
         text += " Where both sources sampled a mixture, the observers' mean is the higher in {higher} ({observer})."
-    higher = in_words(int((both.get("observer", 0) > both.get("survey", 0)).sum()), len(both), "bins")
+    higher = in_words(
+        int(both.reindex(columns=["survey", "observer"]).diff(axis=1).observer.gt(0).sum()), len(both), "bins"
+    )
     paper.say(
         text,
         first=words.first,
@@ -68,7 +70,7 @@ def _spread(table: pd.DataFrame, words: Words) -> Markdown:
         shares = part.pivot(index="degree", columns="source", values="percent")
         place = words.where(str(coast)) + " in shallow water" * (part is shallow)
         if shares.shape[1] > 1:
-            degree = (shares.observer - shares.survey).abs().idxmax()
+            degree = shares.index[(shares.observer - shares.survey).abs().argmax()]
             text = (
                 "The sources differ most{place} at {degree}, which has {observer:.0f}% of the observers' hauls and "
                 "{survey:.0f}% of the survey's."

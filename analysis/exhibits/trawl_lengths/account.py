@@ -30,7 +30,7 @@ def describe_data(
         md(
             "We use {hauls_used:haul|hauls} in {strata:stratum|strata}{rest}, in which {measured_in_all:,.0f} fish "
             "were measured (@tbl-samples).",
-            rest=md(", of {hauls_read:,} read (@sec-left-out)", hauls_read=len(hauls)) if len(survey.left_out) else "",
+            rest=md(", of {hauls_read:,} made (@sec-left-out)", hauls_read=len(hauls)) if len(survey.left_out) else "",
             hauls_used=len(survey.hauls),
             measured_in_all=counts.measured.sum(),
             strata=survey.hauls.stratum.nunique(),
@@ -84,12 +84,13 @@ def describe_data(
         "uncounted": "No count",
     }
     fish_by = {"measured": "Measured", "sexed": "Sexed", "specimens": "Specimens"}
-    columns = [Column(key, head, ",d", "Hauls") for key, head in hauls_by.items()]
+    columns = [Column(key, head, ",d", "Hauls") for key, head in hauls_by.items() if counts[key].any()]
     columns += [Column(key, head, ",d", "Fish") for key, head in fish_by.items()]
     paper.table(
         "tbl-samples",
         counts.assign(name=counts.species.map(names)),
-        "Hauls and fish by cruise. A haul with no count caught the species, in a number that is unknown.",
+        "Hauls and fish by cruise."
+        + " A haul with no count caught the species, in a number that is unknown." * bool(uncounted),
         [Column("cruise", "Cruise"), *columns],
         by="name",
         data=counts[["cruise", "species", *hauls_by, *fish_by, "partly_measured", "unweighed", "without_lengths"]],

@@ -62,7 +62,14 @@ def in_strata(by_stratum: pd.DataFrame, settings: Settings, names: Names) -> Mar
         if code in shifts
     ]
     return join(
-        [*sentences, md("Density weighting moves the mean length most in stratum {each} (@fig-density).", each=each)]
+        [
+            *sentences,
+            md(
+                "On average over these cruises, density weighting moves the mean length most in stratum {each} "
+                "(@fig-density).",
+                each=each,
+            ),
+        ]
     )
 
 
@@ -186,6 +193,19 @@ def conclusions(paper: Paper, study: Study, survey: Survey, settings: Settings) 
     }
 
 
+def cost_of_cap(study: Study, uncapped: Study) -> Markdown:
+    """Sen2 against the same with a cap of one, which is the design-based estimate."""
+    ours, theirs = (
+        s.summaries[s.summaries.case == "Sen2"].set_index(["cruise", "species"]).mean_cm for s in (study, uncapped)
+    )
+    return md(
+        "To measure that lean we repeated Sen2 with $X = 1$. The cap moves its mean length by {cap_shift_cm:+.2f} "
+        "cm on average, and by {largest_cap_shift_cm:.2f} cm at most.",
+        cap_shift_cm=(ours - theirs).mean(),
+        largest_cap_shift_cm=(ours - theirs).abs().max(),
+    )
+
+
 def _clearly_shifted(study: Study, names: Names) -> list[Markdown]:
     own = study.samples
     return [name for code, name in names.items() if _clear(own[own.species == code]).mean() > 0.5]
@@ -198,7 +218,7 @@ def _weighting_matters(study: Study, names: Names) -> bool:
 def advice(study: Study, names: Names) -> Markdown:
     """The recommendation in one sentence, for the abstract."""
     if _weighting_matters(study, names):
-        return md("We recommend weighting hauls by density, since that estimates the lengths of the population.")
+        return md("We recommend weighting hauls by density, since that comes nearer to the lengths of the population.")
     return md("The choice of weighting matters little in these data, and we see no need to change it.")
 
 
@@ -207,7 +227,7 @@ def recommendation(study: Study, settings: Settings, names: Names) -> Markdown:
     if _weighting_matters(study, names):
         text = (
             "We recommend that the length distributions given to an assessment be weighted by density (case Sen2). "
-            "That weighting estimates the lengths of the population, where the others estimate those of a typical "
+            "That weighting aims at the lengths of the population, where the others estimate those of a typical "
             "haul, and in these data the two differ."
         )
         text += (
@@ -222,7 +242,8 @@ def recommendation(study: Study, settings: Settings, names: Names) -> Markdown:
     if len(settings.caps) > 1:
         small = study.samples.cap_gap.mean() < SMALL_GAP
         text += (
-            " The cap can stay at {cap:g} fish, since the results hardly depend on it."
+            " Among the caps tried the results hardly differ, so the cap can stay at {cap:g} fish; only a cap of "
+            "one removes its bias altogether."
             if small
             else " The results depend on the cap, so the assessment should be run under more than one."
         )

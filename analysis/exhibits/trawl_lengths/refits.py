@@ -95,13 +95,14 @@ def effect(gaps: Mapping[str, float], *, weighed: bool = False) -> Markdown:
     """What the weighting does to the assessment: briefly, or `weighed` for the discussion."""
     if np.isnan(most := pd.Series(gaps, dtype=float).max()):
         return md("")
-    text = "An assessment's spawning biomass moves by {only}{largest_biomass_gap:.1%} at most."
+    text = "In a trial assessment, spawning biomass moves by {only}{largest_biomass_gap:.1%} at most."
     if weighed and most < APPRECIABLE:
         text = (
             "Against all this, the assessment hardly notices: its spawning biomass moves by "
             "{largest_biomass_gap:.1%} at most. The case for density weighting is therefore one of principle, and "
-            "it would not alter the advice here. It could matter more to an assessment that leans harder on the "
-            "survey's lengths."
+            "this gives little reason to expect other advice. The test is a limited one, however. We calculated no "
+            "advice, and kept the weight of the lengths in the fit as it was, so the effect of a smaller sample "
+            "size is untested."
         )
     elif weighed:
         text = (

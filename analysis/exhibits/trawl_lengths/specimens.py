@@ -17,6 +17,17 @@ def _mean_length(table: pd.DataFrame, weights: str) -> float:
     return float(np.average(table.length_cm + table.class_cm / 2, weights=table[weights]))
 
 
+def _lean(ratio: float) -> str:
+    """From the specimens' mean length over the survey's.
+
+    >>> _lean(1.4), _lean(0.7), _lean(1.02)
+    ('over-represent large fish', 'over-represent small fish', 'are of about the right size')
+    """
+    if abs(ratio - 1) < 0.05:
+        return "are of about the right size"
+    return f"over-represent {'large' if ratio > 1 else 'small'} fish"
+
+
 def biological_samples(
     paper: Paper,
     study: Study,
@@ -47,13 +58,14 @@ def biological_samples(
         paper.say(
             "The specimens of {name} average {specimen_cm:.1f} cm, and the fish in the survey, under Sen1, "
             "{population_cm:.1f} cm "
-            "({figure}). Length classes with a specimen hold {covered:.0%} of those fish. "
-            + (places if several else ""),
+            "({figure}), so the specimens {lean}. They come from length classes that together hold {covered:.0%} of "
+            "those fish. " + (places if several else ""),
             of=code,
             name=name,
             specimen_cm=_mean_length(pooled, "biological"),
             population_cm=_mean_length(pooled, "survey"),
             figure=Markdown(f"@{label}"),
+            lean=_lean(_mean_length(pooled, "biological") / _mean_length(pooled, "survey")),
             covered=pooled.survey[pooled.specimens > 0].sum() / pooled.survey.sum(),
             misplaced=misplaced.mean(),
         )

@@ -95,8 +95,8 @@ def report(
     ]
     paper.say(
         "{each} @tbl-diet gives the intervals of these changes. {lengths} {others} {rest}",
-        lengths=_by_length(diet.pooled),
-        others=md("The rest of the diet is {others}.", others=section.other_prey) if section.other_prey else "",
+        lengths=_by_length(diet.pooled, names),
+        others=md("The other prey are these: {others}.", others=section.other_prey) if section.other_prey else "",
         each=join(findings),
         rest=md("We leave out {what}.", what=left_out) if left_out else "",
     )
@@ -176,23 +176,30 @@ def headline(section: Section) -> Markdown:
         return md("")
     most = section.found.overall.query("approach != 'unweighted'").change.abs().max()
     text = (
-        "Weighting stomachs by stratum moves the share of a prey in the diet by at most {diet_points:.1f} "
+        "Weighting stomachs by stratum moves the share of a prey in the diet, over all lengths of predator, by at "
+        "most {diet_points:.1f} "
         "percentage points."
     )
     return md(text, diet_points=100 * most)
 
 
-def _by_length(pooled: pd.DataFrame) -> Markdown:
-    """The share in the smallest and largest classes, over all predators and before weighting."""
-    shares = pooled[pooled.approach == "unweighted"].groupby("length_cm").proportion.mean()
-    text = (
-        "Averaged over the predators, the share is {smallest_share:.0%} in the class from {smallest_cm:g} cm, and "
-        "is highest, at {highest_share:.0%}, in that from {highest_cm:g} cm (@fig-diet)."
-    )
+def _by_length(pooled: pd.DataFrame, names: Names) -> Markdown:
+    """Where the share is highest before weighting, and the class in which weighting moves it most."""
+    wide = pooled.pivot(index=["predator", "length_cm"], columns="approach", values="proportion")
+    shares, moves = wide.unweighted.groupby("length_cm").mean(), wide.sub(wide.unweighted, axis=0).abs().max(axis=1)
+    predator, length_cm = moves.index[moves.argmax()]
+    plain = pooled.query("predator == @predator and length_cm == @length_cm and approach == 'unweighted'").iloc[0]
+    inside = wide.loc[[(predator, length_cm)]].iloc[0].between(plain.lower, plain.upper).all()
     return md(
-        text,
+        "Averaged over the predators, the share is {smallest_share:.0%} in the smallest class, and is highest, at "
+        "{highest_share:.0%}, in that from {highest_cm:g} cm (@fig-diet). A model is fitted class by class, and "
+        "there weighting moves the share by up to {class_points:.0f} percentage points, for {name} from "
+        "{most_moved_cm:g} cm, which is {side} the sampling error of that class.",
         smallest_share=shares.iloc[0],
-        smallest_cm=shares.index[0],
         highest_share=shares.max(),
         highest_cm=shares.idxmax(),
+        class_points=100 * moves.max(),
+        name=names[predator],
+        most_moved_cm=length_cm,
+        side="within" if inside else "beyond",
     )

@@ -300,7 +300,8 @@ def width_effect(comparison: Comparison, rescaled: Comparison, names: Names) -> 
 
 def _poor_guides(found: Calibrated, names: Names) -> list[Markdown]:
     """For each species whose two series hardly move together, that fact and the worst prediction."""
-    sentences, roles = [], found.comparison.roles
+    sentences: list[Markdown] = []
+    roles = found.comparison.roles
     for code, pairs in list(found.comparison.pairs.items())[:MOST_DISCUSSED]:
         if len(pairs) <= 3 or not (together := pairs.source.corr(pairs.reference)) < WEAK_CORRELATION:
             continue

@@ -59,7 +59,7 @@ def test_dense_hauls_of_small_fish_and_of_large_ones():
 def test_a_cap_that_matters_and_one_that_does_not():
     pairs = [
         ("makes an appreciable difference", "makes little difference"),
-        ("run under more than one", "The cap can stay at 100"),
+        ("run under more than one", "the cap can stay at 100"),
         ("matters as much or more", "matters less"),
     ]
     lengths = 30 + 10 * ALTERNATE
@@ -73,4 +73,4 @@ def test_a_diet_that_differs_by_stratum_and_one_that_does_not():
 
 def test_an_assessment_that_notices_and_one_that_does_not():
     far, near = (words(*(refits.effect({"hake": gap}, weighed=w) for w in (False, True))) for gap in (0.2, 0.01))
-    assert_reversed(far, near, [("could alter the advice", "would not alter the advice"), ("by 20.0%", "by only 1.0%")])
+    assert_reversed(far, near, [("could alter the advice", "little reason to expect"), ("by 20.0%", "by only 1.0%")])
