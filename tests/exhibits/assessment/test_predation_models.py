@@ -1,3 +1,5 @@
+import re
+
 import cape_hake
 import numpy as np
 import pandas as pd
@@ -55,7 +57,8 @@ def test_one_other_species_gets_the_whole_review(tmp_path):
     wanted = {"models": ["maram"], "jitters": 1, "retrospective_years": 1, "profile_points": 1, "self_tests": 1}
     folder = build("predation-models", tmp_path / "out", data=cod(tmp_path / "data"), parameters=wanted)
     text = pdf_text(folder)
-    assert "there are no data on diet" in text and "paradoxus" not in text and "its preference" not in text
+    assert "there are no data on diet" in text and "its preference" not in text
+    assert "paradoxus" not in re.sub(r"Modelling cannibalism.{0,150}University", "", text)  # but in a cited title
     peels, profile = (pd.read_csv(folder / "figures" / f"fig-{name}.csv") for name in ("retrospective", "profile"))
     assert peels.groupby("years_removed").year.max().tolist() == [2016, 2015]
     assert (profile.query("component == 'Total'").rise > 0).tolist() == [True, False, True]
