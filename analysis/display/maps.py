@@ -114,7 +114,7 @@ def station_map(stations: pd.DataFrame) -> Panels:
         dots: dict[str, Any] = {"ms": 2.2 if len(own) > 30 else 5, "mew": 0, "rasterized": many}
         for name, look in styles.items():
             inside = used[used.stratum == name]
-            style = look.points | dots | {"markerfacecolor": look.colour}
+            style: dict[str, Any] = look.points | dots | {"markerfacecolor": look.colour}
             axes.plot(extent.x(inside.longitude), inside.latitude, label=panels.key(name), **style)
         if not styles:
             axes.plot(extent.x(used.longitude), used.latitude, "o", color=COLOURS[1], label=key, **dots)

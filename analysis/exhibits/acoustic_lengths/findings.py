@@ -101,7 +101,7 @@ class Evidence:
     @classmethod
     def of(cls, results: Results, ranked: pd.DataFrame, method: str) -> "Evidence":
         by_method = ranked.set_index("method").reindex(columns=["length_sd", "distance"])
-        ratios: Any = by_method.loc[method] / by_method.loc[BASELINE].where(by_method.loc[BASELINE] > 0)
+        ratios: Any = (by_method / by_method.where(by_method > 0).loc[BASELINE]).loc[method]
         return cls(method, ratios.length_sd, results.biomass.change[results.biomass.method == method], ratios.distance)
 
     @property

@@ -185,7 +185,7 @@ def precision(caught: list[Standing]) -> Markdown:
     cvs = pd.Series([standing.now["cv"] for standing in caught], dtype=float).dropna()
     if not cvs.min() > 0 or caught[0].now["hauls"] < FEWEST_HAULS:
         return md("")
-    best = caught[cvs.index[cvs.argmin()]]
+    best = caught[cvs.index[int(cvs.argmin())]]
     return md(
         "Even with a CV of {least_cv:.2f}{whose}, two cruises would have to differ by about {detectable:.0%} of "
         "their mean "

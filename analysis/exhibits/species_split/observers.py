@@ -70,7 +70,7 @@ def _spread(table: pd.DataFrame, words: Words) -> Markdown:
         shares = part.pivot(index="degree", columns="source", values="percent")
         place = words.where(str(coast)) + " in shallow water" * (part is shallow)
         if shares.shape[1] > 1:
-            degree = shares.index[(shares.observer - shares.survey).abs().argmax()]
+            degree = shares.index[int((shares.observer - shares.survey).abs().argmax())]
             text = (
                 "The sources differ most{place} at {degree}, which has {observer:.0f}% of the observers' hauls and "
                 "{survey:.0f}% of the survey's."

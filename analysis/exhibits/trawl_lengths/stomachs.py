@@ -187,7 +187,7 @@ def _by_length(pooled: pd.DataFrame, names: Names) -> Markdown:
     """Where the share is highest before weighting, and the class in which weighting moves it most."""
     wide = pooled.pivot(index=["predator", "length_cm"], columns="approach", values="proportion")
     shares, moves = wide.unweighted.groupby("length_cm").mean(), wide.sub(wide.unweighted, axis=0).abs().max(axis=1)
-    predator, length_cm = moves.index[moves.argmax()]
+    predator, length_cm = moves.index[int(moves.argmax())]
     plain = pooled.query("predator == @predator and length_cm == @length_cm and approach == 'unweighted'").iloc[0]
     inside = wide.loc[[(predator, length_cm)]].iloc[0].between(plain.lower, plain.upper).all()
     return md(
