@@ -100,7 +100,7 @@ BLOCK = "".join(f"\nC1,1,hake,{cm},3" for cm in range(60, 66))
         ({"catches": CATCHES + "\nC1,3,hake,45000\nC1,4,hake,20"}, "row 4: catch_kg is 45000"),
         ({"catches": "cruise,haul,species,catch_kg,length_cm\nC1,1,hake,3,20"}, "every row's weight is added"),
         ({"catches_2027": CATCHES}, "catches_2027.csv: this file is not read"),
-        ({"lengths": f"{LENGTHS}\nC1,1,hake,21"}, "1 fish of these lengths are unlikely to weigh 30 kg"),
+        ({"lengths": f"{LENGTHS}\nC1,1,hake,21"}, "30 kg is unlikely for 1 fish of these lengths"),
         ({"lengths": f"{LENGTHS},count{BLOCK}{BLOCK}"}, "6 of the 12 rows of hake"),
         ({"lengths": f"{LENGTHS},No. of fish\nC1,1,hake,21,90"}, "No. of fish is not used, but may be the number"),
         ({"lengths": f"{LENGTHS},antal\nC1,1,hake,21,90"}, "antal is not used, but may be the number"),
