@@ -218,7 +218,7 @@ def _weighting_matters(study: Study, names: Names) -> bool:
 def advice(study: Study, names: Names) -> Markdown:
     """The recommendation in one sentence, for the abstract."""
     if _weighting_matters(study, names):
-        return md("We recommend weighting hauls by density, since that comes nearer to the lengths of the population.")
+        return md("We recommend weighting hauls by density, since that aims at the lengths of the population.")
     return md("The choice of weighting matters little in these data, and we see no need to change it.")
 
 

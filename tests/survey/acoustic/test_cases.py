@@ -281,8 +281,11 @@ def test_fish_younger_than_the_assessment_predicts_are_counted(run):
 @pytest.mark.parametrize(
     ("best", "said"),
     [
-        (["current", "alternative"], "“Current” and “Alternative”: 0.100, against 0.200 under the equal method."),
-        (["down-40"], "“Down-weighted, 40”: 0.100, against 0.200 under the current method."),
+        (
+            ["current", "alternative"],
+            "the current method and the alternative method: 0.100, against 0.200 under the equal method.",
+        ),
+        (["down-40"], "down-weighting at 40 fish: 0.100, against 0.200 under the current method."),
         (["equal-night"], "makes it look better than it is."),
         (list(standard_methods()), "0.100 under every method."),
     ],
