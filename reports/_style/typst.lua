@@ -184,6 +184,13 @@ function writer.document(blocks, front)
     table.insert(settings, pair[1] .. ": " .. quoted(pair[2]))
   end
   blocks:insert(1, raw_block("#show: paper.with(" .. table.concat(settings, ", ") .. ")"))
+  -- Typst would guess which way a quotation mark faces, and guess wrongly after a bracket.
+  blocks = blocks:walk({
+    Quoted = function(quote)
+      local marks = quote.quotetype == "SingleQuote" and { "‘", "’" } or { "“", "”" }
+      return pandoc.Inlines(marks[1]) .. quote.content .. pandoc.Inlines(marks[2])
+    end,
+  })
   return with_contents(with_short_floats(keep_together(keep_lead_ins(blocks)))):walk({
     Math = function(math) return { raw("#spoken(" .. quoted(shared.spoken(math.text)) .. ")["), math, raw("];") } end,
     -- Punctuation may be markup to Typst, so it is passed as a string.

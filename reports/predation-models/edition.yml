@@ -20,7 +20,7 @@ parameters:
   mean_mortality_from: 1980
   feeding_sensitivities:
     Limit of 1.44 a year: {predation_limit: 1.44}
-    Half-saturation of 4: {half_saturation: 4}
+    Half-saturation at four times the other food: {half_saturation: 4}
 claims:
   - text: With predation, each estimate of pristine biomass is within 15% of the truth.
     test: >-
@@ -32,6 +32,8 @@ claims:
       and {K.olrac.off.capensis} > 150
   - text: In this paper the two differ by less than ten percentage points.
     test: "abs({depletion.olrac.on.paradoxus} - {depletion.maram.on.paradoxus}) < 0.1"
+  - text: on one definition they would lie about ten points apart.
+    test: "0.08 < ({depletion.olrac.on.paradoxus} - 0.20) - ({depletion.maram.on.paradoxus} - 0.26) < 0.12"
   - text: which is far too low.
     test: "{depletion.maram.off.paradoxus} < 0.16 and {depletion.olrac.off.paradoxus} < 0.14"
   - text: so the first is somewhat low and the second somewhat high.

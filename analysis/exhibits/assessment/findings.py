@@ -239,12 +239,12 @@ def _discussion(fits: Fits, effects: pd.DataFrame) -> Markdown:
         shifts = (effects.on - effects.off).abs()
         code = effects.species.iloc[shifts.argmax()]
         between = np.ptp(effects.on[effects.species == code])
-        text = (
-            "For {name}, which shifts most, the models with predation differ from each other by {between:.0f} points, "
-            "so the choice between them matters {more} than whether predation is included."
-        )
+        text = "For {name}, which shifts most, the models with predation differ from each other by {between:.0f} points"
         if len({found.model.structure.sexes for found in fits.best.values()}) > 1:
-            text += " Part of that gap may be one of definition, since not all the models count the males."
+            text += ". They do not all count the males, however, so that may overstate or hide their disagreement. "
+            text += "Taken as they stand, the choice between them matters {more} than whether predation is included."
+        else:
+            text += ", so the choice between them matters {more} than whether predation is included."
         more = "more" if between > shifts.max() else "less"
         parts.append(md(text, name=fits.names[code], between=100 * between, more=more))
     return join(parts)
