@@ -76,9 +76,9 @@ class Problem:
 class Problems(list[Problem]):
     """Collects problems, so that one pass finds them all."""
 
-    def add(self, file: str, what: str, remedy: str, *, doubt: bool = False, kind: str = "") -> None:
+    def add(self, file: str, what: str, remedy: str, *, doubt: bool = False, kind: str = "", cause: str = "") -> None:
         """A doubt with a `kind` is one that could move an estimate far, by an amount that cannot be worked out."""
-        self.append(Problem(file, what, remedy, doubt=doubt, kind=kind))
+        self.append(Problem(file, what, remedy, doubt=doubt, kind=kind, cause=cause))
 
     def add_error(self, error: InputError, *, doubt: bool = False) -> None:
         """Take in an error whose message already names its place and its remedy."""
@@ -94,14 +94,15 @@ class Problems(list[Problem]):
         *,
         doubt: bool = False,
         kind: str = "",
+        cause: str = "",
     ) -> None:
-        """Report the rows of `table` where `faulty` is true. `what` words the fault of one row."""
+        """Report the rows of `table` where `faulty` is true. `what` words one row's fault, and `cause` them all."""
         if faulty.any():
             flagged = table[faulty]
             for _, rows in flagged.groupby(flagged.index // FILE_STRIDE):
                 first, *others = (what(row) for row in rows.head(EXAMPLES).to_dict("records"))
                 ((file, found),) = by_file(table, rows.index.tolist()).items()
-                self.append(Problem(file, first, remedy, tuple(found), column, tuple(others), doubt, kind))
+                self.append(Problem(file, first, remedy, tuple(found), column, tuple(others), doubt, kind, cause=cause))
 
     @property
     def errors(self) -> list[Problem]:

@@ -114,6 +114,7 @@ found = analysis.acoustic_estimate(
     seed=seed,
 )
 results, methods, route, code, timed = found.results, found.methods, found.route, found.species, found.timed
+paper.data = data.concerning([code], results.cruises.cruise)
 labels = {name: method.label for name, method in methods.items()}
 
 # %%

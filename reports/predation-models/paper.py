@@ -165,7 +165,7 @@ paper.values(
 # Resource Assessment and Management Group [MARAM, @ross-gillespie] and one from the consultancy OLRAC [@bergh].
 #
 # That comparison gives the models' structure and results, and none of their equations. **The models here are
-# reconstructions.** They keep to the published outline, and every equation in @sec-equations is ours. No number
+# reconstructions.** They keep to the published outline, and the choice of every equation in @sec-equations is ours. No number
 # computed here is MARAM's or OLRAC's. Our aim is to fit a model with and without predation, and to see which of
 # its conclusions change.
 #
@@ -509,10 +509,6 @@ tables.priors(fits)
 # This appendix holds the tables and figures behind @sec-fits. A series that names no species mixes them.
 
 # %%
-tables.data(fits)
-tables.likelihood(fits)
-
-# %%
 fitted_indices = fits.gather(results.indices)
 for label, kind, table, what, axis, equation in (
     ("fig-cpue", "fleet", "cpue", "Commercial catch rates", "CPUE, in each series' own units", "eq-cpue"),
@@ -548,6 +544,10 @@ for label, kind, table, what in (
         for (by_sex, model), rows in own.groupby([own.sex != "U", "model"])
     }
     fits.figure(label, parts, f"{what}. The last class is open.", own, "eq-selectivity", "eq-lengths")
+
+# %%
+tables.data(fits)
+tables.likelihood(fits)
 
 # %%
 paper.data_appendix()

@@ -73,6 +73,7 @@ found = analysis.split_species(
 )
 placed, pair, records = found.hauls, found.species, found.records
 splits, unfitted, selection, gaps = found.splits, found.unfitted, found.selection, found.gaps
+paper.data = data.concerning(pair, placed.cruise)
 
 words = Words(*map(paper.species, pair), list(records.axes))
 first, second = words.first, words.second

@@ -107,6 +107,7 @@ found = analysis.weight_lengths(
 survey, series, settings = found.survey, found.series, found.settings
 samples, relations, study = found.samples, found.relations, found.study
 require_case(study, case)
+paper.data = data.concerning(codes, survey.cruises.cruise)
 
 names = {code: paper.species(code) for code in study.samples.species.unique()}
 drawn = choices.choose_species(study, species_shown, in_order=species is not None)

@@ -70,6 +70,7 @@ other_priors = priors_by_code(data, alternative_gear_prior, "alternative_gear_pr
 comparison, indices, stations, wanted = found.comparison, found.indices, found.stations, found.species
 roles, priors, left_out = comparison.roles, comparison.priors, found.left_out
 from_hauls = left_out is not None
+paper.data = data.concerning(wanted)
 fits, calibrated, two_gears = comparison.fits(), found.calibrated, comparison.two_gears
 names = {code: paper.species(code) for code in wanted}
 fitted_years = spans(pd.concat(comparison.pairs.values()).year)

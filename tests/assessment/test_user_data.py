@@ -186,7 +186,7 @@ def test_predation_near_its_limit_is_noticed():
 
 def test_a_failed_start_that_fits_better_is_reported():
     def ended(objective, gradient):
-        return results.Fit(built, None, {"all": np.array(objective)}, {}, None, gradient, True, *[None] * 4)
+        return results.Fit(built, None, {"all": np.array(objective)}, {}, None, gradient, True, *[None] * 5)
 
     built, key = laid_out(stock()), ("reference", "off")
     fits = Fits(None, {key: ended(10.0, 0.0)})

@@ -43,17 +43,30 @@ def _usable(fish: pd.DataFrame, problems: Problems) -> pd.DataFrame:
     """Invalid records, and those of presence alone, give way to others. With no others, the catch is unknown."""
     invalid, eggs = (fish.validity == "0") & fish.valid, (fish.stage == "E") & fish.valid
     doubts = (
-        (invalid, "SpecVal is 0, invalid information, so this record of {species} is not used."),
+        (
+            invalid,
+            "SpecVal is 0, invalid information, so this record of {species} is not used.",
+            "Some records of a catch are marked as invalid, and are not used",
+        ),
         (
             fish.validity.isin(["2", "3"]) & fish.valid,
             "SpecVal is {validity}, only partly valid, and the record is used.",
+            "Some records of a catch are marked as only partly valid, and are used",
         ),
-        (eggs, "DevStage is E, so these are eggs of {species}, and are not counted as fish."),
-        (fish.factor.between(0, 1, "neither") & fish.valid, "SubFactor is {factor:g}, less than one, and is applied."),
+        (
+            eggs,
+            "DevStage is E, so these are eggs of {species}, and are not counted as fish.",
+            "Some records are of eggs, which are not counted as fish",
+        ),
+        (
+            fish.factor.between(0, 1, "neither") & fish.valid,
+            "SubFactor is {factor:g}, less than one, and is applied.",
+            "Some samples have a raising factor below one, which is applied",
+        ),
     )
-    for rows, what in doubts:
+    for rows, what, cause in doubts:
         remedy = "Ask the country that sent it, if the species is one of yours."
-        problems.flag(fish, rows & fish.species.notna(), "species", what.format_map, remedy, doubt=True)
+        problems.flag(fish, rows & fish.species.notna(), "species", what.format_map, remedy, doubt=True, cause=cause)
     empty = invalid | ((fish.validity == "5") & fish[["total", "weight_kg", "count"]].isna().all(axis=1))
     has_others = (~empty & ~eggs).groupby([fish[name] for name in CATCH], dropna=False).transform("any")
     blanked = fish.assign(**{name: fish[name].mask(invalid) for name in ("count", "total", "weight_kg", "length_cm")})
@@ -127,4 +140,5 @@ def _doubt_measures(fish: pd.DataFrame, problems: Problems) -> None:
     ):
         if (mixed := measured[column].nunique() > 1).any():
             what = f"species {some(mixed.index[mixed], 5)} were measured {how}."
-            problems.add(fish.attrs["file"], what, remedy, doubt=True)
+            cause = f"The lengths of {mixed.sum():,} species were measured {how.partition(' (')[0]}"
+            problems.add(fish.attrs["file"], what, remedy, doubt=True, cause=cause)

@@ -141,7 +141,11 @@ def age_key(aged: pd.DataFrame, problems: Problems) -> pd.DataFrame:
     if len(pooled):
         groups = some(f"{age:g}+ for {species}" for species, age in youngest.items())
         what = f"PlusGr marks ages that include all older fish ({groups}). They are counted at exactly that age."
-        problems.flag(pooled, pooled.age >= 0, "age", lambda _: what, "Add up that age and all above it.", doubt=True)
+        cause, remedy = (
+            "Some ages are plus groups, which are counted at their lowest age",
+            "Add up that age and all above it.",
+        )
+        problems.flag(pooled, pooled.age >= 0, "age", lambda _: what, remedy, doubt=True, cause=cause)
     return native.having(aged, ["cruise", "species", "length_cm", "age", "count"], "sex")
 
 

@@ -116,16 +116,18 @@ def _report_codes(hauls: pd.DataFrame, problems: Problems) -> None:
             "data_type",
             "DataType is C, whose numbers at length may be raised already.",
             "Estimates are right, but a count of the fish measured may be far too high, as may a weight based on it.",
+            "Some hauls report numbers that were already raised, which overstates the fish measured but no estimate",
         ),
         (
             valid & (kind == "P"),
             "data_type",
             "DataType is P, whose numbers are raised as for R. We have not confirmed the rule for its weights.",
             "Compare the biomass with that from lengths.",
+            "Some hauls were sampled by pseudo-category, for which we have not confirmed the rule for weights",
         ),
     )
-    for rows, column, what, remedy in doubts:
-        problems.flag(hauls, rows, column, what.format_map, remedy, doubt=True)
+    for rows, column, what, remedy, cause in doubts:
+        problems.flag(hauls, rows, column, what.format_map, remedy, doubt=True, cause=cause)
 
 
 def _mark_verdicts(hauls: pd.DataFrame) -> None:
