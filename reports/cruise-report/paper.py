@@ -101,6 +101,7 @@ report = Report(paper, weighed, counted, shown)
 paper.values(
     **{"len_codes": len(codes), "len_survey.hauls": len(survey.hauls), "len_survey.cruises": len(survey.cruises)}
 )
+paper.values(of="shown", n=len(shown))
 has_lengths, has_ages = len(counted.at_length) > 0, len(counted.at_age) > 0
 several, doubted = len(survey.cruises) > 1, report.all_in_doubt
 earlier_doubts = [] if doubted or report.latest in report.doubted else report.doubted
@@ -167,7 +168,18 @@ if weighed.relations:
 # and their difference is tested by a two-sided $z$-test: it is called significant, at the 5% level, if it exceeds 1.96 times
 # the square root of the sum of their squared standard errors. `{python} "No allowance is made for testing several species." * (len(codes) > 1)`
 
+# %% [markdown] when="any(doubt.effects for doubt in data.doubts)"
+# ## Checking the data {#sec-checking}
+#
+# Whatever the data give twice is compared. A catch's weight is set against the weight that its count and lengths imply,
+# and a haul's effort against that of the other hauls. A species is missed if a vessel or a run of hauls has none of it
+# where the others mostly have some. The standard is in each case the median of the survey's own records. To size a doubt,
+# we make a plain stratified estimate twice, once as the data stand and once without the suspect values or with what
+# the other records imply in their place. The estimates reported are those of the data as they stand.
+
 # %% [markdown] when="has_lengths and len(report.series) > 1"
+# ## Recruitment {#sec-recruitment}
+#
 # To look for new year classes, we call a fish small if it is below the length under which a quarter of its species lay, on
 # average, in the earlier cruises.
 

@@ -285,4 +285,4 @@ def test_the_paper_gives_an_index_from_lengths(tmp_path):
     data = write_data(tmp_path / "data", **UNSWEPT, lengths=lengths)
     folder = build("cruise-report", tmp_path / "out", data=data, parameters=parameters)
     assert table(folder, "tbl-biomass").kg_per_hour.item() == pytest.approx(50 * 0.08)
-    assert "4.00 kg per hour" in pdf_text(folder)
+    assert "4.0 kg per hour (CV 0.32)" in pdf_text(folder)

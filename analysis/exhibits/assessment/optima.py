@@ -141,7 +141,8 @@ def sensitivity_in_words(table: pd.DataFrame, names: Mapping[str, Markdown]) -> 
         return cases, md("The result depends little on the constants of feeding that were varied (@tbl-sensitivities).")
     worst, was = (rows.loc[moved.index].iloc[moved.max(axis=1).argmax()] for rows in (table, reported))
     text = (
-        "The result depends materially on the assumed constants of feeding. In the case “{case}”, the $K$ of {name} "
+        "The result depends materially on at least one assumed constant of feeding. In the case “{case}”, the $K$ "
+        "of {name} "
         "goes from {k_from:3r} to {k_to:3r} kt, and its last status from {status_from:.0%} to {status_to:.0%}, with a "
         + ("fit that is no worse" if worst.above_reported < CLEAR_GAIN else "clearly worse fit")
         + " (@tbl-sensitivities)."

@@ -233,7 +233,7 @@ def _doubts(report: Report) -> Markdown:
         if effects:
             sentences.append(
                 md(
-                    "{cause}. If that is at fault, {effects}.",
+                    "{cause}. Were that put right (@sec-checking), {effects}.",
                     cause=doubt.cause,
                     effects=list(effects.values())[::-1][:6],
                 )

@@ -155,8 +155,8 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
     vague = biomass[(biomass.cruise == latest) & (biomass.cv > IMPRECISE_CV) & biomass.species.isin(list(names))]
     if len(vague):
         template = (
-            "The CV is above {imprecise_cv:g} for {who}. We take that as the limit of a useful index, since beyond it "
-            "even a doubling of the stock could go undetected."
+            "The CV is above {imprecise_cv:g} for {who}. We take that, by convention, as the limit of a useful "
+            "index; at that CV even a doubling of the stock would not be significant."
         )
         remarks.append(md(template, cruise=latest, imprecise_cv=IMPRECISE_CV, who=[names[s] for s in vague.species]))
     shares = (
@@ -200,7 +200,7 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
     if short := int(blanks[recorded.species.isin(list(names))].sum()):
         template = (
             "Over all cruises, the estimates shown leave out {unweighed_shown:catch|catches} with no recorded "
-            "weight. An empty haul always counts, which biases them downward, but the bias is upward if it was the "
+            "weight. That over-represents the empty hauls and biases the estimates downward, unless it was the "
             "small catches that went unweighed."
         )
         remarks.append(md(template, unweighed_shown=short))

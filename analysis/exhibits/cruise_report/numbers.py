@@ -209,7 +209,7 @@ def _by_species(
     ordered = pd.DataFrame({"species": list(names)}).merge(table)
     if len(ordered) > MOST_ROWS:
         ordered = ordered.groupby("species", sort=False).tail(1)
-        caption += " The data file of this table has the earlier cruises too."
+        caption += " The data file of this table has every cruise."
     once = ordered.species.is_unique
     several = ordered.cruise.nunique() > 1
     paper.table(
@@ -278,8 +278,8 @@ def at_age(paper: Paper, numbers: Numbers, survey: Survey, names: Names) -> None
         join(
             [
                 md(
-                    "The numbers at age, with their intervals, are drawn in @fig-ages for the latest cruises in which "
-                    "fish were aged."
+                    "The numbers at age, with their intervals, are drawn in @fig-ages for the most recent samples "
+                    "of each species."
                 ),
                 left if gap > 1e-9 else "",
             ]
@@ -297,7 +297,7 @@ def _each(survey: Survey) -> str:
 
 def _only(drawn: pd.DataFrame, everything: pd.DataFrame) -> str:
     one = f" All are of cruise {escape(drawn.cruise.iloc[0])}." * (drawn.cruise.nunique() == 1)
-    return one + " The data file of this figure has the other cruises too." * (len(drawn) < len(everything))
+    return one + " The data file of this figure has every cruise." * (len(drawn) < len(everything))
 
 
 def account(paper: Paper, fish: pd.DataFrame, names: Names, cruises: Sequence[str] | None = None) -> None:

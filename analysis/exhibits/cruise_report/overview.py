@@ -65,7 +65,7 @@ def latest_estimates(report: Report) -> None:
             "{what} in {when}, with its standard error (SE) and coefficient of variation (CV).{rest}",
             what=what,
             when=report.when(report.latest),
-            rest=md(" @tbl-history has the other cruises of the main species." * (len(survey.cruises) > 1)),
+            rest=md(" @tbl-history has every cruise, for the main species." * (len(survey.cruises) > 1)),
         ),
         columns,
         note=" ".join(filter(None, notes)),

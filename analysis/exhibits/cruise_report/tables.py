@@ -74,7 +74,9 @@ def haul_account(paper: Paper, survey: Survey, hauls: pd.DataFrame) -> None:
 def _series_and_designs(paper: Paper, survey: Survey) -> None:
     """How the survey differs among its cruises, and what is done about it."""
     series, remarks = series_of(survey), []
-    if series.nunique() > 1:
+    if len(series) > 1 and series.is_unique:
+        remarks.append(md("The cruises differ in season or area, so they are not compared with each other."))
+    elif series.nunique() > 1:
         template = "The cruises form several series ({series}), and each is compared only with others of its own."
         remarks.append(md(template, series=some(name or "unnamed" for name in series.unique())))
     found = list(designs(survey.hauls, paper.data["strata"]))

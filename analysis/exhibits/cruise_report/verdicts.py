@@ -73,7 +73,7 @@ def _advice(caught: list[Standing], doubted_data: bool) -> Markdown:
     return join([advice, md("Most of the estimate for {who} comes from one haul.", who=_few(lone)) if lone else ""])
 
 
-def _few(names: list[Markdown], most: int = 4) -> list[Markdown]:
+def _few(names: list[Markdown], most: int = 6) -> list[Markdown]:
     return names if len(names) <= most else [*names[: most - 1], md(f"{len(names) - most + 1} other species")]
 
 
