@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.survey.hauls import Survey
 from analysis.survey.swept_area import catch_matrix
 
+NOTICED_SHARE = 0.005  # of the fish
 SMALL_SHARE = 0.25  # small fish are those below the length under which this share of earlier cruises' fish lay
 
 
@@ -41,6 +42,20 @@ def small_fish(at_length: pd.DataFrame, latest: str) -> tuple[float, pd.Series] 
     if (limits := below.index[below >= SMALL_SHARE]).empty:
         return None
     return float(limits[0]), shares.loc[:, shares.columns < limits[0]].sum(axis=1)
+
+
+def record_of_small_fish(at_length: pd.DataFrame, latest: str) -> float | None:
+    """The greatest length, below the mean, under which the latest cruise has a larger share than any before it.
+
+    >>> table = pd.DataFrame({"cruise": [*"AAABBB"], "length_cm": [5, 10, 20] * 2, "number": [0, 3, 7, 1, 0, 9]})
+    >>> record_of_small_fish(table, "B")
+    10.0
+    """
+    numbers = at_length.pivot_table("number", "length_cm", "cruise", "sum", fill_value=0)
+    below = (numbers / numbers.sum()).cumsum().shift(fill_value=0)
+    small = below.index < np.average(numbers.index, weights=numbers[latest])
+    records = below.index[small & (below[latest] > below.drop(columns=latest).max(axis=1).clip(lower=NOTICED_SHARE))]
+    return float(records.max()) if len(records) else None
 
 
 def cruise_particulars(survey: Survey) -> pd.DataFrame:

@@ -23,7 +23,13 @@ def evidence(report: Report) -> None:
     """A paragraph on what the cruise shows, and one on how far it can be relied on."""
     caught = report.caught
     for sentences in (
-        [_significant(caught, report.when), runs(caught, report.when), longer_view(caught), _gaps(report)],
+        [
+            _significant(caught, report.when),
+            runs(caught, report.when),
+            longer_view(caught),
+            _skipped(caught),
+            _gaps(report),
+        ],
         [_doubts(report)],
         [
             precision(caught),
@@ -97,7 +103,7 @@ def runs(caught: list[Standing], when: When) -> Markdown:
         difference = now["biomass_t"] - start.biomass_t
         clear = abs(difference) > Z_95 * np.hypot(now["se_t"], start.se_t)
         if length > 1 and start.biomass_t > 0 and (clear or abs(difference) > FAR * start.biomass_t):
-            text = "The estimate for {name} has {moved} at each cruise since {since}, by {run_change:.0%} in all, "
+            text = "The estimate for {name} has {moved} at each {cruise} since {since}, by {run_change:.0%} in all, "
             text += (
                 "which is significant by the same test."
                 if clear
@@ -114,6 +120,7 @@ def runs(caught: list[Standing], when: When) -> Markdown:
                     since=when(start.cruise),
                     run_change=abs(difference) / start.biomass_t,
                     first_cv=start.cv,
+                    cruise="cruise of full coverage" if standing.skips else "cruise",
                 )
             )
     return join(sentences[:MOST_DISCUSSED])
@@ -169,6 +176,11 @@ def longer_view(caught: list[Standing]) -> Markdown:
         "difference, it is {parts}."
     )
     return md(text, parts=join(parts, "; ", "; and ")) if parts else md("")
+
+
+def _skipped(caught: list[Standing]) -> Markdown:
+    text = "These comparisons with the past pass over any cruise whose estimate lacks part of the area."
+    return md(text if any(standing.skips for standing in caught) else "")
 
 
 def _gaps(report: Report) -> Markdown:

@@ -30,6 +30,7 @@ class Standing:
     change: dict[Any, Any] | None
     earlier: pd.DataFrame  # the estimates of its series that cover their whole area, oldest first
     top_haul_share: float
+    skips: bool = False  # some earlier cruises are not among `earlier`
     in_doubt: bool = False  # a serious doubt about the data touches it
 
     @property
@@ -112,14 +113,17 @@ class Report:
         changes = self.weighed.changes
         against = {row["species"]: row for row in changes[changes.cruise == self.latest].to_dict("records")}
         top = self.densities.groupby("species").share.max()
-        doubted = {effect.species for effect in self._grave if effect.cruise == self.latest}
+        doubted = {
+            effect.species for effect in self._grave if effect.cruise == self.latest and effect.quantity == "biomass"
+        }
         found = []
         for code, name in self.shown.items():
             own = self.series[["cruise"]].merge(self.biomass[self.biomass.species == code])
             *_, now = own.to_dict("records")
             earlier = own[:-1].query("empty == 0").dropna(subset="biomass_t")
+            skips = len(earlier) > 0 and own.index[-1] - earlier.index[0] > len(earlier)
             share = 0 if self.weighed.relations else top[code]
-            found.append(Standing(code, name, now, against.get(code), earlier, share, code in doubted))
+            found.append(Standing(code, name, now, against.get(code), earlier, share, skips, code in doubted))
         return found
 
     @property

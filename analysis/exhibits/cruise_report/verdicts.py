@@ -11,7 +11,7 @@ from analysis.exhibits.cruise_report.findings import IMPRECISE_CV, _change, _lev
 from analysis.exhibits.cruise_report.report import FEWEST_HAULS, Standing
 from analysis.markup import Markdown, Text, join, md
 from analysis.survey.hauls import Per
-from analysis.survey.standing import small_fish
+from analysis.survey.standing import record_of_small_fish, small_fish
 
 When = Callable[[str], str]
 _ONE_HAUL = "one haul supplies most of the estimate"
@@ -177,6 +177,8 @@ def lengths(code: str, at_length: pd.DataFrame, latest: str, figure: Text = "") 
         meaning = ", which suggests strong incoming year classes, or else a loss of larger fish"
     elif len(earlier) >= FEWEST_EARLIER and share < min(earlier.mean() / UNUSUAL, earlier.quantile(0.1)):
         meaning = ", which suggests that recent recruitment has been weak beside that of the older fish"
+        if record_cm := record_of_small_fish(at_length, latest):
+            meaning = f", but those under {record_cm:g} cm are a larger share than in any earlier cruise"
     elif len(earlier) < FEWEST_EARLIER and not 1 / UNUSUAL < share / earlier.mean() < UNUSUAL:
         meaning = ", but the series is too short to say whether that is unusual"
     text = (

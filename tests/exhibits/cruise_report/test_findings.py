@@ -166,3 +166,20 @@ def test_doubts_about_an_earlier_cruise_and_about_the_latest():
     wrong["hauls"].loc[wrong["hauls"].cruise == "2007", "swept_area_km2"] = 10
     assert_reversed(told(wrong), told(survey(STEADY)), [("because a doubt about the data", None)])
     assert "before an assessment uses those of cruise 2003" in words(verdicts.earlier_doubts(["2003"]))
+
+
+def test_a_run_does_not_hide_a_cruise_of_partial_coverage():
+    tables = survey([150, 130, 20, 110, 100])
+    for name in ("hauls", "catches"):
+        tables[name] = tables[name].query("cruise != '2003' or haul % 2 == 0")
+    pairs = [("at each cruise of full coverage since", "at each cruise since"), ("pass over any cruise", None)]
+    assert_reversed(told(tables), told(survey([150, 130, 120, 110, 100])), pairs)
+
+
+def test_recruitment_is_not_called_weak_beside_a_record_of_the_smallest_fish():
+    def said_of(tiny):
+        counts = [(str(year), cm, n) for year in range(2001, 2005) for cm, n in ((20, 30), (40, 70))]
+        counts += [("2005", 10, tiny), ("2005", 20, 5), ("2005", 40, 90)]
+        return words(verdicts.lengths("hake", pd.DataFrame(counts, columns=["cruise", "length_cm", "number"]), "2005"))
+
+    assert_reversed(said_of(5), said_of(0), [("under 20 cm are a larger share than in any", "has been weak")])
