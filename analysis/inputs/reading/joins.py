@@ -24,12 +24,12 @@ def joined(grid: Grid, lookups: list[Grid], join: Join, problems: Problems) -> G
             f"{lookup.file}, row {lookup.cells.index[first][repeats][0]}: {some(theirs[first][repeats][0])} is "
             f"repeated, so rows of {grid.file} could be joined to either. List more heads under `by:`."
         )
-    places = theirs[first].get_indexer(ours)
+    places, heads = theirs[first].get_indexer(ours), [find_head(grid, name) for name in join.by]
     problems.flag(
-        grid.cells.assign(_key=ours.map(", ".join)) if (places < 0).any() else grid.cells,
+        grid.cells,
         places < 0,
         next(iter(join.by)),
-        lambda row: f"{', '.join(join.by)} {row['_key']} is not in {lookup.file}.",
+        lambda row: f"{', '.join(f'{head} {row[head]}' for head in heads)} is not in {lookup.file}.",
         "What that file would give is blank here. Add it there, or correct it here.",
         doubt=True,
     )
