@@ -245,7 +245,7 @@ def _doubts(report: Report) -> Markdown:
         if effects:
             sentences.append(
                 md(
-                    "{cause}. Were that put right (@sec-checking), {effects}.",
+                    "{cause}. By the test of @sec-checking, {effects}.",
                     cause=doubt.cause,
                     effects=list(effects.values())[::-1][:6],
                 )

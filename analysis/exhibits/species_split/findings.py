@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.authoring.paper import Paper
 from analysis.exhibits.species_split.words import Words
-from analysis.markup import Markdown, Text, join, md, number, qualified
+from analysis.markup import Markdown, Text, join, md, number, qualified, unquoted
 from analysis.survey.split.comparisons import FURTHER, MODELS, NO_MODEL, share_with_gap
 from analysis.survey.split.model import Split, coefficient_table, fit_each_coast, match_logbooks
 from analysis.survey.split.records import Records, on_coast
@@ -151,6 +151,7 @@ def discussion(selection: pd.DataFrame, words: Words) -> Markdown:
     sentences = [
         md("{names} {verdict}.", names=names, verdict=verdict).capitalised() for verdict, names in verdicts.items()
     ]
+    sentences.append(unquoted(worthwhile=WORTHWHILE))
     if omitted := _omitted_terms(selection, words):
         text = (
             "The formula is nevertheless simpler than the data would support, for {omitted} improved the predictions "

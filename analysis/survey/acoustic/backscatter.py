@@ -17,7 +17,7 @@ from analysis.survey.acoustic.weighting import Stratum
 from analysis.survey.weight_at_length import fit_weight_at_length
 
 EQUATOR_NMI, ECCENTRICITY_SQUARED = 6_378_137 / 1852, 0.00669437999014  # WGS 84
-CONTRADICTED = 1.25  # the ratio between the samples' weights and those of their fish
+DIFFERENT, CONTRADICTED = 1.05, 1.25  # the ratio between the samples' weights and those of their fish
 POSITION = ["latitude", "longitude"]
 
 
@@ -97,9 +97,9 @@ def _sample_weights(
 ) -> tuple[dict[str, pd.Series], str]:
     """For each stratum, what its trawls' samples weigh, and whence.
 
-    The stratum's mean weights at length are used if few of its fish are of a length at which none was weighed. Those
-    take their weight from the cruise's fitted relation. Where the samples' own weights contradict the weighed fish,
-    up to half may.
+    The stratum's mean weights at length are used if every length has a weighed fish. If not, the samples' own weights
+    serve, unless they differ from what the weighed fish imply. Then the cruise's fitted relation fills the lengths at
+    which none was weighed: up to a tenth of the fish, or up to half if the two contradict each other.
     """
     recorded = {name: samples.trawls.sample_kg[pool.index] for name, pool in found.items()}
     if specimens is None or "weight_g" not in specimens:
@@ -118,7 +118,8 @@ def _sample_weights(
     if filled == 0:
         return rebuilt, "weighed fish"
     ratio = sum(kg.sum() for kg in recorded.values()) / max(sum(kg.sum() for kg in rebuilt.values()), 1e-300)
-    most = 0.5 if max(ratio, 1 / ratio) > CONTRADICTED else 0.1
+    apart = max(ratio, 1 / ratio)
+    most = 0.5 if apart > CONTRADICTED else 0.1 if apart > DIFFERENT else 0
     if np.isnan(fitted).any() or filled > most * measured:
         return recorded, "sample weights"
     cases.append(Case("unweighed-length", samples.cruise, "", f"{filled / measured:.1%} of the fish measured"))

@@ -60,7 +60,7 @@ def test_a_change_within_its_error_is_not_significant():
         ("be used as an index of abundance", "only with caution, because the CV is above 0.3"),
         (None, "The CV is above 0.3 for hake"),
     ]
-    assert_reversed(told(survey([*STEADY, 130])), told(survey([*STEADY, 130], scatter=0.99)), pairs)
+    assert_reversed(told(survey([*STEADY, 130])), told(survey([*STEADY, 130], scatter=0.92)), pairs)
 
 
 def test_an_earlier_peak_that_lasted_and_one_that_did_not():
