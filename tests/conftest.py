@@ -29,10 +29,14 @@ def pytest_collection_modifyitems(config, items):
 
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
-    """One for the whole run, so that a paper is computed once however many workers' tests read it."""
+    """One for the whole run, so that a paper is computed once however many workers' tests read it.
+
+    CI names a folder, which its runs in several environments then share.
+    """
     base = tmp_path_factory.getbasetemp()
+    own = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FISHPAPERS_CACHE", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"))
+        patch.setenv("FISHPAPERS_CACHE", os.environ.get("FISHPAPERS_TEST_CACHE") or str(own))
         yield
 
 

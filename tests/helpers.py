@@ -3,7 +3,6 @@
 import html
 import json
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +11,6 @@ from textwrap import dedent
 import docx
 import pandas as pd
 import pytest
-import yaml
 from PIL import Image
 from pypdf import PdfReader
 
@@ -90,22 +88,6 @@ def programmers_words(folder):
 
 def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-# For tests of rendering, to which further starts of a fit add nothing.
-ONE_START = {"predation-models": {"jitters": 0}, "trawl-lengths": {"assessment_jitters": 0}}
-
-
-def with_one_start(paper, folder):
-    """A copy of a shipped edition, with its own words, in a `folder` laid out like the checkout."""
-    own = folder / "reports" / paper
-    if not own.exists():
-        shutil.copytree(ROOT / "reports" / paper, own)
-        shutil.copytree(ROOT / "data", folder / "data")
-    settings = yaml.safe_load((own / "edition.yml").read_bytes())
-    settings["parameters"] |= ONE_START.get(paper, {})
-    (own / "edition.yml").write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
-    return own / "edition.yml"
 
 
 quarto = pytest.mark.quarto

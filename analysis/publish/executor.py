@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from analysis.errors import BuildError, InputError
 from analysis.publish.cache import Cache
 from analysis.publish.dependencies import hash_of_code_behind
-from analysis.publish.hashing import code_hash, data_hash, environment_hash
+from analysis.publish.hashing import code_hash, data_hash, package_versions
 
 K = TypeVar("K")
 Arguments = Mapping[str, Any]
@@ -20,6 +20,7 @@ Arguments = Mapping[str, Any]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A worker grows as it compiles models. By default loky takes 300 MB of growth for a leak, and starts it afresh.
 _ROOM = {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
+_NUMERICAL = ("jax", "jaxlib", "numpy", "pandas", "pyarrow", "scipy", "statsmodels")  # all that the science imports
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def _cache_keys(function: Callable[..., Any], tasks: Mapping[K, Arguments]) -> d
     import joblib
 
     code = hash_of_code_behind(function, [dict(arguments) for arguments in tasks.values()])
-    shared = [function.__module__, function.__qualname__, code, environment_hash()]
+    libraries = {name: version for name, version in package_versions().items() if name in _NUMERICAL}
+    shared = [function.__module__, function.__qualname__, code, libraries]
     return {name: data_hash([shared, joblib.hash(dict(tasks[name]), "sha1")]) for name in tasks}
 
 

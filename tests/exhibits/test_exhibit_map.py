@@ -23,8 +23,7 @@ def test_the_map_has_all_17_tables_and_50_figures():
 @pytest.mark.slow
 @pytest.mark.parametrize("paper", MAP)
 def test_the_shipped_edition_renders_each(tmp_path, paper):
-    one_start = {"jitters": 0} if paper == "predation-models" else {}
-    folder = build(paper, tmp_path, "pdf,html,docx", parameters=one_start)
+    folder = build(paper, tmp_path, "pdf,html,docx")
     manifest = json.loads((folder / "manifest.json").read_bytes())
     made = {exhibit["label"]: exhibit["kind"] for exhibit in manifest["exhibits"]}
     page = (folder / f"{paper}.html").read_text(encoding="utf-8")

@@ -16,7 +16,7 @@ import psutil
 import pytest
 
 import analysis
-from helpers import ROOT, build, contents, quarto, with_one_start
+from helpers import ROOT, build, contents, quarto
 
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
@@ -143,15 +143,14 @@ def test_quarto_render_at_the_root_builds_every_paper_and_leaves_the_checkout_cl
     for name in run("git", "ls-files", cwd=ROOT).stdout.splitlines():
         (checkout / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / name, checkout / name)
-    editions = {paper: with_one_start(paper, checkout) for paper in analysis.papers()}
     for step in ("init", "add ."):
         run("git", *step.split(), cwd=checkout)
     status = run("git", "status", "--short", cwd=checkout).stdout
-    done = run("quarto", "render", cwd=checkout, env=ENVIRONMENT | {"PYTHONPATH": str(checkout)})
+    done = run("quarto", "render", cwd=checkout)
     assert done.returncode == 0, done.stderr
     assert run("git", "status", "--short", cwd=checkout).stdout == status
-    for paper, edition in editions.items():
+    for paper in analysis.papers():
         made = checkout / "output" / paper
         assert json.loads((made / "manifest.json").read_bytes())["renderer"]["name"] == "quarto"
         assert f'href="{paper}/{paper}.pdf"' in (made.parent / "index.html").read_text()
-        assert tables_and_values(made) == tables_and_values(build(edition, tmp_path / "ours" / paper, ()))
+        assert tables_and_values(made) == tables_and_values(build(paper, tmp_path / "ours", ()))

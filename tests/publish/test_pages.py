@@ -16,7 +16,6 @@ from helpers import (
     programmers_words,
     quarto,
     table,
-    with_one_start,
     word_text,
     write_edition,
 )
@@ -83,14 +82,13 @@ def test_a_large_table_is_whole_and_inside_the_margins(tmp_path):
 @quarto
 @pytest.mark.parametrize("paper", analysis.papers())
 def test_quarto_and_the_built_in_renderer_give_the_same_words_and_numbers(tmp_path, paper):
-    edition = with_one_start(paper, tmp_path)
-    ours, theirs = (build(edition, tmp_path / name, to="pdf,html,docx", engine=name) for name in ("builtin", "quarto"))
+    ours, theirs = (build(paper, tmp_path / name, to="pdf,html,docx", engine=name) for name in ("builtin", "quarto"))
     assert word_text(ours) == word_text(theirs)
     assert list(map(letters_and_accents, pdf_pages(ours))) == list(map(letters_and_accents, pdf_pages(theirs)))
     assert html_text(ours).replace(" ", "") == html_text(theirs).replace(" ", "")
     assert programmers_words(ours) == []
     for folder in (ours, theirs):
-        assert b"pdfuaid:part>1" in PdfReader(folder / "edition.pdf").root_object["/Metadata"].get_data()
+        assert b"pdfuaid:part>1" in PdfReader(folder / f"{paper}.pdf").root_object["/Metadata"].get_data()
 
 
 def test_a_note_stays_with_its_table(tmp_path):
