@@ -121,7 +121,7 @@ def number(value: Any, spec: str = "") -> str:
         power = int(f"{value:.{figures - 1}e}".split("e")[1])
         spec = f".{figures - 1}e" if power < -6 else f",.{max(0, figures - 1 - power) if value else 0}f"
     text = format(round(value) if spec.endswith("d") else value, spec)
-    return (text if re.search("[1-9]", text) else text.removeprefix("-")).replace("-", "−")
+    return (text if re.search("[1-9]", text) else text.lstrip("+-")).replace("-", "−")
 
 
 def md(template: str, /, *, of: Any = None, **fields: Any) -> Markdown:

@@ -5,12 +5,14 @@
 
 import json
 import shutil
+from importlib import import_module
 
 import pandas as pd
 import pytest
 import yaml
 
 import analysis
+from analysis.publish.runs import Options
 from analysis.versions.numbers import compare
 from analysis.versions.output import Output
 from helpers import ROOT, build
@@ -65,7 +67,9 @@ def test_a_users_copy_of_a_released_notebook_builds(releases, tmp_path, name):
 
 
 @pytest.mark.parametrize("name", cases(NAMES))
-def test_a_release_of_the_first_version_verifies(releases, name):
+def test_a_release_of_the_first_version_verifies(releases, monkeypatch, name):
+    if name in ("predation-models", "trawl-lengths"):  # the tests above have just made these fits, with this code
+        monkeypatch.setattr(import_module("analysis.versions.verify"), "Options", lambda jobs, cache: Options(jobs))
     found = analysis.verify(releases / name)
     assert found.problems == []
     assert "Since the release: The code of fishpapers changed." in found.notes
