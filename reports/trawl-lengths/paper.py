@@ -435,11 +435,13 @@ figures.by_species(
 )
 
 # %% [markdown]
-# # Symbols {#sec-guide .appendix}
+# # Symbols and figures {#sec-guide .appendix}
+#
+# @tbl-symbols gathers the symbols of the methods, and @tbl-figures is a guide to the figures.
 
 # %%
 tables.symbol_table(paper, sexed=len(sexed) > 0, stomachs=bool(diet.found))
-figures.table(shown=False)
+figures.table()
 
 # %% [markdown]
 # # Departures from the source {#sec-departures .appendix}

@@ -17,7 +17,7 @@ def is_land(extent, longitude, latitude):
 def test_a_survey_across_the_date_line_is_in_one_piece_with_land_on_both_sides():
     extent = Extent.round(pd.DataFrame({"longitude": [172.0, -166.0], "latitude": [51.0, 54.0]}))
     assert extent.east[1] - extent.east[0] < 30
-    attu, unalaska, sea = (172.9, 52.9), (-166.8, 53.7), (180, 53)
+    attu, unalaska, sea = (172.9, 52.9), (-166.9, 53.87), (180, 53)
     assert [is_land(extent, *place) for place in (attu, unalaska, sea)] == [True, True, False]
 
 

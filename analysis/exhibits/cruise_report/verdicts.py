@@ -221,11 +221,11 @@ def ages(code: str, at_age: pd.DataFrame, cruises: pd.DataFrame, when: When, fig
 def _cautions(standing: Standing) -> list[str]:
     now, changed = standing.now, what_changed([standing.change["unfactored"]] if standing.change else [])
     tests = {
+        "part of the area was not sampled": not standing.whole,
         _ONE_HAUL: standing.rests_on_one_haul,
         "a doubt about the data, which should be settled, could move the estimate by over 5%": standing.in_doubt,
         f"the CV is above {IMPRECISE_CV:g}": now["cv"] > IMPRECISE_CV,
         "the hauls are too few for the standard error itself to be trusted": now["hauls"] < FEWEST_HAULS,
-        "part of the area was not sampled": not standing.whole,
         "a stratum with only one haul leaves the standard error too small": now["lack_variance"] > 0,
         f"a change of {changed} since the previous cruise has not been calibrated": bool(changed),
     }

@@ -51,12 +51,8 @@ class Figures:
             parts[md("{name} ({code})", name=name, code=code) if name in parts else name] = plot(rows)
         self.add(label, subject, parts, pd.concat(own.values()), note, equations)
 
-    def table(self, *, shown: bool = True) -> None:
-        """`tbl-figures`, or unless `shown` only its CSV."""
+    def table(self) -> None:
         rows = pd.DataFrame({"label": list(self.listed), "subject": list(self.listed.values())})
-        if not shown:
-            self.paper.csv("tbl-figures", rows)
-            return
         cited = rows.assign(figure=rows.label.astype(object).map(lambda label: Markdown(f"@{label}")))
         columns = [Column("figure", "Figure"), Column("subject", "Subject")]
         self.paper.table("tbl-figures", cited, "The figures of this paper.", columns, data=rows)

@@ -35,7 +35,8 @@ def test_a_missed_stratum_is_no_decline_and_a_lost_cruise_is_named(tmp_path):
     hauls = cruise("1", "2024-01-20", 10) + cruise("2", "2025-01-20", 10, "BB") + cruise("3", "2026-01-20", 10, [""])
     text = pdf_text(report(tmp_path, hauls))
     assert "It is not comparable with 2024" in text
-    assert "part of the area was not sampled. Cruise 3 has no valid haul" in text.partition("Introduction")[0]
+    abstract = text.partition("Introduction")[0]
+    assert "because part of the area was not sampled" in abstract and "Cruise 3 has no valid haul" in abstract
     assert "below the level" not in text
 
 
