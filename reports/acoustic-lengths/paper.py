@@ -632,9 +632,12 @@ if route == "backscatter":
 # # Departures from the source {#sec-departures .appendix}
 #
 # The down-weighted weights of @demoor add up to less than one, which would lose fish, so @eq-weighted divides by their
-# sum. They do not define the sample size in @eq-distance, so the size of our distances cannot be compared with theirs.
-# The recomputation of the biomass is ours.
-#
+# sum. The recomputation of the biomass is ours.
+
+# %% [markdown] when="modelled"
+# They do not define the sample size in @eq-distance, so the size of our distances cannot be compared with theirs.
+
+# %% [markdown]
 # # Special cases {#sec-cases .appendix}
 
 # %%
