@@ -26,7 +26,7 @@ def with_jax(folder):
     command("init", folder / "own", "--paper", "vessel-calibration")
     command("release", folder / "own", "--to", "pdf,html,docx", "--engine", "builtin")
     command("verify", next(folder.glob("own/releases/*/v1")))
-    command("render", folder / "own", "-p", "mouth_width_m", "20", "--to", "html", "--out", folder / "output")
+    command("render", folder / "own", "-p", "mouth_width_m=20", "--to", "html", "--out", folder / "output")
     command("list", "cruise-report")
     for paper, parameters in {
         "cruise-report": {"cruises": ["W2012A"], "replicates": 20},
