@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import analysis
-from analysis.exhibits.acoustic_lengths import comparison, findings
+from analysis.exhibits.acoustic_lengths import comparison, findings, simulation
 from listener import assert_reversed, words
 
 EVEN, SKEWED = np.ones(8), np.array([30, 1, 1, 1, 1, 1, 1, 1])
@@ -79,3 +79,12 @@ def test_an_assessment_that_sides_with_either_method():
 def test_night_trawls_that_scatter_more_and_less():
     wild, tame = told(EVEN, SORTED, night=[0, 1, 3]), told(EVEN, SORTED, night=[1, 2, 4, 6, 7])
     assert_reversed(wild, tame, [("alone raises the summed SD", "alone lowers the summed SD")])
+
+
+def test_a_bias_towards_too_many_fish_and_towards_too_few():
+    def said_of(sign):
+        errors = pd.DataFrame({"length_cm": [10, 15], "bias": [0.03 * sign, -0.01 * sign], "scenario": "neutral"})
+        at_length = errors.merge(pd.DataFrame({"method": ["alternative", "equal"]}), how="cross")
+        return words(simulation.worst_lengths(at_length, "equal", {}))
+
+    assert_reversed(said_of(1), said_of(-1), [("too many fish of 10 cm", "too few fish of 10 cm")])

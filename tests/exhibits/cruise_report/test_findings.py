@@ -183,3 +183,11 @@ def test_recruitment_is_not_called_weak_beside_a_record_of_the_smallest_fish():
         return words(verdicts.lengths("hake", pd.DataFrame(counts, columns=["cruise", "length_cm", "number"]), "2005"))
 
     assert_reversed(said_of(5), said_of(0), [("under 20 cm are a larger share than in any", "has been weak")])
+
+
+def test_several_vessels_in_the_latest_cruise_are_said_to_be_taken_as_alike():
+    two = survey(STEADY)
+    two["hauls"]["vessel"] = np.where(two["hauls"].haul < 6, "Tern", "Skua")
+    assert_reversed(
+        told(two), told(survey(STEADY)), [("2 vessels of the latest cruise are taken to catch alike", None)]
+    )

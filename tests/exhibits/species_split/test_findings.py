@@ -69,3 +69,14 @@ def test_observers_who_find_more_less_or_the_same():
     assert_reversed(more, less, [("find a higher share", "find a lower share"), ("% smaller", "% larger")])
     pairs = [("so a gap remains", "neither shows a clear gap"), ("should also be run with the odds", None)]
     assert_reversed(more, same, [*pairs, ("evidence against the formula", None)])
+
+
+def test_a_gap_that_length_widens_and_one_that_it_explains():
+    def said_of(adjusted):
+        gaps = pd.DataFrame({"adjustment": ["neither", "length", "both"], "estimate": [0.6, adjusted, adjusted]})
+        gaps = gaps.eval("lower = estimate - 0.2").eval("upper = estimate + 0.2")
+        terms = Words(*names_of("a", "b").values(), ["all"])
+        return words(observers._finding(gaps.assign(coast="all", min_depth_m=100, max_depth_m=300), terms))
+
+    pairs = [("Length alone widens", "Length alone narrows"), ("so a gap remains", "can no longer be told from zero")]
+    assert_reversed(said_of(0.9), said_of(0.1), pairs)

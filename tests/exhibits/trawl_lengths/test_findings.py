@@ -1,5 +1,7 @@
 """Each finding and recommendation of `trawl-lengths`, on data that reverse it."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 
@@ -74,3 +76,30 @@ def test_a_diet_that_differs_by_stratum_and_one_that_does_not():
 def test_an_assessment_that_notices_and_one_that_does_not():
     far, near = (words(*(refits.effect({"hake": gap}, weighed=w) for w in (False, True))) for gap in (0.2, 0.01))
     assert_reversed(far, near, [("could alter the advice", "little reason to expect"), ("by 20.0%", "by only 1.0%")])
+
+
+def test_strata_in_which_the_caps_coincide_and_strata_in_which_they_part():
+    def said_of(cap_cm, density_cm):
+        rows = [
+            (stratum, dense, cap, 30 + cap_cm * (cap == 200) + dense * density_cm * (stratum == "B") + dense * 0.5)
+            for stratum in "AB"
+            for dense in (False, True)
+            for cap in (100, 200)
+        ]
+        table = pd.DataFrame(rows, columns=["stratum", "by_density", "cap", "length_cm"])
+        table = table.assign(species="hake", cruise="C", proportion=1.0)
+        return words(findings.in_strata(table, SimpleNamespace(cap=100, caps=[100, 200]), NAMES))
+
+    pairs = [
+        ("lines mostly coincide", "3.0 cm apart"),
+        ("stratum B for hake (−3.5 cm)", "stratum A for hake (+0.5 cm)"),
+    ]
+    assert_reversed(said_of(0.1, -4), said_of(3, -0.4), pairs)
+
+
+def test_a_class_of_predators_that_weighting_moves_beyond_its_error_and_within_it():
+    def said_of(share):
+        pooled = pd.DataFrame({"approach": ["unweighted", "A", "B"], "proportion": [0.5, 0.5, share]})
+        return words(stomachs._by_length(pooled.assign(predator="hake", length_cm=30, lower=0.4, upper=0.6), NAMES))
+
+    assert_reversed(said_of(0.8), said_of(0.55), [("beyond the sampling error", "within the sampling error")])
