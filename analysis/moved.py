@@ -68,7 +68,7 @@ MOVED: dict[str, list[str]] = {
     "inputs.numbers": ["inputs.reading.numbers"],
     "inputs.relations": ["inputs.checks.relations"],
     "inputs.sources": ["inputs.reading.sources"],
-    "inputs.table": ["inputs.reading.table"],
+    "inputs.table": ["inputs.reading.table", "inputs.reading.picking"],
     "inputs.times": ["inputs.reading.times"],
     "inputs.trawl_checks": ["inputs.checks.trawl"],
     "inputs.unread": ["inputs.checks.unread"],

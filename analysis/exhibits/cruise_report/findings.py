@@ -151,20 +151,35 @@ def headline(biomass: pd.DataFrame, latest: str, names: Names, per: Per = "area"
 
 
 def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, survey: Survey, names: Names) -> None:
-    latest, cells, remarks = survey.cruises.cruise.iloc[-1], survey.strata, []
+    latest = survey.cruises.cruise.iloc[-1]
+    remarks = [
+        *_imprecise(biomass, latest, names),
+        *_unsampled(survey, latest),
+        *_lone_hauls(by_stratum, latest),
+        *_unweighed(biomass, survey, names),
+        _unfactored(paper, biomass[biomass.species.isin(list(names))], by_stratum, survey),
+    ]
+    paper.say(join(remarks))
+
+
+def _imprecise(biomass: pd.DataFrame, latest: str, names: Names) -> list[Markdown]:
     vague = biomass[(biomass.cruise == latest) & (biomass.cv > IMPRECISE_CV) & biomass.species.isin(list(names))]
-    if len(vague):
-        template = (
-            "The CV is above {imprecise_cv:g} for {who}. We take that, by convention, as the limit of a useful "
-            "index; at that CV even a doubling of the stock would not be significant."
-        )
-        remarks.append(md(template, cruise=latest, imprecise_cv=IMPRECISE_CV, who=[names[s] for s in vague.species]))
+    template = (
+        "The CV is above {imprecise_cv:g} for {who}. We take that, by convention, as the limit of a useful "
+        "index; at that CV even a doubling of the stock would not be significant."
+    )
+    who = [names[code] for code in vague.species]
+    return [md(template, cruise=latest, imprecise_cv=IMPRECISE_CV, who=who)] if who else []
+
+
+def _unsampled(survey: Survey, latest: str) -> list[Markdown]:
+    cells = survey.strata
     shares = (
         cells.area_nmi2.where(cells.hauls == 0, 0).groupby(cells.cruise, sort=False).sum()
         / cells.groupby("cruise").area_nmi2.sum()
     )
     partial = shares.reindex(survey.cruises.cruise).loc[lambda share: share > 0]
-    remarks += [unquoted(of=cruise, unsampled_share=share) for cruise, share in partial.items()]
+    remarks = [unquoted(of=cruise, unsampled_share=share) for cruise, share in partial.items()]
     if len(partial) > MOST_NAMED:
         template = (
             "In {partial_cruises} cruises a stratum had no haul, and the estimates omit up to {most_unsampled:.0%} of "
@@ -182,6 +197,11 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
                 unsampled_share=partial[cruise],
             )
         )
+    return remarks
+
+
+def _lone_hauls(by_stratum: pd.DataFrame, latest: str) -> list[Markdown]:
+    remarks = []
     lacking = by_stratum[(by_stratum.hauls == 1) & by_stratum.se.isna()]
     if lacking.cruise.nunique() > MOST_NAMED:
         template = (
@@ -193,6 +213,11 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
     for c, own in lacking.groupby("cruise", sort=False):
         template = "The standard errors of cruise {c} lack {which}, where a single haul gives no variance."
         remarks.append(md(template, c=c, which=_strata(own)))
+    return remarks
+
+
+def _unweighed(biomass: pd.DataFrame, survey: Survey, names: Names) -> list[Markdown]:
+    remarks = []
     recorded = biomass[biomass.recorded]
     blanks = recorded.cruise.map(survey.cruises.set_index("cruise").hauls) - recorded.hauls
     if blanks.any():
@@ -204,8 +229,7 @@ def cautions(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, surv
             "small catches that went unweighed."
         )
         remarks.append(md(template, unweighed_shown=short))
-    remarks.append(_unfactored(paper, biomass[biomass.species.isin(list(names))], by_stratum, survey))
-    paper.say(join(remarks))
+    return remarks
 
 
 def _unfactored(paper: Paper, biomass: pd.DataFrame, by_stratum: pd.DataFrame, survey: Survey) -> Markdown:

@@ -105,7 +105,14 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
     if "lengths" not in paper.data and "catch_count" not in paper.data["catches"]:
         paper.absent("tbl-numbers", "The number of fish", because="the data have no `lengths` table or `catch_count`")
         return
-    everything, table = table, table[table.species.isin(list(shown))]
+    _numbers_table(paper, table, survey, shown)
+    samples = numbers.samples.merge(table[[*PAIR, "number"]])
+    if samples.species.isin(list(shown)).any():
+        _samples_table(paper, samples, shown)
+
+
+def _numbers_table(paper: Paper, everything: pd.DataFrame, survey: Survey, shown: Names) -> None:
+    table = everything[everything.species.isin(list(shown))]
     scale, unit = draw.scale_of(table.number.max())
     marks, note = flags(table)
     unit += "" if survey.per == "area" else f" per {survey.per}"
@@ -140,9 +147,9 @@ def totals(paper: Paper, numbers: Numbers, survey: Survey, shown: Names) -> None
         everything[[*PAIR, "number", "se", "cv", "hauls"]],
         "eq-stratum",
     )
-    samples = numbers.samples.merge(everything[[*PAIR, "number"]])
-    if not samples.species.isin(list(shown)).any():
-        return
+
+
+def _samples_table(paper: Paper, samples: pd.DataFrame, shown: Names) -> None:
     samples = samples.assign(
         length_share=samples.with_length / samples.number, age_share=samples.with_age / samples.number
     )

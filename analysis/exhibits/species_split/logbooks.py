@@ -24,10 +24,24 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
     table, by_given = split_totals(books, fitted), split_totals(books, given)
     if given:
         table = table.assign(given_first_t=by_given.first_t, given_second_t=by_given.second_t)
-    split_t, finding, remarks = (table.first_t + table.second_t).sum(), md(""), []
-    if split_t > 0:
-        text = "The formula assigns {logbook_share:.1%} of the {split_t:3r} t in the logbooks to {first}."
-        finding = md(text, logbook_share=table.first_t.sum() / split_t, split_t=split_t, first=words.first)
+    finding = _finding(table, words)
+    paper.say(join([finding, _by_year(table), *_remarks(table, books, records, given, words)]))
+    _totals_table(paper, table, given, words)
+    paper.csv("logbook-split", _each_row(books, fitted, given, species))
+    return finding
+
+
+def _finding(table: pd.DataFrame, words: Words) -> Markdown:
+    split_t = (table.first_t + table.second_t).sum()
+    if not split_t > 0:
+        return md("")
+    text = "The formula assigns {logbook_share:.1%} of the {split_t:3r} t in the logbooks to {first}."
+    return md(text, logbook_share=table.first_t.sum() / split_t, split_t=split_t, first=words.first)
+
+
+def _remarks(table: pd.DataFrame, books: pd.DataFrame, records: Records, given: Splits, words: Words) -> list[Markdown]:
+    """On what is left unsplit, what lies beyond the survey's depths, and what the given coefficients would change."""
+    remarks = []
     if table.unsplit_t.any():
         text = "It leaves {unsplit_t} t unsplit, on coasts or in size classes that have no fit."
         remarks.append(md(text, unsplit_t=table.unsplit_t.sum()))
@@ -42,8 +56,10 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
         remarks.append(
             md(text, second=words.second, given_change=abs(ratio - 1), side="larger" if ratio > 1 else "smaller")
         )
-    paper.say(join([finding, _by_year(table), *remarks]))
+    return remarks
 
+
+def _totals_table(paper: Paper, table: pd.DataFrame, given: Splits, words: Words) -> None:
     margin = (table.upper_t - table.lower_t).median() / 4
     rounded = (
         table.round({key: 1 - int(np.log10(margin) // 1) for key in table.columns if key.endswith("_t")})
@@ -66,6 +82,9 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
         data=table,
         equations=["eq-logbooks"],
     )
+
+
+def _each_row(books: pd.DataFrame, fitted: Splits, given: Splits, species: Sequence[str]) -> pd.DataFrame:
     rows = [
         books.assign(row=books.index, coefficients=name, species=code, catch_kg=split_rows(books, splits)[column])
         for name, splits in (("fitted", fitted), ("given", given))
@@ -73,8 +92,7 @@ def report(paper: Paper, records: Records, fitted: Splits, given: Splits, specie
         if splits
     ]
     order = ["coefficients", "row", "year", "coast", "depth_m", "size_class", "species", "catch_kg"]
-    paper.csv("logbook-split", pd.concat(rows, ignore_index=True)[order])
-    return finding
+    return pd.concat(rows, ignore_index=True)[order]
 
 
 def _by_year(table: pd.DataFrame) -> Markdown:

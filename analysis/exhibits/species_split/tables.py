@@ -8,7 +8,7 @@ import pandas as pd
 from analysis.authoring.paper import Paper
 from analysis.display.formats import with_precision
 from analysis.display.tables import Column
-from analysis.exhibits.species_split.findings import _gains, gains_in_words
+from analysis.exhibits.species_split.findings import gains_in_words, term_gains
 from analysis.exhibits.species_split.words import NO_OBSERVERS, Words
 from analysis.exhibits.wording import in_words
 from analysis.markup import Markdown, join, md
@@ -71,7 +71,7 @@ def left_out(placed: pd.DataFrame) -> pd.DataFrame:
 
 
 def report_selection(paper: Paper, selection: pd.DataFrame, words: Words) -> None:
-    gains = {coast: _gains(selection, coast) for coast in selection.coast.unique()}
+    gains = {coast: term_gains(selection, coast) for coast in selection.coast.unique()}
     for coast, own in gains.items():
         paper.values(of=coast, depth=-own["depth"], **{f"gain_{term}": gain for term, gain in own.items()})
         for term, gain in own.items():

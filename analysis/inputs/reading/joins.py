@@ -8,7 +8,7 @@ from analysis.inputs.mapping import Join
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.columns import find_head
 from analysis.inputs.reading.grid import Grid, adding
-from analysis.inputs.reading.table import plain
+from analysis.inputs.reading.picking import plain
 
 
 def joined(grid: Grid, lookups: list[Grid], join: Join, problems: Problems) -> Grid:

@@ -10,7 +10,7 @@ from analysis.errors import InputError, did_you_mean, some
 from analysis.inputs.mapping import Mapping, Rescaling
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.heads import tidy
-from analysis.inputs.reading.table import plain
+from analysis.inputs.reading.picking import plain
 from analysis.inputs.schema import Column, Tables
 from analysis.inputs.tables import schemas
 from analysis.units import is_unit

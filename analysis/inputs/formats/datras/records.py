@@ -8,8 +8,9 @@ import pandas as pd
 from analysis.errors import InputError, some
 from analysis.inputs.formats import _native as native
 from analysis.inputs.problems import Problems
+from analysis.inputs.reading.delimited import read_text
 from analysis.inputs.reading.files import Files
-from analysis.inputs.reading.grid import Grid, adding, parse_text, read_text
+from analysis.inputs.reading.grid import Grid, adding, parse_text
 from analysis.inputs.reading.heads import tidy
 
 MISSING = r"^(-9([.,]0*)?|NA)?$"

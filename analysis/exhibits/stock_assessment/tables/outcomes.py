@@ -1,14 +1,8 @@
-"""The tables of `stock-assessment`, each with its caption."""
-
-from collections.abc import Callable
-from typing import Any
+"""The estimates, projections and advice, and how other fits compare."""
 
 import numpy as np
 import pandas as pd
 
-from analysis.assessment.assumptions import in_words
-from analysis.assessment.frame import VIEWS
-from analysis.assessment.stock import fitted
 from analysis.authoring.paper import Paper
 from analysis.display.formats import readable
 from analysis.display.tables import Column
@@ -16,92 +10,9 @@ from analysis.exhibits.assessment.tables import rounded
 from analysis.exhibits.stock_assessment.diagnosis import failure
 from analysis.exhibits.stock_assessment.study import Study
 from analysis.exhibits.stock_assessment.verdicts import advice
-from analysis.markup import Markdown, join, md, number, spans
+from analysis.markup import Markdown, join, md, number
 
 _B, _F = r"B_\mathrm{MSY}", r"F_\mathrm{MSY}"
-_FOLLOWS = {
-    "exploitable": "exploitable biomass",
-    "half-catch": "biomass after half of the catch",
-    "half-rate": "exploitable biomass less half of the catch",
-}
-_LIKELIHOODS = {
-    "lognormal": "Adjusted lognormal",
-    "multinomial": "Multinomial",
-    "dirichlet-multinomial": "Dirichlet-multinomial",
-}
-_COMPONENTS = {
-    "surveys": "Survey biomass",
-    "cpue": "Catch rates",
-    "compositions": "Ages",
-    "lengths": "Lengths",
-    "ages": "Age–length keys",
-    "recruitment": "Recruitment deviations",
-    "priors": "Priors",
-    "catches": "Catches not taken",
-}
-_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
-_LEFT_OUT = {"survey_indices": "survey biomass", "cpue": "catch rates", "landings": "catches"}
-
-
-def _years(years: pd.Series) -> str:
-    listed = spans(years.unique())
-    return listed if listed.count(",") < 2 else f"{years.min()}–{years.max()} ({years.nunique()} years)"
-
-
-def data(paper: Paper, study: Study) -> None:
-    model, rows = study.base.fit.model, []
-    for fleet, own in model.rows["catches"].groupby("fleet"):
-        rows.append(("Catches", fleet, _years(own.year), "Taken as exact", np.nan))
-    for name in ("surveys", "cpue"):
-        index = getattr(model.data, name)
-        for group, (_, own) in enumerate(model.rows[name].groupby("group")):
-            view, timing = VIEWS[index.looks.view[own.index[0]]], index.looks.timing[own.index[0]]
-            when = (
-                "at the start of the year"
-                if timing == 0
-                else "at mid-year"
-                if timing == 0.5
-                else "at the end of the year"
-                if timing == 1
-                else f"in {_MONTHS[int(12 * timing)]}"
-            )
-            follows = f"Follows {_FOLLOWS.get(view, f'biomass {when}')}" + f"; SD {index.sd[group]:g}" * bool(
-                index.sd[group]
-            )
-            rows.append((_COMPONENTS[name], own.series.iloc[0], _years(own.year), follows, index.weight[group]))
-    for series, (_, own) in zip(model.data.compositions, model.rows["compositions"].groupby("group"), strict=True):
-        first, blurred = own.iloc[0], ((series.reading > 0) & (series.reading < 1)).any()
-        treated = (
-            f"{_LIKELIHOODS[first.likelihood]}; ages {first.youngest} to {first.oldest}+"
-            + "; ageing error" * bool(blurred)
-        )
-        rows.append(("Ages", first["name"], _years(own.year), treated, series.weight))
-    for name, treated, weight in (
-        ("lengths", "Square roots of proportions", model.data.weights.lengths),
-        ("ages", "Multinomial at each length", model.data.weights.ages),
-    ):
-        rows += [
-            (_COMPONENTS[name], gear, _years(own.year), treated, weight)
-            for gear, own in model.rows[name].groupby("name")
-        ]
-    table = pd.DataFrame(rows, columns=["kind", "series", "years", "treatment", "weight"])
-    columns = [
-        Column("series", "Series"),
-        Column("years", "Years", align="left"),
-        Column("treatment", "Treatment"),
-        Column("weight", "Weight", "g"),
-    ]
-    unused = [
-        md(
-            "{rows} of {table} ({reason})",
-            rows=number(count, "row|rows"),
-            table=_LEFT_OUT.get(name, name.replace("_", " ")),
-            reason=reason,
-        )
-        for name, reason, count in model.frame.left_out
-    ]
-    note = md("Not used: {unused}.", unused=unused) if unused else ""
-    paper.table("tbl-data", table, "The data, and how the model treats each series.", columns, by="kind", note=note)
 
 
 def _estimates(
@@ -261,74 +172,6 @@ def bridge(paper: Paper, study: Study) -> None:
     paper.table("tbl-bridge", shown, caption, columns, data=ends, note=note)
 
 
-def _treatment(row: Any) -> str:
-    prior = {"normal": "Normal, mean", "lognormal": "Lognormal, median", "beta": "Beta, mean"}.get(row.prior)
-    parts = [
-        f"{prior} {number(row.centre)}, SD {row.spread:g}" if prior else "",
-        f"{row.low:g} to {row.high:g}" * bool(np.isfinite(row.low)),
-    ]
-    return "Fixed" if row.fixed else "; ".join(filter(None, [*parts, "at a bound" * bool(row.at_bound)])) or "Free"
-
-
-def parameters(paper: Paper, study: Study) -> None:
-    found = study.base.fit
-    table, species = fitted.parameters(found), found.model.frame.species[0]
-    given = table.of.str.contains(r", age \d+$") & (table.parameter == "age_selectivity")
-    idle = table.fixed & (table.estimate < 1e-9)
-    shown = table[~(table.parameter.str.endswith("deviations") | given | idle)]
-    blocks = dict(zip(found.model.listing.block.str.removeprefix("log_"), found.model.listing.block, strict=True))
-    rows, by_age = [], bool(np.ptp(found.stock.basal) > 1e-9)
-    row: Any
-    for row in shown.itertuples():
-        core = row.parameter in ("k", "steepness", "gamma", "mortality")
-        what = in_words(blocks[row.parameter]).removeprefix("a ").removeprefix("the ").capitalize()
-        member = ", ".join(part for part in row.of.split(", ") if part != species)
-        member = member.replace(f", {spans(found.model.frame.years)},", ",").replace("a50", "age at 50%")
-        name = (
-            what + {"k": " (kt)", "mortality": " of the oldest fish" * by_age}.get(row.parameter, "")
-            if core
-            else member
-        )
-        rows.append(
-            (
-                "The stock" if core else what + " (θ)" * (row.parameter == "theta"),
-                name,
-                f"{row.estimate:.3g}"
-                if row.fixed and row.estimate < 1000
-                else rounded(row.estimate, row.estimate, row.se),
-                None if row.fixed else rounded(row.se, row.estimate, row.se),
-                _treatment(row),
-            )
-        )
-    ordered = pd.DataFrame(sorted(rows, key=lambda row: row[0] != "The stock"))
-    columns = [
-        Column(1, "Parameter"),
-        Column(2, "Value", align="right"),
-        Column(3, "Standard error", align="right"),
-        Column(4, "Prior and bounds"),
-    ]
-    deviations = int((table.parameter.str.endswith("deviations") & ~table.fixed).sum())
-    note = (
-        md("The model also estimates {deviations:yearly deviation|yearly deviations}.", deviations=deviations)
-        if deviations
-        else ""
-    )
-    paper.table(
-        "tbl-parameters", ordered, "The parameters.", columns, by=0, data=table, note=join([note, failure(study)])
-    )
-    paper.csv("objective", fitted.objective(found))
-    paper.csv("starts", study.starts)
-    checks = {
-        "objective": found.objective,
-        "max_gradient": found.max_gradient,
-        "hessian_positive": found.hessian_positive,
-    }
-    paper.csv(
-        "convergence",
-        pd.DataFrame([checks | {"converged": found.converged, "catches_taken": not study.base.short_years}]),
-    )
-
-
 def summary(paper: Paper, study: Study) -> None:
     base = study.base
     table = base.by_year.pivot(index="year", columns="quantity", values="estimate")
@@ -348,15 +191,3 @@ def summary(paper: Paper, study: Study) -> None:
     shown = table[(table.year > base.year - 10) | (table.year % 5 == 0) | (table.index == 0)]
     caption = "The stock in each of the last ten years" + ", and at intervals before them" * (len(table) > 10) + "."
     paper.table("tbl-summary", shown, caption, columns, data=table, note=failure(study))
-
-
-EXHIBITS: dict[str, Callable[[Paper, Study], None]] = {
-    "tbl-data": data,
-    "tbl-results": results,
-    "tbl-reference": reference,
-    "tbl-projections": projections,
-    "tbl-sensitivities": sensitivities,
-    "tbl-bridge": bridge,
-    "tbl-parameters": parameters,
-    "tbl-summary": summary,
-}

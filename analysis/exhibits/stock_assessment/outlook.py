@@ -1,0 +1,124 @@
+"""The projections, and the advice that follows from them, in words."""
+
+import numpy as np
+
+from analysis.exhibits.stock_assessment import diagnosis
+from analysis.exhibits.stock_assessment.study import Study
+from analysis.exhibits.stock_assessment.verdicts import advice
+from analysis.exhibits.wording import in_words
+from analysis.markup import Markdown, join, md
+
+
+def projections(study: Study) -> Markdown:
+    table, base = study.future, study.base
+    if table.risk.isna().all():
+        return md("The fit has no standard errors, so @tbl-projections and @fig-projections give no risks.")
+    end = table[(table.rule == "catch") & (table.year == table.year.max())].set_index("level")
+    nearest = float(end.index[np.abs(end.index - base.last_catch_kt).argmin()])
+    same = abs(nearest - base.last_catch_kt) <= 0.005 * nearest
+    unfished = md(
+        "With no catch, the median spawning biomass would be {unfished_end:.0%} of $K$ by {end_year} "
+        "(@tbl-projections, "
+        "@fig-projections).",
+        unfished_end=end.depletion.iloc[0],
+        end_year=int(table.year.max()),
+    )
+    present = md(
+        "With {present_kt:,g} kt a year, "
+        + ("as in {year}" if same else "the catch examined that is nearest to that of {year}")
+        + ", it would be {present_end:.0%}, and the risk of being below the limit in the final year would be "
+        "{present_risk:.0%}.",
+        present_kt=nearest,
+        year=base.year,
+        present_end=end.depletion[nearest],
+        present_risk=end.risk[nearest],
+    )
+    short = end.index[(end.short > study.tolerance) | end.index.isin(table.level[table.best_short])]
+    failing = md(
+        "A catch of {short_kt:,g} kt or more cannot be relied on: in {short_share:.0%} of the projections at that "
+        "level, the stock is at some time too small to give it.",
+        short_kt=float(short.min()),
+        short_share=end.short.get(short.min(), np.nan),
+    )
+    return join([unfished, present if nearest else "", failing if len(short) else "", _rates(study)])
+
+
+def _rates(study: Study) -> Markdown:
+    """The highest constant fishing mortality whose risk is tolerable, for comparison with the constant catches."""
+    table = study.future[study.future.rule != "catch"]
+    if table.empty:
+        return Markdown("")
+    worst = table[table.year > table.year.min()].groupby("level").risk.max()
+    if (safe := worst[worst <= study.tolerance]).empty:
+        return md("No constant fishing mortality that was examined keeps the risk within the tolerance in every year.")
+    return md(
+        "A constant fishing mortality lets the catch fall when the stock does. Of those examined, the highest with a "
+        "tolerable risk is {safe_rate:2s}, which would give {safe_rate_kt:3r} kt in {next_year}.",
+        safe_rate=safe.index[-1],
+        safe_rate_kt=table.best_catch_kt[table.level == safe.index[-1]].iloc[0],
+        next_year=study.base.year + 1,
+    )
+
+
+def advised(study: Study) -> Markdown:
+    found = advice(study)
+    wording = {
+        "catch": "We recommend an annual catch of no more than {advised_kt:,g} kt from {next_year}{against}.",
+        "close": "We recommend that catches from {next_year} be kept as near to zero as possible.",
+        "untested": "None of the catches examined is both safe and sustainable, so we recommend that the catch be set "
+        "below the smallest of them.",
+        "none": "We recommend that this fit not be used to set a catch, and that the model be revised first.",
+    }
+    last, against = study.base.last_catch_kt, ""
+    if last:
+        change = found.catch_kt / last - 1
+        size = "about the same as" if abs(change) < 0.01 else f"{abs(change):.0%} {'above' if change > 0 else 'below'}"
+        against = f", which is {size} the catch of {study.base.year}"
+    return md(wording[found.kind], advised_kt=found.catch_kt, next_year=study.base.year + 1, against=against)
+
+
+def recommendation(study: Study) -> Markdown:
+    found, base = advice(study), study.base
+    if found.kind == "none":
+        return join([diagnosis.failure(study), advised(study)])
+    grounds = {
+        "catch": "Of the constant catches examined, it is the largest that is sustainable and keeps the risk of being "
+        "below the limit "
+        "within {tolerance:.0%} in every year{rebuilding}; that risk is at most {advised_risk:.1%}.",
+        "close": "Even with no catch, the risk of being below the limit in {end_year} is {advised_risk:.0%}, against a "
+        "tolerance of {tolerance:.0%}.",
+        "untested": "With no catch, the risk of being below the limit in {end_year} is within {tolerance:.0%}, so some "
+        "smaller catch may be acceptable, and should be examined.",
+    }[found.kind]
+    if found.kind == "catch":
+        grounds += {
+            "risk": " The next larger one, {larger_kt:,g} kt, carries too great a risk (@tbl-projections).",
+            "msy": (
+                r" The next larger one, {larger_kt:,g} kt, would exceed the maximum sustainable yield, or the coming "
+                "year's catch "
+                r"at $F_\mathrm{MSY}$."
+            ),
+            "range": " No larger catch was examined.",
+        }[found.stopped_by]
+        if len(cases := study.sensitivities) and (over := (cases.sound & (cases.msy < found.catch_kt)).sum()):
+            some = in_words(int(over), int(cases.sound.iloc[1:].sum()), "sensitivity tests")
+            grounds += f" The recommended catch itself exceeds the maximum sustainable yield in {some}."
+    reasons = md(
+        grounds,
+        tolerance=study.tolerance,
+        rebuilding=" in which a closure would do so" * found.rebuilding,
+        advised_risk=found.risk,
+        larger_kt=study.future.query(f"rule == 'catch' and level > {found.catch_kt}").level.min(),
+        end_year=int(study.future.year.max()),
+        year=base.year,
+    )
+    caution = (
+        "The risks do not allow for the weaknesses noted in the discussion, so the catch should be read as a ceiling."
+    )
+    again = (
+        "A constant catch is advised because it does not rely on an assessment being made each year, as a constant "
+        "fishing mortality does. It should still be reviewed as new data arrive."
+        if found.kind == "catch"
+        else "The assessment should be updated as new data arrive."
+    )
+    return join([advised(study), reasons, caution * bool(found.kind == "catch" and diagnosis.weaknesses(study)), again])
