@@ -20,11 +20,12 @@ def describe(paper: Paper, surveys: int) -> None:
         {bias_surveys:,d} new sardine populations in each of two scenarios, and survey each once. All the values that
         follow are assumed. There are {strata} strata, each with {schools} groups of schools, of which the survey
         crosses {crossed} and trawls on about {trawls:.0f}. A group has fish of one age, from 1 to {oldest}, whose mean
-        lengths are {mean_cm:g} cm. Its own mean varies about that with an SD of 0.9 cm, and its fish about its mean
-        with an SD of 0.85 cm. Numbers fall with age at a rate of 0.35 a year, with lognormal year classes (SD 0.45 on
-        the log scale). The density of a group is lognormal (SD 1.0). So is a catch (SD 1.7), with a median of 110 fish
-        by day and 260 by night, of which at most 100–125 are measured. Each acoustic interval takes the lengths of its
-        nearest trawl.
+        lengths are {mean_cm:g} cm. Its own mean varies about that with an SD of {between_schools_cm:g} cm, and its
+        fish about its mean with an SD of {within_school_cm:g} cm. Numbers fall with age at a rate of
+        {true_mortality:g} a year, with lognormal year classes (SD {year_class_sd:g} on the log scale). The density of a
+        group is lognormal (SD {density_sd:.1f}). So is a catch (SD {catch_sd:.1f}), with a median of {day_catch} fish
+        by day and {night_catch} by night, of which at most {lowest_limit}–{highest_limit} are measured. Each acoustic
+        interval takes the lengths of its nearest trawl.
 
         In the *neutral* scenario trawls are placed at random, and neither density nor catch depends on length. In the
         *length-dependent* one, each centimetre of a school's mean length changes the logarithm of its density in
@@ -38,6 +39,16 @@ def describe(paper: Paper, surveys: int) -> None:
         trawls=pd.Series(stratum.USUAL_TRAWLS).mean(),
         oldest=stratum.AGES[-1],
         mean_cm=stratum.MEAN_CM,
+        between_schools_cm=stratum.BETWEEN_SCHOOLS_CM,
+        within_school_cm=stratum.WITHIN_SCHOOL_CM,
+        true_mortality=stratum.MORTALITY,
+        year_class_sd=stratum.YEAR_CLASS_SD,
+        density_sd=stratum.DENSITY_SD,
+        catch_sd=stratum.CATCH_SD,
+        day_catch=stratum.DAY_CATCH,
+        night_catch=stratum.NIGHT_CATCH,
+        lowest_limit=stratum.MOST_MEASURED[0],
+        highest_limit=stratum.MOST_MEASURED[1],
         density=design.density_per_cm,
         catch=design.catch_per_cm,
         power=design.targeting,

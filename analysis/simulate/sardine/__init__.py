@@ -17,6 +17,7 @@ USUAL = Design()
 TRANSECTS = 6  # in a stratum
 OTOLITHS = 12  # from a length class in a cruise, at most
 UNREAD = 0.1  # the share of length classes with no otolith read
+PREDICTION_SD = 0.15  # of the assessment's proportions at age about the truth, on the log scale
 
 Tables = dict[str, pd.DataFrame]
 
@@ -59,7 +60,7 @@ def _cruise(rng: np.random.Generator, year: int, design: Design) -> Tables:
         at_age += area * np.bincount(schools.age - AGES[0], schools.fish_nmi2, len(AGES)) / len(schools.age)
         done += len(hauls)
     tables = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
-    predicted = (at_age + 0.002 * at_age.sum()) * rng.lognormal(0, 0.15, len(AGES))
+    predicted = (at_age + 0.002 * at_age.sum()) * rng.lognormal(0, PREDICTION_SD, len(AGES))
     return tables | {
         "specimens": _otoliths(rng, tables["lengths"]),
         "lengths": tables["lengths"].drop(columns="age"),

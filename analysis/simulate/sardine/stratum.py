@@ -20,6 +20,11 @@ AREAS_NMI2 = {"A": 5200.0, "B": 6800.0, "C": 9400.0, "D": 4100.0, "E": 2300.0}
 USUAL_TRAWLS = {"A": 7, "B": 9, "C": 11, "D": 6, "E": 3}
 
 SCHOOLS, CROSSED, INTERVALS = 80, 24, 4  # groups of schools in a stratum; those surveyed; intervals in each
+BETWEEN_SCHOOLS_CM, WITHIN_SCHOOL_CM = 0.9, 0.85  # the SDs of length
+MORTALITY = 0.35
+YEAR_CLASS_SD, DENSITY_SD, CATCH_SD = 0.45, 1.0, 1.7  # on the log scale
+DAY_CATCH, NIGHT_CATCH = 110, 260  # the median number of fish, in a school of TYPICAL_CM
+MOST_MEASURED = (100, 125)  # the range of a trawl's limit
 
 
 @dataclass(frozen=True)
@@ -45,10 +50,11 @@ class Schools:
     def draw(cls, rng: np.random.Generator, at_age: np.ndarray, fish_m2: float, design: Design) -> "Schools":
         run = np.cumsum(rng.random(SCHOOLS) < 0.3)  # neighbours tend to be of one age
         age = rng.choice(len(AGES), SCHOOLS + 1, p=at_age)[run]
-        mean_cm = MEAN_CM[age] + rng.normal(0, 0.9, SCHOOLS)
-        shares = np.exp(-0.5 * ((CLASSES.midpoints - mean_cm[:, None]) / 0.85) ** 2)
+        mean_cm = MEAN_CM[age] + rng.normal(0, BETWEEN_SCHOOLS_CM, SCHOOLS)
+        shares = np.exp(-0.5 * ((CLASSES.midpoints - mean_cm[:, None]) / WITHIN_SCHOOL_CM) ** 2)
         shares /= shares.sum(axis=1, keepdims=True)
-        density = fish_m2 * rng.lognormal(-0.5 + design.density_per_cm * (mean_cm - TYPICAL_CM), 1.0)
+        by_length = design.density_per_cm * (mean_cm - TYPICAL_CM)
+        density = fish_m2 * rng.lognormal(-(DENSITY_SD**2) / 2 + by_length, DENSITY_SD)
         return cls(AGES[age], mean_cm, shares, density * M2_PER_NMI2)
 
     def at_length(self, area_nmi2: float) -> np.ndarray:
@@ -78,9 +84,11 @@ class Observed:
         fished = np.sort(rng.choice(crossed, trawls, replace=False, p=appeal / appeal.sum()))
         minute = rng.integers(0, 24 * 60, trawls)
         night = (minute >= 17.5 * 60) | (minute < 5 * 60)
-        usual = np.where(night, 260, 110) * np.exp(design.catch_per_cm * (schools.mean_cm[fished] - TYPICAL_CM))
-        caught = 3 + (usual * rng.lognormal(0, 1.7, trawls)).astype(int)
-        counts = rng.multinomial(np.minimum(caught, rng.integers(100, 126, trawls)), schools.shares[fished])
+        by_length = design.catch_per_cm * (schools.mean_cm[fished] - TYPICAL_CM)
+        usual = np.where(night, NIGHT_CATCH, DAY_CATCH) * np.exp(by_length)
+        caught = 3 + (usual * rng.lognormal(0, CATCH_SD, trawls)).astype(int)
+        limit = rng.integers(MOST_MEASURED[0], MOST_MEASURED[1] + 1, trawls)
+        counts = rng.multinomial(np.minimum(caught, limit), schools.shares[fished])
         sample_kg = counts @ FISH.weight_kg * rng.lognormal(0, design.weight_cv, trawls)
 
         school = np.repeat(crossed, INTERVALS)
@@ -97,7 +105,7 @@ class Observed:
 
 def survey(rng: np.random.Generator, design: Design) -> dict[str, tuple[Schools, Observed]]:
     """A year's population and its survey, by stratum."""
-    year_classes = np.exp(-0.35 * AGES) * rng.lognormal(0, 0.45, len(AGES))
+    year_classes = np.exp(-MORTALITY * AGES) * rng.lognormal(0, YEAR_CLASS_SD, len(AGES))
     abundance = 0.28 * rng.lognormal(0, 0.5)
     strata = {}
     for name, usual in USUAL_TRAWLS.items():
