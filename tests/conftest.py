@@ -3,11 +3,14 @@ import shutil
 from pathlib import Path
 
 # Before NumPy loads: the workers share the cores, and more threads would only wait for each other.
-os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PJRT_NPROC"), "1"))
 
 import pytest
 from hypothesis import settings
 
+from analysis import store
+from analysis.publish import slots
+from analysis.publish.cache import Cache
 from browser import PROGRAM, Browser
 from helpers import ROOT
 
@@ -31,12 +34,15 @@ def pytest_collection_modifyitems(config, items):
 def own_cache(tmp_path_factory):
     """One for the whole run, so that a paper is computed once however many workers' tests read it.
 
-    CI names a folder, which its runs in several environments then share.
+    CI names a folder, which its runs in several environments then share. The workers' builds also share their slots,
+    so that one waits for the fits that the other is making. Models that a test compiles itself are kept there too.
     """
     base = tmp_path_factory.getbasetemp()
-    own = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FISHPAPERS_CACHE", os.environ.get("FISHPAPERS_TEST_CACHE") or str(own))
+        patch.setenv("FISHPAPERS_CACHE", os.environ.get("FISHPAPERS_TEST_CACHE") or str(shared / "cache"))
+        patch.setattr(slots, "folder", lambda: str(shared / "slots"))
+        patch.setattr(store, "current", Cache())
         yield
 
 

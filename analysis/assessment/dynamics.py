@@ -1,7 +1,7 @@
 """The stock from its pristine state to the last year."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -12,26 +12,11 @@ from analysis.assessment.biology import Life
 from analysis.assessment.cohorts import recruit_curve
 from analysis.assessment.harvest import Quota, mean_survival, take
 from analysis.assessment.model import Data
-from analysis.assessment.predation import TINY, Appetite, appetite, attack
+from analysis.assessment.population import Appetite, Stock
+from analysis.assessment.predation import TINY, appetite, attack
 from analysis.assessment.structure import Structure
 
 _ITERATIONS, _SETTLED = 1000, 1e-13
-
-
-class Stock(NamedTuple):
-    """Rates are per year. Arrays are [year, class] unless noted."""
-
-    numbers: Array  # at the start of the year
-    fishing: Array
-    predation: Array
-    basal: Array  # [class]
-    exposed: Array  # the mean numbers open to fishing: the catch is fishing × exposed
-    spawning: Array  # [year, species]
-    pristine_predation: Array  # [class]
-    step_numbers: Array  # [year, step, class]
-    step_predation: Array  # [year, step, class], per step
-    hunger: Appetite | None
-    effort: Array | None = None  # [year, fleet, class], at full selection
 
 
 def steepness(structure: Structure, p: dict[str, Array]) -> Array:

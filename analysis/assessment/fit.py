@@ -17,7 +17,7 @@ _SIZES = 2 ** np.arange(-2, 4.1, 0.25)
 
 @dataclass(frozen=True)
 class Run:
-    """A model at one set of parameters. `stock` is a `dynamics.Stock` of NumPy arrays."""
+    """A model at one set of parameters. `stock` is a `population.Stock` of NumPy arrays."""
 
     model: Model
     parameters: np.ndarray
@@ -73,9 +73,11 @@ def objective_of(model: Model, count: Callable[[], None] = lambda: None) -> Obje
 
     def objective(x: np.ndarray, catch_sd: float) -> Point:
         if catch_sd not in placed:
-            placed[catch_sd] = jax.device_put(model.weighted(catch_sd=catch_sd).data)
+            data = jax.device_put(model.weighted(catch_sd=catch_sd).data)
+            placed[catch_sd] = gradient(model.form, x, data), data
+        program, data = placed[catch_sd]
         count()
-        value, slope, *rest = np.split(np.asarray(gradient(model.form, x, placed[catch_sd])), cuts)
+        value, slope, *rest = np.split(np.asarray(program(x, data)), cuts)
         return Point(float(value[0]), slope if freedom.shape[1] == size else freedom @ (slope @ freedom), *rest)
 
     return objective

@@ -10,15 +10,16 @@ import numpy as np
 from jax import Array
 
 from analysis.assessment.age_likelihoods import LIKELIHOODS
-from analysis.assessment.compiler import RUN_OFTEN, RUN_ONCE
+from analysis.assessment.compiler import QUICKLY, RUN_OFTEN, RUN_ONCE, Compiled
 from analysis.assessment.constants import LENGTH_OFFSET, PENALTY_SD
-from analysis.assessment.dynamics import Stock, estimated_mortality, project, steepness
+from analysis.assessment.dynamics import estimated_mortality, project, steepness
 from analysis.assessment.estimates import prior_total, unbound, unpack
 from analysis.assessment.frame import VIEWS, Looks
 from analysis.assessment.harvest import Quota
 from analysis.assessment.indices import Indices
 from analysis.assessment.model import Data, Form
 from analysis.assessment.observations import Ages, Lengths
+from analysis.assessment.population import Stock
 from analysis.assessment.predation import TINY, attack
 from analysis.assessment.selectivity import at_age
 from analysis.assessment.stomachs import DAYS, Stomachs
@@ -279,14 +280,20 @@ def _objective(form: Form, vector: Array, data: Data) -> tuple[Array, Array]:
     return sum((term.sum() for term in terms.values()), jnp.zeros(())), watched
 
 
-@partial(jax.jit, static_argnums=0, compiler_options=RUN_OFTEN)
-def gradient(form: Form, vector: Array, data: Data) -> Array:
+def _gradient(form: Form, vector: Array, data: Data) -> Array:
     """In one array: the objective, its gradient, the catches' log misfits, log spawning biomass by year, and log K."""
     (value, watched), slope = jax.value_and_grad(_objective, argnums=1, has_aux=True)(form, vector, data)
     return jnp.concatenate([value[None], slope, watched])
 
 
-@partial(jax.jit, static_argnums=0, compiler_options=RUN_ONCE)
-def report(form: Form, vector: Array, data: Data) -> tuple[Named, Named, Stock]:
-    """`run`, compiled quickly, to be called once."""
-    return run(form, vector, data)
+_AS_RELEASED, _QUICK = Compiled(_gradient, RUN_OFTEN), Compiled(_gradient, QUICKLY | RUN_OFTEN)
+report = Compiled(run, QUICKLY | RUN_ONCE)
+
+
+def gradient(form: Form, vector: np.ndarray, data: Data) -> Callable[..., Array]:
+    """`_gradient`, compiled for arguments like these.
+
+    Rounding steers a search, and so moves its standard errors in their fourth digit. Models with fitted catches keep
+    the rounding of the first release, so that papers released with it still verify.
+    """
+    return (_QUICK if form.structure.exact_catch else _AS_RELEASED).program(form, vector, data)

@@ -6,16 +6,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from analysis.assessment.population import Appetite
 from analysis.assessment.stomachs import DAYS, Menu
 from analysis.assessment.structure import Structure
 
 TINY = 1e-30
-
-
-class Appetite(NamedTuple):
-    preference: Array  # [predator, prey]
-    intake_kg: Array  # a step: the most that a predator eats, or under fixed rations what it eats of each species
-    other_kt: Array  # [predator]
 
 
 class Attack(NamedTuple):

@@ -8,13 +8,15 @@ from typing import Any
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
-from analysis.publish.executor import ONE_THREAD
+from analysis.publish import slots
+from analysis.publish.executor import COLLECT_AFTER, ONE_THREAD
 from analysis.shipped import PACKAGE
 
 # The package's folder goes first and the working folder last, so that no other `analysis` can shadow ours,
 # here or in the worker processes that inherit this path.
-_LAUNCH = """\
-import os, sys
+_LAUNCH = f"""\
+import gc, os, sys
+gc.set_threshold({COLLECT_AFTER})
 root = sys.argv.pop(1)
 if root not in sys.path or not root.endswith("-packages"):
     sys.path.insert(0, root)
@@ -44,4 +46,5 @@ def own_kernel(scratch: Path) -> OwnKernel:
 
 def kernel_environment(scratch: Path) -> dict[str, str]:
     """The user's environment, without their IPython start-up files and with a repeatable order of sets."""
-    return os.environ | ONE_THREAD | {"IPYTHONDIR": str(scratch / "ipython"), "PYTHONHASHSEED": "0"}
+    own = {"IPYTHONDIR": str(scratch / "ipython"), "PYTHONHASHSEED": "0", slots.VARIABLE: slots.folder()}
+    return os.environ | ONE_THREAD | own

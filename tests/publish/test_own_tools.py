@@ -18,11 +18,14 @@ import pytest
 import analysis
 from helpers import ROOT, build, contents, quarto
 
-ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+def environment():
+    """Read at each call: at import, the tests' own cache is not yet named in it."""
+    return os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
 def run(*command, cwd, **options):
-    options = {"env": ENVIRONMENT, "capture_output": True, "encoding": "utf-8"} | options
+    options = {"env": environment(), "capture_output": True, "encoding": "utf-8"} | options
     return subprocess.run([str(part) for part in command], cwd=cwd, **options)
 
 
@@ -119,7 +122,7 @@ def test_quarto_preview_serves_the_papers_as_they_are_now(tmp_path, browser):
     assert run("fishpapers", "render", ".", "--to", "html", cwd=tmp_path).returncode == 0
     edition.write_text(edition.read_text() + "summary: Fresh words.\n")
     command = ["quarto", "preview", "--no-browser", "--host", "127.0.0.1"]
-    with subprocess.Popen(command, cwd=tmp_path, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(command, cwd=tmp_path, env=environment(), stderr=subprocess.PIPE, text=True) as server:
         try:
             port = next(found[1] for line in server.stderr if (found := re.search(r"http://[\w.]+:(\d+)", line)))
             address = f"http://127.0.0.1:{port}/"

@@ -78,10 +78,10 @@ def run_starts(paper: Paper, models: Mapping[Any, Model], jitters: int, seed: in
     slowest_first = sorted(
         models, key=lambda key: (not models[key].structure.predation, not models[key].structure.sexes)
     )
-    tasks = {
+    tasks = {  # model after model, so that no two workers compile the same one at once
         (key, start): {"model": models[key], "jitter": [seed, start] if start else None}
-        for key in slowest_first
         for start in range(jitters + 1)
+        for key in slowest_first
     }
     done = paper.run(fit, tasks, "fits")
     return {key: [done[key, start] for start in range(jitters + 1)] for key in models}

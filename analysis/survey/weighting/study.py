@@ -73,7 +73,7 @@ def cruise_samples(
         finer = class_width(own.length_cm) < 0.5  # than can be drawn
         grid = LengthClasses.covering(own.length_cm, class_cm or (1.0 if finer else None))
         classes = LengthClasses.covering(np.r_[own.length_cm, own_examined.length_cm], grid.width_cm, grid.first_cm)
-        for cruise in survey.cruises.cruise[survey.cruises.cruise.isin(own.cruise)]:
+        for cruise in survey.cruises.cruise[survey.cruises.cruise.isin(own.cruise.unique())]:
             at = np.flatnonzero(survey.hauls.cruise == cruise)  # a cruise's hauls stand together
             measured, its_specimens = (
                 table[table.cruise == cruise].assign(position=lambda t, first=at[0]: t.position - first)
