@@ -14,7 +14,7 @@ from analysis.inputs.guessing import Guess, Layout, lay_out
 from analysis.inputs.loading import load
 from analysis.inputs.mapping import TableMapping
 from analysis.inputs.problems import Problems
-from analysis.inputs.reading.columns import MISSING, UNIT
+from analysis.inputs.reading.columns import MISSING, UNIT, find_head, holds_amounts
 from analysis.inputs.reading.files import Files
 from analysis.inputs.reading.grid import Grid
 from analysis.inputs.reading.numbers import evident_mark, parse_numbers
@@ -26,6 +26,7 @@ _OPENING = f"""\
 # Drafted from the files' heads and values. Check each line marked "guessed" against the survey's own notes.
 # Replace each {UNIT} with the file's unit: nothing is built until you do. Then run `fishpapers check edition.yml`.
 """
+_MOST_HEADS = 20
 _SENTINEL = re.compile(r"-(1|9+)([.,]0+)?")
 
 
@@ -42,9 +43,23 @@ def draft(data: Path, tables: Collection[str]) -> str | None:
     if not layouts:
         return None
     lines = ["tables:", *(line for name in schemas() if name in layouts for line in _table(name, layouts[name]))]
-    if left := [str(source) for source in grids if all(source not in each.sources for each in layouts.values())]:
-        lines.append(f"# No table was found in these. Map them, or else:\n# ignore: {_listed(left)}")
+    left = {source: grid for source, grid in grids.items() if all(source not in e.sources for e in layouts.values())}
+    lines += _of_hauls(left, layouts, tables)
+    if left:
+        lines.append(f"# No table was found in these. Map them, or else:\n# ignore: {_listed(list(map(str, left)))}")
     return _OPENING + "\n".join(lines) + "\n"
+
+
+def _of_hauls(left: dict[Source, Grid], layouts: dict[str, Layout], tables: Collection[str]) -> list[str]:
+    """The files that name hauls, and so may hold a table that is lacking, though their other heads are unknown."""
+    lacking = [name for name in ("catches", "lengths", "specimens") if name in tables and name not in layouts]
+    haul = layouts["hauls"].head("haul") if "hauls" in layouts else None
+    return [
+        f"# {_quoted(str(source))} has the hauls' {_quoted(haul)}, so it may hold {some(lacking, separator=' or ')}. "
+        f"Its heads are {_listed(list(map(str, grid.cells))[:_MOST_HEADS])}."
+        for source, grid in left.items()
+        if lacking and haul and find_head(grid, haul)
+    ]
 
 
 def _reads_as_it_is(data: Path, tables: Collection[str]) -> bool:
@@ -58,10 +73,19 @@ def _grids(sources: Sources, heads: set[str]) -> dict[Source, Grid]:
     grids = {}
     for source in (source for source in sources.offered if source.sheet or not source.file.is_workbook):
         try:
-            grids[source] = sources.read(source, heads, TableMapping(), Problems())
+            grids[source] = _grid(sources, source, heads)
         except InputError:
             continue
     return {source: grid for source, grid in grids.items() if len(grid.cells)}
+
+
+def _grid(sources: Sources, source: Source, heads: set[str]) -> Grid:
+    """Where no head is one of ours, a row of data that holds a word such as "species" must not pass for the heads."""
+    grid = sources.read(source, heads, TableMapping(), Problems())
+    if not any(str(head).isdigit() for head in grid.cells):
+        return grid
+    plain = sources.read(source, set(), TableMapping(), Problems())
+    return grid if any(re.fullmatch(r"(column )?\d+", str(head)) for head in plain.cells) else plain
 
 
 def _table(name: str, layout: Layout) -> list[str]:
@@ -119,6 +143,12 @@ def _advice(name: str, layout: Layout) -> list[str]:
         )
         if column.required and not supplied:
             advice.append(f"No head was found for {column.name}. Give it under `columns:` or `constants:`.")
+    if name == "lengths" and "count" not in found and not layout.wide:
+        used = {guess.head for guess in layout.guesses}
+        if spare := [
+            head for head in map(str, layout.grid.cells) if head not in used and holds_amounts(layout.grid, head)
+        ]:
+            advice.append(f"No head was found for count, so each row is one fish. Is it in {_listed(spare)}?")
     return advice
 
 

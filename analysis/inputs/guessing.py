@@ -16,13 +16,14 @@ from analysis.units import unit_of
 
 _ID = r"(_?(id|no|nr|num|number|join|code|key|name))?"
 _START = r"((start|shoot|shooting|begin)_?)?"
+_TOTAL, _WEIGHT = r"(tot(al)?_?)?", r"(weight|wt|wgt|wght)"
 # What heads call a column, the likeliest first. A unit at the end of the head has been taken off.
 _HEADS = {
-    "cruise": (rf"(cruise|trip|voyage){_ID}", "(survey_?)?(year|yr)", rf"survey{_ID}"),
+    "cruise": (rf"(cruise|trip|voyage|mission|campaign){_ID}", "(survey_?)?(year|yr)", rf"survey{_ID}"),
     "haul": (rf"(haul|tow|trawl|set|event|fishing_event){_ID}", rf"(station|stn){_ID}", "id"),
-    "species": (rf"(species|sp|spp|taxon){_ID}", r"(species_)?(common|scientific|science|latin)_?name", "code"),
-    "stratum": (rf"(stratum|strata){_ID}",),
-    "name": (r"(species_)?common_?name",),
+    "species": (rf"(species|spec|sp|spp|taxon){_ID}", r"(species_)?(common|scientific|science|latin)_?name", "code"),
+    "stratum": (rf"(stratum|strata|strat){_ID}",),
+    "name": (r"(species_)?common_?name", "comm(on)?"),
     "scientific_name": (r"(species_)?(scientific|science|latin)_?name", "species_name"),
     "area_nmi2": (r"(stratum_)?(area|surface|surf)",),
     "swept_area_nmi2": (r"swept(_?area)?|area_?swept(_\w+)?", "effort"),
@@ -31,16 +32,17 @@ _HEADS = {
     "duration_min": (r"((tow|haul)_?)?dur(ation)?",),
     "speed_kn": (r"((tow|ground)_?)?speed",),
     "depth_m": (r"((bottom|mean)_?)?depth",),
-    "latitude": (rf"{_START}lat(itude)?(_(start|dd))*",),
-    "longitude": (rf"{_START}(lon|long|longitude)(_(start|dd))*",),
-    "date": (rf"{_START}((haul|tow)_?)?date(_?time)?(_\w+)?",),
+    "latitude": (rf"{_START}lat(itude)?(_(start|dd))*", "slat_dd"),
+    "longitude": (rf"{_START}(lon|long|longitude)(_(start|dd))*", "slong?_dd"),
+    "date": (rf"{_START}((haul|tow)_?)?date(_?time)?(_\w+)?", "sdate"),
     "vessel": (rf"(vessel|ship|platform){_ID}",),
-    "catch_kg": (r"(total_?)?catch(_?(weight|wt|wgt))?", r"(total_?)?(weight|wt|wgt)"),
-    "sample_kg": (r"(sub_?)?sample_?(weight|wt|wgt)",),
-    "catch_count": (r"((total|catch)_?)*(count|numbers?|num|no)(_?fish)?",),
-    "length_cm": (r"((total|fork|fish)_?)?(length|len)(_?class)?|tl|fl",),
+    "catch_kg": (rf"{_TOTAL}catch(_?{_WEIGHT})?", rf"{_TOTAL}{_WEIGHT}"),
+    "sample_kg": (rf"(sub_?)?(sample|samp|smp)_?{_WEIGHT}",),
+    "catch_count": (r"((total|tot|catch)_?)*(count|numbers?|num|no)(_?fish)?",),
+    "length_cm": (r"((total|tot|fork|fish|f)_?)?(length|len|lngt)(_?class)?|tl|fl",),
     "count": (r"count|freq(uency)?|numbers?|n|no(_of_fish)?",),
-    "weight_g": (r"((fish|round|individual|ind)_?)?(weight|wt|wgt)",),
+    "weight_g": (rf"((fish|f|round|individual|ind)_?)?{_WEIGHT}",),
+    "sex": (r"((fish|f)_?)?sex(_?code)?",),
     "specimen": (rf"(specimen|fish|individual){_ID}",),
 }
 _FILES = {
@@ -102,6 +104,8 @@ def lay_out(grids: dict[Source, Grid], tables: Sequence[Table]) -> dict[str, Lay
         _key_hauls(by_name, layouts)
     if "strata" in layouts:
         _key_strata(by_name["strata"], layouts["strata"], layouts.get("hauls"))
+    if "species" in layouts and "catches" in layouts:
+        _key_by_values(by_name["species"].columns[0], layouts["species"], layouts["catches"], "catches")
     return layouts
 
 
@@ -165,7 +169,9 @@ def _could_hold(column: Column, grid: Grid, head: str) -> bool:
 
 
 def _is_named(table: Table, layout: Layout) -> bool:
-    return bool(re.search(rf"(^|_)({_FILES.get(table.name, table.name)})", layout.sources[0].called))
+    """A long word counts even where a database's prefix is run into it, as in tblspecies."""
+    words = _FILES.get(table.name, table.name).split("|")
+    return any(re.search(word if len(word) > 4 else rf"(^|_){word}", layout.sources[0].called) for word in words)
 
 
 def _has_needed(table: Table, layout: Layout) -> bool:
@@ -229,12 +235,19 @@ def _name_cruises(hauls: Layout, cruise: Column) -> None:
         hauls.set(cruise, FILE_NAME, "the files: is there one cruise a file?")
 
 
+def _key_by_values(column: Column, listed: Layout, using: Layout, name: str) -> None:
+    """A list's key is under the head that has most of the values that another table uses."""
+    if (own := using.head(column.name)) not in using.grid.cells:
+        return
+    used, guessed = _values(using.grid, str(own)), listed.head(column.name)
+    shares = {str(head): len(used & _values(listed.grid, str(head))) for head in listed.grid.cells}
+    head = max(shares, key=shares.__getitem__)
+    if shares[head] > len(used) / 2 >= shares.get(guessed or "", 0):
+        listed.guesses = [guess for guess in listed.guesses if guess.head != head]
+        listed.set(column, head, f"its values, which the {name} also have")
+
+
 def _key_strata(table: Table, strata: Layout, hauls: Layout | None) -> None:
-    """The strata's names are under the head that has most of those that the hauls give."""
-    own = hauls.head("stratum") if hauls else None
-    if strata.head("stratum") is None and hauls and own:
-        named = _values(hauls.grid, own)
-        head = max(map(str, strata.grid.cells), key=lambda head: len(named & _values(strata.grid, head)))
-        if len(named & _values(strata.grid, head)) > len(named) / 2:
-            strata.set(table.columns[0], head, "its values, which the hauls also have")
+    if hauls:
+        _key_by_values(table.columns[0], strata, hauls, "hauls")
     strata.guesses = [g for g in strata.guesses if not (g.reason and g.column.name == "cruise")]

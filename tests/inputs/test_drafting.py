@@ -37,6 +37,30 @@ def test_a_draft_builds_nothing_until_its_units_are_given(tmp_path):
     assert loaded["lengths"][["length_cm", "count"]].to_numpy().tolist() == [[50, 30]]
 
 
+DATABASE = {
+    "DBSTRATUM": "STRAT,AREA\nA,100\nB,50",
+    "DBINF": "MISSION,SETNO,STRAT,SWEPT\n" + "".join(f"M1,{n},{own},0.1\n" for n, own in enumerate("AAABB", 1)),
+    "DBCAT": "MISSION,SETNO,SPEC,TOTWGT,TOTNO\nM1,1,10,30,30\nM1,2,10,60,60",
+    "dataLF": "MISSION,SETNO,SPEC,FLEN,QTY\nM1,1,10,50,30",
+    "DBSPECIES": "SPEC,CODE,COMM,RANK\nGadus morhua,10,cod,species\nGadidae,11,cods,family",
+}
+
+
+def test_a_database_with_abbreviated_names(tmp_path):
+    text = draft(write_data(tmp_path, **DATABASE), TABLES)
+    assert "each row is one fish. Is it in QTY?" in text
+    text = text.replace("area_UNIT", "area_km2").replace("catch_UNIT", "catch_kg").replace("length_UNIT", "length_cm")
+    text = re.sub("# No head was found for count.*", "  count: QTY", text)
+    data = analysis.load(write_data(tmp_path, text))
+    assert analysis.biomass(data, "cod").by_cruise.biomass_t.item() == pytest.approx(30)
+    assert data["lengths"][["length_cm", "count"]].to_numpy().tolist() == [[50, 30]]
+
+
+def test_a_file_that_names_hauls_is_offered_for_a_table_that_is_lacking(tmp_path):
+    text = draft(write_data(tmp_path, **DATABASE | {"DBCAT": "MISSION,SETNO,ART,VEKT\nM1,1,10,30"}), TABLES[:4])
+    assert "DBCAT.csv has the hauls' SETNO, so it may hold catches. Its heads are [MISSION, SETNO, ART, VEKT]" in text
+
+
 def test_a_wide_sheet_is_drafted_as_one(tmp_path):
     text = draft(
         write_data(tmp_path, **SMALL_SURVEY | {"catches": "cruise,haul,hake,cod\nC1,1,30,0\nC1,2,60,1"}), TABLES
