@@ -26,7 +26,7 @@ class Problem:
     doubt: bool = False
     kind: str = ""  # the name by which dataset.yml accepts it
     size: float | None = None  # the share by which `estimate` could move, if that can be worked out
-    estimate: str = ""  # the one that it touches most, such as "the biomass of cod in cruise 2025"
+    estimate: str = ""  # the gravest that it touches, such as "the biomass of cod in cruise 2025"
     headline: str = ""  # the doubt and its size, for a paper's reader
     accepted: str = ""  # the reason that dataset.yml gives
     cause: str = ""  # the first sentence of the headline

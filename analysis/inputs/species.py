@@ -12,6 +12,10 @@ from analysis.ordering import natural_order
 
 OF_FISH = ("catches", "lengths", "specimens", "age_key", "vessel_factors")
 LONG_WORD = 7  # letters, in which one that differs is more likely a slip than another name
+_SHELLFISH = re.compile(
+    r"\b(lobster|crab|shrimp|prawn|crayfish|langoustine|scallop|clam|whelk|homarus|nephrops|jasus|palinurus|panulirus"
+    r"|cancer|chionoecetes|paralithodes|lithodes|pandalus|crangon|\w*penaeus|aristeus|aristaeomorpha|\w*pecten)s?\b"
+)
 
 
 def names_of(tables: Tables, mapping: Mapping) -> dict[str, tuple[str, str]]:
@@ -21,6 +25,13 @@ def names_of(tables: Tables, mapping: Mapping) -> dict[str, tuple[str, str]]:
         listed = tables["species"].reindex(columns=["species", "name", "scientific_name"]).astype(object).fillna("")
         found = {code.casefold(): (name, latin) for code, name, latin in listed.to_numpy()}
     return found | {c.casefold(): (own.name or "", own.scientific_name or "") for c, own in mapping.species.items()}
+
+
+def shellfish(tables: Tables, mapping: Mapping) -> list[str]:
+    """The codes of the catches whose names, or the codes themselves, are those of common crustaceans or shells."""
+    names, codes = names_of(tables, mapping), tables["catches"].species.dropna().unique()
+    words = {code: " ".join((code, *names.get(code.casefold(), ()))).casefold().replace("_", " ") for code in codes}
+    return [code for code, own in words.items() if _SHELLFISH.search(own) and not re.search(r"\beels?\b", own)]
 
 
 def codes_by_name(tables: Tables, mapping: Mapping, table: str = "catches") -> dict[str, list[str]]:

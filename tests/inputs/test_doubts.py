@@ -144,6 +144,27 @@ def test_a_slip_is_found_named_and_sized(slip, kind, said, ratio):
     assert next(effect.ratio for effect in doubt.effects if effect.cruise == "B") == pytest.approx(ratio, rel=0.15)
 
 
+@pytest.mark.parametrize(("name", "doubted"), [("American lobster", True), ("hagfish", False), ("shrimp eel", False)])
+def test_only_its_name_tells_a_shellfish_in_millimetres_from_an_eel(name, doubted):
+    tables = slipped("lengths", "species == 'crab'", "length_cm", 10)
+    tables |= {table: tables[table].replace({"crab": "2550"}) for table in ("catches", "lengths")}
+    doubts = analysis.check(tables | {"species": pd.DataFrame({"species": ["2550"], "name": [name]})})
+    assert [(doubt.kind, doubt.serious, "2550 seem to be in mm" in doubt.what) for doubt in doubts] == [
+        ("lengths", True, True)
+    ] * doubted
+
+
+def test_a_doubt_names_the_main_species_that_it_moves_most():
+    """The stratum that B missed has a third of the cod, nine tenths of the plaice, and nearly all of a rare sponge."""
+    hauls = pd.DataFrame({"cruise": list("AAAABB"), "haul": range(6), "stratum": list("SSTTSS"), "swept_area_km2": 1})
+    kg = {"cod": [200, 200, 100, 100], "plaice": [1, 1, 9, 9], "sponge": [0.001, 0.001, 0.1, 0.1]}
+    catches = pd.concat(hauls[["cruise", "haul"]].assign(species=s, catch_kg=own + own[:2]) for s, own in kg.items())
+    strata = pd.DataFrame({"stratum": ["S", "T"], "area_km2": 1000})
+    data = analysis.load({"strata": strata, "hauls": hauls, "catches": catches})
+    assert "the biomass of plaice in cruise B could be 10 times too small" in serious(data)["unsampled"].headline
+    assert "cod in cruise B could rise by 50%" in serious(data.concerning(["cod"]))["unsampled"].headline
+
+
 def weights_alone():
     tables = survey()
     return {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.inputs.checks.ledger import Ledger, with_units
-from analysis.inputs.checks.medians import Limits, beyond_a_gap, shifted, usual
+from analysis.inputs.checks.medians import FEWEST, Limits, beyond_a_gap, shifted, usual
 from analysis.inputs.checks.report import Suspicion, catch_of, group_of, worded
 from analysis.inputs.checks.weights import ORDINARY, possible
 from analysis.inputs.effects import rounded, times
@@ -18,17 +18,28 @@ WIDEST_CLASS_CM = 5  # so a length of 0 may be the edge of the class below
 BY_MEAN_LENGTH = Limits(row=6, most=8, group=2.2, between=1.15)
 BY_BUILD = Limits(row=2, most=4, group=1.45, between=1.08)
 FEWEST_WEIGHED = 5
+THINNEST_SHELLFISH = np.log(2e-6)  # kg for each cm³: a third of a shrimp that is measured from end to end
 
 
-def odd_lengths(ledger: Ledger) -> tuple[Suspicion, pd.Series]:
+def _in_millimetres(catches: pd.DataFrame, build: pd.Series, shellfish: list[str]) -> pd.Series:
+    """The catches of each shellfish that is mostly as thin as an eel, which its lengths in mm would make it.
+
+    Only the name can tell: a lobster's carapace in mm gives it just the build of a hagfish in cm.
+    """
+    thin = catches.species.isin(shellfish) & (build < THINNEST_SHELLFISH)
+    found, known = thin.groupby(catches.species).transform("sum"), build.groupby(catches.species).transform("count")
+    return (found >= FEWEST) & (found > known / 2) & (thin | build.isna())
+
+
+def odd_lengths(ledger: Ledger, shellfish: list[str]) -> tuple[Suspicion, pd.Series]:
     """Lengths that neither their species nor their catch's weight bears out, and which catches they spoil."""
     catches, table = ledger.catches, ledger.tables["lengths"]
-    build = np.log(catches.catch_kg.where(catches.catch_kg > 0) / catches.cubes)
-    gap = build - catches.species.map(usual(possible(build), catches, ORDINARY)).astype(float).fillna(ORDINARY)
-    size = np.log(catches.mean_cm)
-    longer = size - catches.species.map(usual(size.where(possible(build).notna() | build.isna()), catches)).astype(
-        float
-    )
+    build, size = np.log(catches.catch_kg.where(catches.catch_kg > 0) / catches.cubes), np.log(catches.mean_cm)
+    in_mm = _in_millimetres(catches, build, shellfish)
+    sound_build, sound_size = possible(build + 3 * np.log(10) * in_mm), size - np.log(10) * in_mm
+    gap = build - catches.species.map(usual(sound_build, catches, ORDINARY)).astype(float).fillna(ORDINARY)
+    usual_size = usual(sound_size.where(sound_build.notna() | build.isna()), catches)
+    longer = size - catches.species.map(usual_size).astype(float)
     whole = shifted(longer, catches, BY_MEAN_LENGTH)
     explains = (gap + 3 * whole["shift"]).abs() < gap.abs() / 2  # the weight would then fit
     whole = whole[(explains | (gap.isna() & (longer.abs() > np.log(5))))[whole.index]]
@@ -51,9 +62,11 @@ def odd_lengths(ledger: Ledger) -> tuple[Suspicion, pd.Series]:
         if row["limit"] > 0:
             return f"length_cm is {row['cm']:g}; other {row['species']} reach {row['limit']:g}."
         who = group_of(row) if row["group"] else catch_of(row)
+        if row["in_mm"]:
+            return f"the lengths of {who} seem to be in mm: no shellfish of so many cm weighs so little."
         return f"the lengths of {who} are about {times(np.exp(row['shift']))} the usual."
 
-    spoilt = catches.join(whole, how="inner")
+    spoilt = catches.assign(in_mm=in_mm).join(whole, how="inner")
     rows = pd.concat([spoilt.assign(row=spoilt.length_row, fish=spoilt.raised, limit=0.0), singles])
     part = rows.fish.groupby(level=0).sum().reindex(catches.index).fillna(0)
     effects = ledger.shares("length composition", part * ledger.raising, catches.raised * ledger.raising, catches)

@@ -17,6 +17,7 @@ from analysis.inputs.species import names_of
 from analysis.inputs.survey_settings import Acceptance
 
 EXAMPLES = 5
+MAIN_SHARE = 0.01  # of the biomass of all species
 NO_EFFECTS = pd.DataFrame({"cruise": [], "species": [], "quantity": [], "ratio": []}).astype({"ratio": float})
 
 
@@ -83,12 +84,22 @@ class Reporter:
             self.problems.add("dataset.yml", f"`accept` names {entry.doubt}, which is no kind of doubt.", remedy)
 
     def _ranked(self, effects: pd.DataFrame) -> pd.DataFrame:
-        """The gravest first: biomass before the rest, and an abundant species before a rare one."""
+        """The gravest first: biomass before the rest, and the main species, by how far each moves, before the others.
+
+        Those go by the weight at stake, since almost any doubt moves some rare species far.
+        """
         effects = effects.dropna(subset="ratio").astype({"cruise": object, "species": object})
         size = (effects.ratio - 1).abs().where(np.isfinite(effects.ratio), 1)
-        stake = effects.species.map(self.abundance).astype(float).fillna(1e-9) * size.clip(upper=1)
-        effects = effects.assign(grave=size > SERIOUS, first=effects.quantity == "biomass", stake=stake, size=size)
-        return effects.sort_values(["grave", "first", "stake", "size"], ascending=False).reset_index(drop=True)
+        abundance = effects.species.map(self.abundance).astype(float)
+        fold = np.maximum(effects.ratio, 1 / effects.ratio).round(6)
+        order = {
+            "grave": size > SERIOUS,
+            "first": effects.quantity == "biomass",
+            "fold": fold.where(abundance >= MAIN_SHARE * self.abundance.sum(), 0),
+            "stake": abundance.fillna(1e-9) * size.clip(upper=1),
+            "size": size,
+        }
+        return effects.assign(**order).sort_values(list(order), ascending=False).reset_index(drop=True)
 
     def _reasons(self, kind: str, rows: pd.DataFrame) -> pd.Series:
         reasons = pd.Series("", rows.index, dtype=object)

@@ -15,7 +15,7 @@ from analysis.inputs.mapping import Mapping
 from analysis.inputs.problems import Problems
 from analysis.inputs.schema import Tables
 from analysis.inputs.series import settle
-from analysis.inputs.species import misspellings, namesakes
+from analysis.inputs.species import misspellings, namesakes, shellfish
 from analysis.inputs.tables import schemas
 from analysis.survey.raising import CATCH
 
@@ -44,7 +44,7 @@ def _suspicions(tables: Tables, mapping: Mapping, reporter: Reporter) -> Iterato
         return
     ledger = Ledger.of(tables)
     reporter.abundance = ledger.current["biomass"].groupby("species").median()
-    yield from _of_fish(ledger)
+    yield from _of_fish(ledger, mapping)
     if ledger.acoustic or ledger.hauls.empty:
         return
     yield effort.odd_effort(ledger)
@@ -58,7 +58,7 @@ def _suspicions(tables: Tables, mapping: Mapping, reporter: Reporter) -> Iterato
         yield from gaps.namesakes(ledger, namesakes(tables, mapping), misspellings(tables["catches"]))
 
 
-def _of_fish(ledger: Ledger) -> Iterator[Suspicion]:
+def _of_fish(ledger: Ledger, mapping: Mapping) -> Iterator[Suspicion]:
     tables = ledger.tables
     fish_build, spoilt = pd.Series(dtype=float), pd.Series(False, ledger.catches.index)
     if "specimens" in tables:
@@ -67,7 +67,7 @@ def _of_fish(ledger: Ledger) -> Iterator[Suspicion]:
     if "catches" not in tables:
         return
     if "lengths" in tables:
-        odd, spoilt = fish.odd_lengths(ledger)
+        odd, spoilt = fish.odd_lengths(ledger, shellfish(tables, mapping))
         yield from (odd, repeats.repeated_lengths(ledger), gaps.uncaught(ledger), gaps.unmeasured(ledger))
     weights = Weights(ledger, fish_build, spoilt)
     yield from weights.suspicions()
