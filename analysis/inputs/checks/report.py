@@ -91,7 +91,7 @@ class Reporter:
         effects = effects.dropna(subset="ratio").astype({"cruise": object, "species": object})
         size = (effects.ratio - 1).abs().where(np.isfinite(effects.ratio), 1)
         abundance = effects.species.map(self.abundance).astype(float)
-        fold = np.maximum(effects.ratio, 1 / effects.ratio).round(6)
+        fold = effects.ratio.clip(lower=1 / effects.ratio).round(6)
         order = {
             "grave": size > SERIOUS,
             "first": effects.quantity == "biomass",
