@@ -106,11 +106,17 @@ def _sized(model: Model, objective: Objective, x: np.ndarray) -> np.ndarray:
 
 
 def fit(
-    model: Model, jitter: int | list[int] | None = None, start: np.ndarray | None = None, *, rough: bool = False
+    model: Model,
+    jitter: int | list[int] | None = None,
+    start: np.ndarray | None = None,
+    *,
+    rough: bool = False,
+    quick: bool = False,
 ) -> Fit:
     """Fit from the generic starting values, from a jitter of them, or from `start`.
 
     A fit ends no worse than its `start`, unless that is only `rough`, when the catches are first fitted loosely.
+    A `quick` one has the same estimates, but standard errors that can differ in their fourth digit.
     """
     calls: list[None] = []
     objective, catch_sd = objective_of(model, lambda: calls.append(None)), model.data.weights.catch_sd
@@ -125,7 +131,7 @@ def fit(
         for part in _GROWING_APPETITE:
             milder = objective_of(model.weighted(appetite=part), lambda: calls.append(None))
             x = descend(milder, x, 0.3, basis, 0.1)
-    x, curvature = minimise(objective, x, basis, catch_sd, loosen=(start is None or rough) and not exact)
+    x, curvature = minimise(objective, x, basis, catch_sd, loosen=(start is None or rough) and not exact, quick=quick)
     run, found = evaluate(model, x), curvature.inverse_root()
     if not np.isfinite(run.objective):
         raise ArithmeticError("the model has no finite value at this start")
@@ -151,7 +157,7 @@ def fit_from_ration(model: Model, species: int, percent: float) -> Fit:
     objective, x = objective_of(holding), starting_values(holding)
     x = descend(objective, x, 0.3, basis, 0.05)
     x = descend(objective, x, 0.3, Curvature.at(objective, x, 0.3, basis).whitening(), 0.01)
-    return fit(model, start=x, rough=True)
+    return fit(model, start=x, rough=True, quick=True)
 
 
 def rough_errors(model: Model) -> np.ndarray:

@@ -51,7 +51,8 @@ def shortened(tables: Tables, model: Model, years: int) -> Model:
 def restructured(tables: Tables, near: Fit, structure: Structure) -> Fit:
     """The fit under another structure: from the estimates of `near`, if it has the same parameters."""
     model = prepare(tables, structure, near.model.frame.settings)
-    return fit(model, start=near.parameters, rough=True) if model.form.layout == near.model.form.layout else fit(model)
+    start = near.parameters if model.form.layout == near.model.form.layout else None
+    return fit(model, start=start, rough=True, quick=True)
 
 
 def mohn_rho(whole: Run, peels: Iterable[Run]) -> np.ndarray:

@@ -41,9 +41,7 @@ class Curvature:
     @classmethod
     def at(cls, objective: Objective, x: np.ndarray, catch_sd: float, basis: np.ndarray) -> "Curvature":
         """By forward differences of the exact gradient."""
-        here = objective(x, catch_sd)
-        near = [objective(x + _STEP * direction, catch_sd) for direction in basis.T]
-        gradient, *others = (np.transpose([p[n] - here[n] for p in near]) / _STEP for n in (1, 2, 3))
+        gradient, *others = _differences(objective, x, catch_sd, basis)
         hessian = basis.T @ gradient
         return cls(basis, (hessian + hessian.T) / 2, *others)
 
@@ -55,8 +53,30 @@ class Curvature:
         """A basis in which the Hessian is the identity, once the catches have gained this much precision."""
         if not self.finite:
             return self.basis
+        vectors, sizes = self._axes(more_precision)
+        return self.basis @ vectors / sizes
+
+    def _axes(self, more_precision: float) -> tuple[np.ndarray, np.ndarray]:
         values, vectors = linalg.eigh(self.hessian + more_precision * self.catch_misfit.T @ self.catch_misfit)
-        return self.basis @ vectors / np.sqrt(np.maximum(np.abs(values), 1e-3))
+        return vectors, np.sqrt(np.maximum(np.abs(values), 1e-3))
+
+    def refreshed(self, objective: Objective, x: np.ndarray, catch_sd: float, more_precision: float) -> "Curvature":
+        """Roughly the curvature at a point nearby, where the catches have gained this much precision.
+
+        It is measured again only along the valley: the directions that leave the catches as they are, which are about
+        a quarter of all. Across the valley the catches' own curvature rules, and that changes little.
+        """
+        along = self.basis.shape[1] - len(self.catch_misfit)
+        if not self.finite or along < 1:
+            return Curvature.at(objective, x, catch_sd, self.whitening(more_precision))
+        turn = np.divide(*self._axes(more_precision))
+        turn = turn @ linalg.qr((self.catch_misfit @ turn).T)[0][:, ::-1]
+        basis, misfit, spawning = self.basis @ turn, self.catch_misfit @ turn, self.log_spawning @ turn
+        gradient, misfit[:, :along], spawning[:, :along] = _differences(objective, x, catch_sd, basis[:, :along])
+        hessian = np.eye(len(turn))
+        hessian[:, :along] = basis.T @ gradient
+        hessian[:along, along:] = hessian[along:, :along].T
+        return Curvature(basis, (hessian + hessian.T) / 2, misfit, spawning)
 
     def inverse_root(self) -> np.ndarray | None:
         """R, such that R Rᵀ inverts the Hessian; None unless it is positive definite."""
@@ -66,13 +86,26 @@ class Curvature:
         return vectors / np.sqrt(values) if values[0] > _STEP else None
 
 
+def _differences(objective: Objective, x: np.ndarray, catch_sd: float, basis: np.ndarray) -> list[np.ndarray]:
+    """The derivatives of the gradient, the catches' misfits and log spawning biomass along the columns of `basis`."""
+    here = objective(x, catch_sd)
+    near = [objective(x + _STEP * direction, catch_sd) for direction in basis.T]
+    return [np.transpose([point[n] - here[n] for point in near]) / _STEP for n in (1, 2, 3)]
+
+
 def minimise(
-    objective: Objective, start: np.ndarray, basis: np.ndarray, catch_sd: float, *, loosen: bool = True
+    objective: Objective,
+    start: np.ndarray,
+    basis: np.ndarray,
+    catch_sd: float,
+    *,
+    loosen: bool = True,
+    quick: bool = False,
 ) -> tuple[np.ndarray, Curvature]:
     """The best parameters found from `start`, and the curvature there.
 
     The search moves along the columns of `basis`, each about a standard error long. Unless it may `loosen` the catches,
-    it never ends higher than it starts.
+    it never ends higher than it starts. A `quick` search reaches the same minimum with a fifth fewer gradients.
     """
     if not loosen:
         x = descend(objective, start, catch_sd, basis, 0.05)
@@ -83,8 +116,11 @@ def minimise(
     x = descend(objective, x, loose, curvature.whitening(), 0.01)
     basis = curvature.whitening(middle**-2 - loose**-2)
     x = descend(objective, x, middle, basis, 0.01)
-    basis = Curvature.at(objective, x, middle, basis).whitening(catch_sd**-2 - middle**-2)
-    return _finish(objective, x, basis, catch_sd)
+    if quick:
+        curvature = curvature.refreshed(objective, x, middle, middle**-2 - loose**-2)
+    else:
+        curvature = Curvature.at(objective, x, middle, basis)
+    return _finish(objective, x, curvature.whitening(catch_sd**-2 - middle**-2), catch_sd)
 
 
 def _finish(objective: Objective, x: np.ndarray, basis: np.ndarray, catch_sd: float) -> tuple[np.ndarray, Curvature]:

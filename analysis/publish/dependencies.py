@@ -50,8 +50,16 @@ def module_file(module: str) -> Path | None:
     return next((path for path in (place / "__init__.py", place.with_suffix(".py")) if path.is_file()), None)
 
 
+def statements(tree: ast.AST) -> Iterator[ast.AST]:
+    """As `ast.walk`, but many times sooner, since it does not go into expressions."""
+    waiting = [tree]
+    for node in waiting:
+        yield node
+        waiting += [child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.expr)]
+
+
 def _imports(path: Path) -> Iterator[str]:
-    for node in ast.walk(ast.parse(path.read_bytes())):
+    for node in statements(ast.parse(path.read_bytes())):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module:  # the linter forbids relative imports

@@ -4,7 +4,7 @@ import ast
 from dataclasses import dataclass
 from typing import Any
 
-from analysis.publish.dependencies import module_file
+from analysis.publish.dependencies import module_file, statements
 from analysis.publish.prose import parsed
 from analysis.shipped import PACKAGE
 
@@ -36,7 +36,7 @@ def sources_of(cells: list[str]) -> tuple[list[list[str]], dict[str, dict[str, A
 
 def _imports(tree: ast.AST) -> dict[str, str]:
     found: dict[str, str] = {}
-    for node in ast.walk(tree):
+    for node in statements(tree):
         if isinstance(node, ast.Import):
             found |= {alias.asname or alias.name: alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):

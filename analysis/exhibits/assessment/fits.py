@@ -74,7 +74,7 @@ def run_starts(paper: Paper, models: Mapping[Any, Model], jitters: int, seed: in
     """For each model, the `Fit` or `Failure` from the generic start and then from each jitter of it."""
     require_jax()
     # Before any fishing, depletion has no error but that of the finite differences.
-    paper.noise(max_gradient=GRADIENT_LIMIT, se=1e-8)
+    paper.noise(max_gradient=GRADIENT_LIMIT, se=1e-8, above_best=review.SAME_OPTIMUM / 10)
     slowest_first = sorted(
         models, key=lambda key: (not models[key].structure.predation, not models[key].structure.sexes)
     )
@@ -83,8 +83,22 @@ def run_starts(paper: Paper, models: Mapping[Any, Model], jitters: int, seed: in
         for start in range(jitters + 1)
         for key in slowest_first
     }
-    done = paper.run(fit, tasks, "fits")
+    done = paper.run(fit, {task: own | {"quick": task[1] > 0} for task, own in tasks.items()}, "fits")
+    again = {(key, n): tasks[key, n] for key in models for n in _decisive([done[key, n] for n in range(jitters + 1)])}
+    done |= paper.run(fit, again, "fits in full") if again else {}
     return {key: [done[key, start] for start in range(jitters + 1)] for key in models}
+
+
+def _decisive(tried: Sequence[Any]) -> list[int]:
+    """The quick searches from jitters to make again in full: the best fit, and any that did not converge.
+
+    Their numbers depend on the path of the search, which must stay that of the papers already released.
+    """
+    fitted = [found for found in tried if isinstance(found, Fit)]
+    best = review.best(fitted) if fitted else None
+    return [
+        n for n, found in enumerate(tried) if n and isinstance(found, Fit) and (found is best or not found.converged)
+    ]
 
 
 def best_of(starts: Mapping[Any, list[Any]]) -> dict[Any, Fit]:
