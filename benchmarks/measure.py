@@ -12,7 +12,8 @@ from pathlib import Path
 
 import psutil
 
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")  # as in a build
+# As in a build.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PJRT_NPROC"), "1")
 ROOT = Path(__file__).resolve().parents[1]
 FISHPAPERS = [sys.executable, "-m", "analysis"]
 

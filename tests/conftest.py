@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -11,9 +12,11 @@ from hypothesis import settings
 from analysis import store
 from analysis.publish import slots
 from analysis.publish.cache import Cache
+from analysis.publish.executor import COLLECT_AFTER
 from browser import PROGRAM, Browser
 from helpers import ROOT
 
+gc.set_threshold(COLLECT_AFTER)
 settings.register_profile("quick", max_examples=25, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import cape_hake
 import numpy as np
@@ -14,6 +15,7 @@ from analysis.assessment.fit import evaluate, fit, fit_from_ration, objective_of
 from analysis.assessment.model import prepare
 from analysis.assessment.search import Point, minimise
 from analysis.assessment.structure import MODELS, Settings
+from analysis.exhibits.assessment.fits import run_starts
 from analysis.inputs.loading import load
 from analysis.simulate import fishery
 from helpers import ROOT
@@ -66,6 +68,26 @@ def test_the_monthly_model_finds_the_simulated_stock(fitted, truth):
     assert np.abs(error / fitted.log_depletion_se[indexed]).max() < 3
     assert np.median(np.abs(error)) < 0.1
     assert_allclose(fitted.depletion[:, 0].max(), truth.depletion[:, 0].max(), rtol=0.1)
+
+
+@pytest.mark.slow
+def test_a_quick_search_gives_the_same_fit_with_fewer_gradients(fitted):
+    quick = fit(fitted.model, quick=True)
+    assert quick.converged and quick.evaluations < 0.85 * fitted.evaluations
+    assert_allclose(quick.stock.spawning, fitted.stock.spawning, rtol=1e-6)
+    assert_allclose(quick.se, fitted.se, rtol=1e-3)
+
+
+def test_a_jitter_that_wins_or_does_not_converge_is_searched_again_in_full(fitted):
+    lower = replace(fitted, terms={"all": np.array(fitted.objective - 5)})
+    by_start, full = [fitted, replace(fitted), lower, replace(fitted, max_gradient=1.0)], []
+
+    def run(function, tasks, what):
+        full.extend(start for (_, start), arguments in tasks.items() if not arguments.get("quick"))
+        return {task: by_start[task[1]] for task in tasks}
+
+    run_starts(SimpleNamespace(run=run, noise=lambda **_: None), {"only": fitted.model}, jitters=3, seed=1)
+    assert full == [0, 2, 3]
 
 
 def test_the_components_sum_to_what_was_minimised(fitted):

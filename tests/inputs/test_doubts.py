@@ -248,6 +248,7 @@ def test_an_index_and_its_error_in_unlike_units():
     assert (doubt.serious, doubt.estimate) == (True, "the index of cod in 2022")
 
 
+@pytest.mark.slow
 def test_a_doubt_is_accepted_only_as_far_as_is_said(tmp_path):
     tables = slipped("catches", "cruise != 'A' and species == 'cod' and haul == 3", "catch_kg", 1000)
     accept = "accept: [{doubt: catch-weights, cruises: [B], reason: Checked against the deck log.}]"
@@ -269,6 +270,7 @@ def test_a_doubt_is_accepted_only_as_far_as_is_said(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_sparse_and_wild_data_break_no_check(seed):
     assert all(np.isfinite(problem.size or 0) for problem in analysis.check(wild(seed)))
 
@@ -297,6 +299,7 @@ def wild(seed):
 
 
 @pytest.mark.parametrize("name", ["afsc-aleutians", "afsc-gulf-of-alaska", "afsc-bering-sea"])
+@pytest.mark.slow
 def test_a_clean_survey_has_few_doubts(real, name):
     doubts = analysis.check(real / name, MAPPINGS / f"{name}.yml")
     assert len(doubts) <= 5

@@ -108,6 +108,7 @@ def test_where_carries_over_to_catches_and_hides_no_orphan(tmp_path):
         ("medits-rome-strata", 10),
     ],
 )
+@pytest.mark.slow
 def test_biomass_from_an_exchange_format(folder, expected):
     assert tonnes(FORMATS / folder, stratum_density="ratio" if "medits" in folder else "mean") == pytest.approx(
         [expected]
@@ -174,6 +175,7 @@ def test_countries_are_pooled_as_offered(tmp_path):
         ("stox-zero-distance", "strata", 1),
     ],
 )
+@pytest.mark.slow
 def test_what_stox_writes_is_read(folder, table, passed_over):
     data = load(FORMATS / folder)
     assert data.account.set_index("table").not_picked[table] == passed_over

@@ -117,6 +117,7 @@ def test_an_exhibits_code_leads_on_to_the_function_that_did_the_work(browser, si
     assert "def fit(" in browser.evaluate(f"{follow}('vessels.calibration.fit')")
 
 
+@pytest.mark.slow
 def test_the_preview_follows_each_save_and_shows_each_error(browser, tmp_path):
     edition = write_edition(tmp_path, 'paper.values(kg=paper.data["catches"].catch_kg.sum())', edition="text: text.qmd")
     text, shown = tmp_path / "text.qmd", "document.body.innerText"

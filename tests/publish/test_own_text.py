@@ -153,6 +153,7 @@ def test_an_edit_of_the_text_or_its_image_is_seen_and_runs_no_cell(tmp_path):
     assert notes.said == ["reused the computed results from the cache"] * 2
 
 
+@pytest.mark.slow
 def test_a_release_stores_the_text_with_its_images_and_references_and_verifies_without_trust(tmp_path):
     edition = analysis.init(tmp_path / "work", "vessel-calibration")
     edition_with(

@@ -65,6 +65,7 @@ def test_our_engine_fills_the_prose_from_any_folder(copy):
     assert "2012" in prose and "{python}" not in prose and "\ufdd0" not in prose
 
 
+@pytest.mark.slow
 def test_a_shipped_paper_runs_through_jupytext_and_a_copy_never_falls_back_on_the_example(tmp_path):
     piped = run(
         "jupytext", "--to", "ipynb", "-o", "-", ROOT / "reports/vessel-calibration/paper.py", cwd=tmp_path

@@ -177,6 +177,7 @@ def test_all_that_the_guide_teaches_is_on_the_page_and_in_the_files(tmp_path, en
     assert values(folder)["total"] == 2600.75
 
 
+@pytest.mark.slow
 def test_it_is_released_verified_and_compared_like_any_other(tmp_path):
     paper = write_paper(tmp_path / "work")
     first = analysis.release(paper, to=())
@@ -189,6 +190,7 @@ def test_it_is_released_verified_and_compared_like_any_other(tmp_path):
     assert build(first / "inputs" / "catches.yml", tmp_path / "again", "html").exists()
 
 
+@pytest.mark.slow
 def test_prose_and_captions_are_edited_with_no_cell_run_and_nothing_else_is_missed(tmp_path):
     paper = write_paper(tmp_path)
 

@@ -104,6 +104,7 @@ def with_rows_split(tables, rng):
 
 
 @given(seed=st.integers(0, 10**6), change=st.sampled_from([shuffled, in_other_units, with_rows_split]))
+@pytest.mark.slow
 def test_order_units_and_split_rows_change_no_estimate_or_interval(tmp_path_factory, seed, change):
     rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("data")
     tables = random_survey(rng)

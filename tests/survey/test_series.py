@@ -253,6 +253,7 @@ def test_biomass_from_lengths(tmp_path):
 
 
 @pytest.mark.parametrize("paper", ["cruise-report", pytest.param(FIRST_NOTEBOOK, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_the_paper_and_old_copies_of_it_honour_the_changes(tmp_path, paper):
     about = {"season": ["spring", "autumn", "spring"], "date": DATES, "vessel": ["Old", "Third", "New"]}
     tables = survey(SEASONS, **about)
@@ -268,6 +269,7 @@ def test_the_paper_and_old_copies_of_it_honour_the_changes(tmp_path, paper):
         assert said in pdf_text(folder)
 
 
+@pytest.mark.slow
 def test_the_paper_rounds_each_species_by_itself_and_marks_a_partial_survey(tmp_path):
     tables = survey({2017: 3000, 2018: 3000})
     tables["hauls"].loc[2, "stratum"] = "B"

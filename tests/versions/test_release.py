@@ -90,6 +90,7 @@ def by_other_code(folder):
         ("values.json", rb"(?s).+", b"{}", "the values kg"),
     ],
 )
+@pytest.mark.slow
 def test_what_later_code_adds_or_rewords_is_a_note_and_with_the_same_code_a_fault(copy, file, old, new, said):
     reseal(copy, file, lambda content: re.sub(old, new, content))
     assert not analysis.verify(copy, trust=True).ok
@@ -99,6 +100,7 @@ def test_what_later_code_adds_or_rewords_is_a_note_and_with_the_same_code_a_faul
 
 
 @pytest.mark.parametrize("row", [b"C1,2,hake,61.0", b"C1,2,stockfish,61.0", b"C1,3,hake,60.0"])
+@pytest.mark.slow
 def test_a_number_that_later_code_corrects_fails_and_the_code_is_named(copy, row):
     reseal(copy, "tables/tbl-catch.csv", lambda content: content.replace(b"C1,2,hake,60.0", row))
     by_other_code(copy)
@@ -107,6 +109,7 @@ def test_a_number_that_later_code_corrects_fails_and_the_code_is_named(copy, row
 
 
 @pytest.mark.parametrize(("released", "passes"), [(b"2e-05", True), (b"0.5", False)])
+@pytest.mark.slow
 def test_declared_noise_may_differ_below_its_floor(tmp_path, released, passes):
     cells = "paper.noise(slope=1e-3)\npaper.csv('fit', pd.DataFrame({'model': ['a'], 'slope': [1e-7]}))"
     folder = release(write_edition(tmp_path, cells), to=())
@@ -114,6 +117,7 @@ def test_declared_noise_may_differ_below_its_floor(tmp_path, released, passes):
     assert analysis.verify(folder, trust=True).ok == passes
 
 
+@pytest.mark.slow
 def test_a_stored_notebook_runs_only_on_trust(tmp_path):
     folder = release(edition_in(tmp_path / "work", tmp_path / "ran"), to=())
     (tmp_path / "ran").unlink()
@@ -126,6 +130,7 @@ def test_a_stored_notebook_runs_only_on_trust(tmp_path):
     assert contents(folder) == before
 
 
+@pytest.mark.slow
 def test_confidential_inputs_are_kept_as_hashes_alone(tmp_path):
     edition = edition_in(tmp_path)
     with pytest.raises(InputError, match="matches none of the inputs"):
@@ -143,6 +148,7 @@ def test_confidential_inputs_are_kept_as_hashes_alone(tmp_path):
     assert "is not the file" in analysis.verify(folder.with_name("v1"), trust=True, data=tmp_path / "data").problems[0]
 
 
+@pytest.mark.slow
 def test_files_from_elsewhere_come_along_without_their_paths(tmp_path):
     published = ROOT / "data" / "published" / "vessel-calibration"
     text = f"paper: vessel-calibration\ndata: {published}\nprinted: {published / 'printed.csv'}"
@@ -212,6 +218,7 @@ def test_an_interruption_at_every_step_of_writing_leaves_the_old_or_the_new(tmp_
     assert (found.count(old) + found.count(new), old in found, new in found) == (len(found), True, True)
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_no_half_release_and_uses_no_number(tmp_path, monkeypatch):
     edition = edition_in(tmp_path)
     first = release(edition)

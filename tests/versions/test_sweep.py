@@ -32,6 +32,7 @@ def cluster():
         yield running.scheduler_address
 
 
+@pytest.mark.slow
 def test_one_failed_run_does_not_discard_the_others(edition, tmp_path):
     done = cli("sweep", edition, "--over", "divisor=1,0,3", "--out", tmp_path)
     assert (done.returncode, "run 2, divisor 0.0: FAILED" in done.stdout) == (1, True)
@@ -41,6 +42,7 @@ def test_one_failed_run_does_not_discard_the_others(edition, tmp_path):
     assert pd.read_csv(tmp_path / "own-sweep" / "tables" / "tbl-result.csv").divisor.tolist() == [1, 3]
 
 
+@pytest.mark.slow
 def test_each_cruise(tmp_path):
     doubled = {
         n: f"{SMALL_SURVEY[n]}\n{SMALL_SURVEY[n].partition(chr(10))[2].replace('C1', '00165')}"

@@ -5,9 +5,12 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from helpers import ROOT, pdf_pages, pdf_text
 
 
+@pytest.mark.slow
 def test_the_walk_through(tmp_path):
     script = "".join(re.findall(r"(?s)```sh\n(.*?)```", (ROOT / "docs" / "new-cruise.md").read_text(encoding="utf-8")))
     done = subprocess.run(

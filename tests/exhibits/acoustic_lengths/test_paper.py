@@ -41,6 +41,7 @@ def test_the_open_cases_are_reported(shipped):
     assert set(table(shipped, "tbl-filled").rule) == {"youngest", "neighbours", "oldest"}
 
 
+@pytest.mark.slow
 def test_the_paper_renders_on_the_capelin_survey(real, tmp_path):
     notes = Notes()
     folder = build(PAPER, tmp_path, data=real / "stox-capelin", progress=notes)

@@ -18,6 +18,7 @@ def beside(ours, file, keys=()):
     return theirs.merge(ours.assign(year=ours.cruise.str[:4].astype(int)), "left", ["year", "species", *keys])
 
 
+@pytest.mark.slow
 def test_afsc_biomass_and_variance(afsc):
     data, folder = afsc
     both = beside(table(folder, "tbl-biomass"), data / "expected.csv")
@@ -36,6 +37,7 @@ def outer(ours, theirs, by):
     return ours.merge(theirs, "outer", ["year", "species", "sex", by]).fillna({"number": 0, "theirs": 0})
 
 
+@pytest.mark.slow
 def test_afsc_numbers_at_length(afsc):
     """The agency rounds each stratum's cell to a whole fish."""
     data, folder = afsc
@@ -45,6 +47,7 @@ def test_afsc_numbers_at_length(afsc):
     assert (both.number - both.theirs).abs().max() <= len(pd.read_csv(data / "strata.csv")) / 2
 
 
+@pytest.mark.slow
 def test_afsc_numbers_at_age(afsc):
     data, folder = afsc
     both = outer(table(folder, "numbers-at-age").fillna({"age": -9}), published(data / "expected_age.csv"), "age")
@@ -52,6 +55,7 @@ def test_afsc_numbers_at_age(afsc):
     assert sums.gap.sum() / sums.theirs.sum() < 3e-7
 
 
+@pytest.mark.slow
 def test_nwfsc_biomass_with_strata_by_depth_and_latitude(real, tmp_path):
     data, options = real / "nwfsc-lingcod", {"parameters": {"stratum_edge": "lower"}}
     ours = table(
@@ -64,6 +68,7 @@ def test_nwfsc_biomass_with_strata_by_depth_and_latitude(real, tmp_path):
     np.testing.assert_allclose(1000 * ours[["biomass_t", "se_t"]], theirs[["meanBhat", "seBhat"]], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_medits_ratio_estimate_and_lengths(real, tmp_path):
     data, area_km2 = real / "medits-gsa10", 20_255
     parameters = {"stratum_density": "ratio", "unmeasured_haul": "nothing", "species": ["MERLMER", "PAPELON"]}
