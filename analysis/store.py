@@ -3,6 +3,7 @@
 The executor sets `current` in its workers. Elsewhere, and under `--no-cache`, nothing is kept.
 """
 
+from contextlib import AbstractContextManager
 from typing import Protocol
 
 
@@ -10,6 +11,8 @@ class Store(Protocol):
     def get(self, key: str) -> bytes | None: ...
 
     def put(self, key: str, content: bytes) -> None: ...
+
+    def making(self, key: str) -> AbstractContextManager[None]: ...
 
 
 current: Store | None = None

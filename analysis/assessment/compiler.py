@@ -54,11 +54,12 @@ def _stored_or_compiled(lowered: Any, options: Options) -> Any:
     if store.current is None:
         return _compile(lowered, options)
     key = _key(lowered, options)
-    if stored := store.current.get(key):
-        return serialize_executable.deserialize_and_load(stored, lowered.in_tree, lowered.out_tree)
-    program = _compile(lowered, options)
-    store.current.put(key, serialize_executable.serialize(program)[0])
-    return program
+    with store.current.making(key):
+        if not (stored := store.current.get(key)):
+            program = _compile(lowered, options)
+            store.current.put(key, serialize_executable.serialize(program)[0])
+            return program
+    return serialize_executable.deserialize_and_load(stored, lowered.in_tree, lowered.out_tree)
 
 
 def _compile(lowered: Any, options: Options) -> Any:

@@ -100,7 +100,8 @@ def _tails(frame: Frame, name: str, own: pd.DataFrame, given: Any) -> tuple[int,
 
 def _reading(frame: Frame, reader: Any, youngest: int, oldest: int) -> np.ndarray:
     """[class, group]. The age read is normal about the true age plus a half, and is rounded down."""
-    ages = frame.classes.table.age.to_numpy()
+    classes = frame.classes
+    ages = np.tile(np.arange(classes.ages), len(classes.species) * len(classes.sexes))
     if pd.isna(reader):
         return (ages.clip(youngest, oldest)[:, None] == np.arange(youngest, oldest + 1)) * 1.0
     errors = frame.ageing_error

@@ -116,7 +116,7 @@ def fit(
     """Fit from the generic starting values, from a jitter of them, or from `start`.
 
     A fit ends no worse than its `start`, unless that is only `rough`, when the catches are first fitted loosely.
-    A `quick` one has the same estimates, but standard errors that can differ in their fourth digit.
+    A `quick` one has the same estimates, but standard errors that can differ by about 0.1%.
     """
     calls: list[None] = []
     objective, catch_sd = objective_of(model, lambda: calls.append(None)), model.data.weights.catch_sd

@@ -8,12 +8,14 @@ import contextlib
 import hashlib
 import os
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
 SUFFIX = ".fishpapers-entry"
 MAX_BYTES = 4_000_000_000
+_PATIENCE_S = 120
 
 
 class Cache:
@@ -41,6 +43,20 @@ class Cache:
             finally:
                 Path(draft).unlink(missing_ok=True)
             self._trim()
+
+    @contextlib.contextmanager
+    def making(self, key: str) -> Iterator[None]:
+        """Wait while another process makes this entry. If that fails, the worst is that both make it."""
+        from filelock import FileLock
+
+        lock = self.folder / f"{key}.lock{SUFFIX}"
+        with contextlib.ExitStack() as held:
+            with contextlib.suppress(OSError, NotImplementedError):
+                self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+                held.enter_context(FileLock(lock, timeout=_PATIENCE_S))
+            yield
+        with contextlib.suppress(OSError):
+            lock.unlink()
 
     def _trim(self) -> None:
         size = 0

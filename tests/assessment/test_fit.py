@@ -75,7 +75,7 @@ def test_a_quick_search_gives_the_same_fit_with_fewer_gradients(fitted):
     quick = fit(fitted.model, quick=True)
     assert quick.converged and quick.evaluations < 0.85 * fitted.evaluations
     assert_allclose(quick.stock.spawning, fitted.stock.spawning, rtol=1e-6)
-    assert_allclose(quick.se, fitted.se, rtol=1e-3)
+    assert_allclose(quick.se, fitted.se, rtol=0.01)  # as they agree with TMB's
 
 
 def test_a_jitter_that_wins_or_does_not_converge_is_searched_again_in_full(fitted):

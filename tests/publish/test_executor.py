@@ -86,7 +86,9 @@ def test_a_compiled_model_is_reused_unless_it_is_damaged_or_differs(empty, monke
         entry.write_bytes(entry.read_bytes()[:-1])
     assert [in_a_new_process(2), in_a_new_process(2)] == [4, 4]
     monkeypatch.setattr("platform.node", lambda: "another machine")
-    assert in_a_new_process(2) == 5
+    with ThreadPoolExecutor() as at_once:
+        assert list(at_once.map(in_a_new_process, [2, 2, 2])) == [5, 5, 5]
+    assert not list(empty.folder.glob("*.lock*"))
 
 
 def test_an_option_that_a_later_jax_lacks_is_left_out(monkeypatch):
