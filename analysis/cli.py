@@ -3,7 +3,6 @@
 import json
 import shlex
 import sys
-import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -32,7 +31,7 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="Where the outputs go.")]
 Engine = Annotated[str, typer.Option(metavar="auto|quarto|builtin", help="auto takes Quarto if it is 1.9 or later.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster, in place of local processes.")]
 Trust = Annotated[bool, typer.Option("--trust", help="Let a stored notebook run. It can run any code.")]
-Jobs = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Processes for fits and runs.")]
+Jobs = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Papers, fits or runs at a time.")]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Compute everything afresh.")]
 
 
@@ -49,44 +48,24 @@ def render(
     scheduler: Scheduler = None,
     no_cache: NoCache = False,
 ) -> None:
-    """Build papers. With no name, build every shipped edition."""
+    """Build papers, or a folder of them, each after those that it reads. With no name, build every shipped edition."""
+    from analysis.publish.build import Builder
+    from analysis.publish.compute import Options
+    from analysis.publish.meeting import Meeting
+    from analysis.publish.renderers import Renderer, check_formats
+
     if not targets and (data or mapping or parameter):
         raise InputError("Name the paper that --data, --mapping or -p is for. `fishpapers list` shows them.")
-    targets = [edition for target in targets or [] for edition in _editions(target)]
-    names = [Path(target).stem for target in targets or []]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"Two builds would both write {out / twice[0]}. Rename one, or give each its own --out.")
+    builder = Builder(out, Options(jobs, scheduler, not no_cache), Renderer.choose(engine), check_formats(to))
+    meeting = Meeting.of(targets or analysis.papers(), data=data, mapping=mapping, parameters=_pairs(parameter))
     outcome = Outcome()
-    for target in targets or analysis.papers():
-        start = time.monotonic()
-        with outcome.attempt():
-            with TerminalProgress(Path(target).stem) as progress:
-                folder = analysis.render(
-                    target,
-                    data=data,
-                    mapping=mapping,
-                    parameters=_pairs(parameter),
-                    to=to,
-                    out=out,
-                    engine=engine,
-                    jobs=jobs,
-                    scheduler=scheduler,
-                    cache=not no_cache,
-                    progress=progress,
-                )
-            say(f"Wrote {folder} in {time.monotonic() - start:.1f} s")
+    with TerminalProgress("render") as progress:
+        for done in builder.build_all(meeting, progress):
+            with outcome.attempt():
+                if done.error:
+                    raise meeting.explained(done)
+                say(f"Wrote {out / done.name} in {done.seconds:.1f} s")
     raise typer.Exit(outcome.code)
-
-
-def _editions(target: str) -> list[str]:
-    """A folder stands for all the editions in it."""
-    from analysis.publish.edition import editions_in
-
-    if target in analysis.papers() or not Path(target).is_dir():
-        return [target]
-    if not (found := editions_in(Path(target))):
-        raise InputError(f"The folder {Path(target).resolve()} has no edition. `fishpapers init` makes one.")
-    return [str(path) for path in found]
 
 
 @app.command()
@@ -193,7 +172,7 @@ def init(
 
 @app.command()
 def release(
-    edition: Annotated[Path, typer.Argument(metavar="EDITION.yml")],
+    edition: Annotated[Path, typer.Argument(metavar="EDITION.yml|FOLDER")],
     confidential: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="Keep only this data file's hash; '*' for all.")
     ] = None,
@@ -203,11 +182,20 @@ def release(
     scheduler: Scheduler = None,
     no_cache: NoCache = False,
 ) -> None:
-    """Freeze the next version, in releases/ beside the edition."""
-    options = {"to": to, "engine": engine, "jobs": jobs, "scheduler": scheduler, "cache": not no_cache}
+    """Freeze the next version, in releases/ beside the edition. In a meeting's folder, of each that has changed."""
+    from analysis.publish.compute import Options
+    from analysis.versions.release import Releaser
+
+    releaser = Releaser.of(edition, confidential or [], Options(jobs, scheduler, not no_cache), engine, to)
+    outcome = Outcome()
     with TerminalProgress(edition.stem) as progress:
-        folder = analysis.release(edition, confidential=confidential or (), progress=progress, **options)
-    say(f"Released {folder}")
+        for done in releaser.release_all(progress):
+            with outcome.attempt():
+                if not (done.made and (folder := done.made.folder)):
+                    raise releaser.meeting.explained(done)
+                shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
+                say(f"Released {shown}" if folder in releaser.frozen else f"{done.name} is still as in {shown}")
+    raise typer.Exit(outcome.code)
 
 
 @app.command()
@@ -219,7 +207,7 @@ def verify(
     no_rerun: Annotated[bool, typer.Option("--no-rerun", help="Check the hashes alone.")] = False,
     jobs: Jobs = None,
 ) -> None:
-    """Check a release's files, rerun it, and compare the numbers."""
+    """Check a release's files, rerun it, and compare the numbers; and so for each release that it reads."""
     options = {"tolerance": tolerance, "trust": trust, "data": data, "rerun": not no_rerun, "jobs": jobs}
     with TerminalProgress(folder.name) as progress:
         found = analysis.verify(folder, progress=progress, **options)

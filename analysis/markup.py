@@ -66,6 +66,11 @@ def unmarked(text: str) -> str:
     return MARK.sub("", text)
 
 
+def names_marked(text: str) -> list[str]:
+    """Those of the numbers that a marked text quotes."""
+    return list(dict.fromkeys(bytes.fromhex(name).decode() for name in re.findall(f"{_OPEN}([0-9a-f]+){_NAMED}", text)))
+
+
 def _from_marked(marked: str, values: Iterable[Value]) -> Markdown:
     return Markdown(unmarked(marked), tuple(values), marked)
 

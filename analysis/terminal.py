@@ -1,5 +1,6 @@
 """What the command line shows."""
 
+import copy
 import os
 import sys
 import time
@@ -16,11 +17,12 @@ def say(text: str, *, error: bool = False) -> None:
     """Print text, which may be a user's, without its control characters."""
     safe = "".join(letter if letter.isprintable() or letter in "\n\u00a0" else " " for letter in text)
     stream = sys.stderr if error else sys.stdout
-    print(safe.encode(stream.encoding, "replace").decode(stream.encoding), file=stream, flush=True)
+    line = safe.encode(stream.encoding, "replace").decode(stream.encoding) + "\n"
+    print(line, end="", file=stream, flush=True)  # in one write, as several papers may be building
 
 
 class TerminalProgress(Progress):
-    """A live line on a terminal, and an occasional one in a log."""
+    """A live line on a terminal for each paper in hand, and an occasional one in a log."""
 
     def __init__(self, name: str) -> None:
         from rich.console import Console
@@ -28,25 +30,41 @@ class TerminalProgress(Progress):
         console = Console(stderr=True)
         self.name, self.last = name, time.monotonic()
         self.status = console.status("") if console.is_terminal else None
+        self.steps: dict[str, str] = {}
 
     def __enter__(self) -> "TerminalProgress":
         if self.status:
             self.status.start()
-        self.step("starting")
         return self
 
     def __exit__(self, *_: object) -> None:
         if self.status:
             self.status.stop()
 
-    def step(self, text: str) -> None:
-        from rich.text import Text
+    @contextmanager
+    def of(self, name: str) -> Iterator[Progress]:
+        own = copy.copy(self)  # which shares the live lines
+        own.name = name
+        own.step("starting")
+        try:
+            yield own
+        finally:
+            self.steps.pop(name, None)
+            self._show()
 
+    def step(self, text: str) -> None:
         if self.status:
-            self.status.update(Text(f"{self.name}: {text}"))
+            self.steps[self.name] = text
+            self._show()
         elif text == "starting" or time.monotonic() - self.last > QUIET_SECONDS:
             self.last = time.monotonic()
             self.note(text)
+
+    def _show(self) -> None:
+        from rich.text import Text
+
+        if self.status:
+            self.status.update(Text("\n  ".join(f"{name}: {text}" for name, text in list(self.steps.items()))))
 
     def note(self, text: str) -> None:
         say(f"{self.name}: {text}", error=True)

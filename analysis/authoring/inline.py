@@ -49,4 +49,4 @@ def summarise() -> None:
     if (paper := Paper._current) is None:
         raise BuildError("The notebook has not made its paper. Put `paper = Paper()` in an early cell.")
     about = {"opened": _WATCH.files(), "failed_tasks": paper._failed_tasks, "noise": paper._noise}
-    Paper._emit("summary", about | {"dataset": paper._about_data()})
+    Paper._emit("summary", about | {"handed": paper._handed, "dataset": paper._about_data()})

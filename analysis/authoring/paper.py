@@ -40,7 +40,7 @@ class Paper(Writer):
             if not (context.qmd and "QUARTO_DOCUMENT_PATH" in os.environ and not context.strict):
                 ShownExhibits.install(shell, self)  # unless Quarto is running the file, and captions them itself
                 print(context.notice, end="\n" * bool(context.notice))
-        if context.tables or not context.qmd:
+        if context.tables or context.taken or not context.qmd:
             self._data = self.data
 
     def species(self, code: str, *, full: bool = False) -> Markdown:

@@ -21,12 +21,26 @@ from analysis.display.tables import Column, table_spec
 from analysis.errors import InputError
 from analysis.inputs.dataset import Dataset
 from analysis.inputs.folder import Folder
-from analysis.inputs.loading import load
+from analysis.inputs.loading import load_with
 from analysis.inputs.mapping import Mapping as DataMapping
 from analysis.markup import Markdown, Text, Value, keep, md, plain, qualified, unmarked
+from analysis.publish.compute import Options, with_sources
 from analysis.publish.context import RECORD, Context
+from analysis.publish.edition import Edition
+from analysis.publish.progress import Progress
+from analysis.publish.upstream import laid_out
 
 Drawing = Figure | Panels
+
+
+def _loaded(context: Context) -> Dataset:
+    if context.edition:  # in Jupyter or under papermill
+        edition = with_sources(Edition.open(context.edition), Options(), Progress())
+        with laid_out(edition.sources) as taken:
+            return load_with(context.data, context.mapping, context.tables, taken)
+    if context.data is None and not context.taken:
+        raise InputError("This paper has no data folder. Put one called data beside it, or add --data DIR.")
+    return load_with(context.data, context.mapping, context.tables, context.taken)
 
 
 class Writer:
@@ -39,6 +53,7 @@ class Writer:
         self._unreported: list[Value] = []
         self._noise: dict[str, float] = {}
         self._files: set[str] = set()
+        self._handed: dict[str, str] = {}  # by table: what a paper that takes it must say, or why there is none
         self._placed: list[Figure] = []
         self._marks: dict[str, Any] = {}  # what each exhibit's record says besides
 
@@ -46,9 +61,7 @@ class Writer:
     def data(self) -> Dataset:
         """The edition's checked tables. A `.qmd` that declares none reads them only if it asks."""
         if self._data is None:
-            if self._context.data is None:
-                raise InputError("This paper has no data folder. Put one called data beside it, or add --data DIR.")
-            self._data = load(self._context.data, self._context.mapping, self._context.tables)
+            self._data = _loaded(self._context)
         return self._data
 
     @data.setter
@@ -165,6 +178,7 @@ class Writer:
         files, tables, doubts = (self._data.files, self._data.tables, self._data.doubts) if self._data else ([], {}, [])
         return self._mapping.model_dump(include={"title", "source", "simulated", "printed"}) | {
             "files": files,
+            "spared": self._data.spared if self._data else [],
             "tables": list(tables),
             "doubts": [str(doubt) for doubt in doubts],
             "serious": list(dict.fromkeys(d.headline for d in doubts if d.serious)),

@@ -26,6 +26,7 @@ class Dataset:
     unread: list[str]
     unused: dict[str, list[str]] = field(default_factory=dict)  # by table, the heads that serve only validity rules
     rescaled: list[str] = field(default_factory=list)  # a sentence for each of the mapping's `units:`
+    spared: list[str] = field(default_factory=list)  # files of tables that were not asked for, whose rows do not matter
 
     def __contains__(self, table: str) -> bool:
         return table in self.tables

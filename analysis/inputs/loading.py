@@ -23,6 +23,7 @@ from analysis.inputs.reading.rescaling import rescale
 from analysis.inputs.reading.sources import SHARED, Sources
 from analysis.inputs.schema import Tables
 from analysis.inputs.tables import schemas
+from analysis.inputs.taken import Taken, joined, only_chooses, read_taken
 from analysis.shipped import ROOT
 
 
@@ -41,6 +42,13 @@ def load(
     Any error raises InputError, which lists them all.
     """
     dataset, problems = _read(data, mapping, tables)
+    stop_on_errors(problems)
+    return dataset
+
+
+def load_with(data: Path | None, mapping: Path | None, tables: Collection[str] | None, taken: Taken) -> Dataset:
+    """As `load`, with the tables that an edition takes from other papers. It may have no data of its own."""
+    dataset, problems = _read(data or {}, mapping, tables, taken)
     stop_on_errors(problems)
     return dataset
 
@@ -71,7 +79,7 @@ def inspect(data: str | Path | Frames, mapping: str | Path | None = None) -> tup
 
 
 def _read(
-    data: str | Path | Frames, mapping: str | Path | None, only: Collection[str] | None
+    data: str | Path | Frames, mapping: str | Path | None, only: Collection[str] | None, taken: Taken | None = None
 ) -> tuple[Dataset, Problems]:
     mapping_file = Path(mapping) if mapping else None
     if isinstance(data, str | os.PathLike):
@@ -92,15 +100,20 @@ def _read(
             f"{title} does not fit in memory. Export only the species and years that are needed."
         ) from None
     tables = {name: table for name in wanted if (table := found.get(name)) is not None}
+    others = read_taken(taken or {}, wanted, found, folder.mapping, problems)
     passed_over = unread.account_for_files(sources, wanted, found, problems)
+    found |= {name: table for name, table in others.items() if name not in found}
     _report_absent(title, found, wanted, only, passed_over, folder.mapping, problems)
-    account, rescaled = _relate(tables, set(found), folder.mapping, problems)
+    rescaled = _standardise(tables, others, folder.mapping, problems)
+    tables = {name: tables[name] for name in wanted if name in tables}
+    account = _relate(tables, set(found), folder.mapping, problems)
     unused = {name: heads for name, table in tables.items() if (heads := table.attrs.pop("unused", None))}
     # A table that a paper wrote from simulated data says so itself, wherever it is copied to.
     marked = any("data_origin" in table and table.data_origin.eq("simulated").any() for table in tables.values())
     about = unread.after_editing_the_example(folder, problems)
     about = about.model_copy(update={"simulated": about.simulated or marked})
-    dataset = Dataset(tables, about, problems.doubts, account, files.stored(), passed_over, unused, rescaled)
+    spared = unread.spared(sources, wanted)
+    dataset = Dataset(tables, about, problems.doubts, account, files.stored(), passed_over, unused, rescaled, spared)
     return dataset, problems
 
 
@@ -151,7 +164,8 @@ def _report_absent(
     problems: Problems,
 ) -> None:
     for name in (name for name in wanted if name in mapping.tables and name not in found.keys() | found.empty):
-        problems.add("dataset.yml", f"{name} is mapped, but not found.", "Give its `file:` or `sheet:`.")
+        if only is not None or not only_chooses(mapping.tables[name]):
+            problems.add("dataset.yml", f"{name} is mapped, but not found.", "Give its `file:` or `sheet:`.")
     if problems.errors:
         return
     remedy = unread.nothing_to_read(passed_over, some(only or ["hauls", "catches"], 5))
@@ -163,13 +177,28 @@ def _report_absent(
         problems.add(title, f"there is no table to read but {some(found)}.", remedy)
 
 
-def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Problems) -> tuple[pd.DataFrame, list[str]]:
+def _standardise(
+    tables: Tables, taken: dict[str, pd.DataFrame | None], mapping: Mapping, problems: Problems
+) -> list[str]:
+    """The mapping's units are those of the user's own rows, so the rows taken from other papers are added after."""
+    _unify(tables)
+    rescaled = rescale(tables, mapping, problems)
+    for name, table in taken.items():
+        tables |= {} if table is None else {name: joined(name, tables.get(name), table, problems)}
+    if taken:
+        _unify(tables)
+    return rescaled
+
+
+def _unify(tables: Tables) -> None:
     relations.unify_spellings(tables)
     relations.qualify_strata(tables)
     relations.release_invalid_hauls(tables)
     if "hauls" in tables:
         relations.complete_times(tables["hauls"])
-    rescaled = rescale(tables, mapping, problems)
+
+
+def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Problems) -> pd.DataFrame:
     account = []
     for name, table in tables.items():
         schema, about, orphans = schemas()[name], table.attrs, 0
@@ -186,4 +215,4 @@ def _relate(tables: Tables, present: set[str], mapping: Mapping, problems: Probl
         skipped = about["not_picked"]
         account.append((name, about["file"], len(table) + skipped, skipped, orphans, len(tables[name])))
     review(tables, mapping, problems)
-    return pd.DataFrame(account, columns=["table", "file", "read", "not_picked", "orphans", "kept"]), rescaled
+    return pd.DataFrame(account, columns=["table", "file", "read", "not_picked", "orphans", "kept"])

@@ -8,7 +8,7 @@ from typing import Any
 from analysis.errors import InputError, did_you_mean
 from analysis.publish.blocks import Block, replace_in_prose, slug
 
-ABSTRACT = "sec-abstract"
+ABSTRACT, INPUTS = "sec-abstract", "sec-inputs"
 EQUATION = re.compile(r"\{#(eq-[\w-]+)\}")
 _NOUNS = {"sec": "a section", "eq": "an equation", "fig": "a figure", "tbl": "a table"}
 
@@ -51,6 +51,15 @@ class Arrangement:
             at, self._followers[label] = max([at, *earlier]), new[-1]
         in_appendix = any("appendix" in block.classes for block in self.blocks[:at])
         self.blocks[at:at] = [_as_appendix(block) if in_appendix else block for block in new]
+
+    def cite(self, paragraph: Block) -> None:
+        """After the opening words of the section on the data, or failing that in a section of its own."""
+        if not self.has(INPUTS):
+            self.place([Block("heading", "Sources", paragraph.where, level=1, own=True), paragraph], "last", "", "")
+            return
+        start, end = self._span(INPUTS, paragraph.where)
+        at = next((n for n in range(start + 1, end) if self.blocks[n].kind not in ("prose", "code")), end)
+        self.blocks.insert(at, paragraph)
 
     def omit(self, label: str, where: str) -> None:
         start, end = self._span(label, where)

@@ -1,23 +1,27 @@
-"""From an edition to its output folder."""
+"""From editions to their output folders."""
 
 import io
 import json
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.publish import hashing
+from analysis.publish import hashing, reach
 from analysis.publish.atomic import refuse_foreign, staged, write_files
 from analysis.publish.bundle import remember
 from analysis.publish.cache import Cache
 from analysis.publish.compute import Options, Results, as_json, compute, fingerprint
 from analysis.publish.edition import Edition
+from analysis.publish.freshness import basis, standings
+from analysis.publish.index import write_index
+from analysis.publish.meeting import Done, Meeting, stands_for_several
 from analysis.publish.progress import Progress
 from analysis.publish.renderers import Renderer, check_formats
 from analysis.publish.runs import is_reusable
-from analysis.publish.side_pages import write_index
+from analysis.publish.upstream import Source
 
 
 def render(
@@ -34,49 +38,82 @@ def render(
     cache: bool = True,
     progress: Progress | None = None,
 ) -> Path:
-    """Build a paper or an edition file, and return its output folder."""
-    edition = Edition.open(target, data=data, mapping=mapping, parameters=parameters)
-    formats, renderer, progress = check_formats(to), Renderer.choose(engine), progress or Progress()
-    folder = Path(out) / edition.name
-    refuse_foreign(folder)
-    for source in (edition.data, edition.folder, edition.notebook.path):
-        if source and source.resolve().is_relative_to(folder.resolve()):
-            raise InputError(f"The output would replace {folder}, which holds its own inputs. Choose another --out.")
-    files, warnings = _build(edition, Options(jobs, scheduler, cache), renderer, formats, progress)
-    for warning in warnings:
-        progress.warn(warning)
-    with staged(folder, note=progress.note) as draft:
-        write_files(draft, files)
-    if cache:
-        remember(edition, files["manifest.json"])
-    if not write_index(folder.parent):
-        progress.note(f"{folder.parent / 'index.html'} is not ours, so no index was written")
-    return folder
+    """Build a paper or an edition file, after any that it takes tables from, and return its output folder.
+
+    For a meeting's folder, build all its editions, and return `out`.
+    """
+    opening: dict[str, Any] = {"data": data, "mapping": mapping, "parameters": parameters}
+    edition = None if stands_for_several(target) else Edition.open(target, **opening)
+    meeting = Meeting.around(edition) if edition else Meeting.of([target], **opening)
+    builder = Builder(Path(out), Options(jobs, scheduler, cache), Renderer.choose(engine), check_formats(to))
+    meeting.raise_failures(list(builder.build_all(meeting, progress or Progress())))
+    return Path(out) / (edition.name if edition else "")
 
 
-def _build(
-    edition: Edition, options: Options, renderer: Renderer, formats: list[str], progress: Progress
-) -> tuple[dict[str, bytes], list[str]]:
-    hashes, words = fingerprint(edition), [*edition.own_files().values(), *edition.bibliographies()]
-    look = [hashing.style_hash(), [hashing.file_hash(path) for path in words], renderer, formats]
-    key = hashing.data_hash(["build", edition.name, edition.settings.model_dump(), edition.given, hashes, look])
-    if options.cache and (stored := Cache().get(key)):
-        with zipfile.ZipFile(io.BytesIO(stored)) as archive:
-            files = {name: archive.read(name) for name in archive.namelist()}
-        if _reads_the_same(edition, json.loads(files["manifest.json"])):
-            progress.note("nothing has changed; reused the whole build from the cache")
-            return files, json.loads(files.pop(".warnings"))
-    results = compute(edition, options, progress, hashes)
-    files = present(results, edition, renderer, formats, progress)
-    if options.cache and is_reusable(
-        edition.notebook, results.manifest["other_inputs"], results.manifest["failed_tasks"]
-    ):
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w") as archive:
-            for name, content in (files | {".warnings": as_json(results.warnings)}).items():
-                archive.writestr(name, content)
-        Cache().put(key, packed.getvalue())
-    return files, results.warnings
+@dataclass(frozen=True)
+class Builder:
+    out: Path
+    options: Options
+    renderer: Renderer
+    formats: list[str]
+
+    def build_all(self, meeting: Meeting, progress: Progress) -> Iterator[Done]:
+        """The index is kept up as each is done, so there is a page to open while the rest build."""
+        meeting.with_own_names(self.out)
+        outcomes = []
+        for done in meeting.run(lambda edition: self._write(edition, progress), self.options.jobs):
+            outcomes.append(done)
+            if done.made and len(outcomes) < len(meeting):
+                write_index(self.out)
+            yield done
+        if not any(done.made for done in outcomes) and not (self.out / "index.html").exists():
+            return
+        if not write_index(self.out, standings=standings(meeting.editions.values(), outcomes, self.out)):
+            progress.note(f"{self.out / 'index.html'} is not ours, so no index was written")
+
+    def _write(self, edition: Edition, progress: Progress) -> Source:
+        folder = self.out / edition.name
+        refuse_foreign(folder)
+        for source in (edition.data, edition.folder, edition.notebook.path):
+            if source and source.resolve().is_relative_to(folder.resolve()):
+                raise InputError(
+                    f"The output would replace {folder}, which holds its own inputs. Choose another --out."
+                )
+        with progress.of(edition.name) as own:
+            files, warnings = self._files(edition := edition.placed_in(folder), own)
+            for warning in warnings:
+                own.warn(warning)
+            with staged(folder, note=own.note) as draft:
+                write_files(draft, files)
+        if self.options.cache:
+            remember(edition, files["manifest.json"])
+        return Source.at(folder)
+
+    def _files(self, edition: Edition, progress: Progress) -> tuple[dict[str, bytes], list[str]]:
+        hashes, cache = fingerprint(edition), self.options.cache
+        if cache and (stored := Cache().get(self._key(edition, hashes, reach.last_spared(edition, hashes)))):
+            with zipfile.ZipFile(io.BytesIO(stored)) as archive:
+                files = {name: archive.read(name) for name in archive.namelist()}
+            if _reads_the_same(edition, json.loads(files["manifest.json"])):
+                progress.note("nothing has changed; reused the whole build from the cache")
+                return files, json.loads(files.pop(".warnings"))
+        results = compute(edition, self.options, progress, hashes)
+        manifest = results.manifest
+        key, manifest["basis"] = (find(edition, hashes, manifest["spared"]) for find in (self._key, basis))
+        files = present(results, edition, self.renderer, self.formats, progress)
+        if cache and is_reusable(edition.notebook, manifest["other_inputs"], manifest["failed_tasks"]):
+            packed = io.BytesIO()
+            with zipfile.ZipFile(packed, "w") as archive:
+                for name, content in (files | {".warnings": as_json(results.warnings)}).items():
+                    archive.writestr(name, content)
+            Cache().put(key, packed.getvalue())
+        return files, results.warnings
+
+    def _key(self, edition: Edition, hashes: dict[str, Any], spared: Collection[str]) -> str:
+        sources = [source.record() for source in edition.sources.values()]
+        look = [hashing.style_hash(), self.renderer, self.formats]
+        own = [edition.name, basis(edition, hashes, spared), hashes["environment"]]
+        return hashing.data_hash(["build", own, sources, look])
 
 
 def _reads_the_same(edition: Edition, manifest: Mapping[str, Any]) -> bool:

@@ -19,6 +19,8 @@ from analysis.publish.edition import Edition, file_within
 from analysis.publish.hashing import content_hash, data_hash
 
 MAX_REMEMBERED_BYTES = 500_000_000
+SHIPPED = "outside/shipped/"
+SOURCES = "outside/from-"  # and a number: a folder with the manifest and the tables of a paper that it reads
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class Bundle:
             name = add(f"{root}/{found.name}" if beside else place(found, "mapping"), found.read_bytes())
             moved["mapping"] = None if beside and not edition.mapping and given.suffix != found.suffix else name
         text = add(
-            f"outside/shipped/{notebook.path.name}" if notebook.shipped else place(notebook.path, "notebook"),
+            f"{SHIPPED}{notebook.path.name}" if notebook.shipped else place(notebook.path, "notebook"),
             notebook.content(),
         )
         moved["paper"] = notebook.name if notebook.shipped else text
@@ -82,6 +84,11 @@ class Bundle:
         lists = {key: [assets[name] for name in getattr(style, key)] for key in ("fonts", "outlines")}
         moved["style"] = style.model_copy(update=look | lists)
         moved |= {"printed": assets.get(edition.settings.printed or ""), "parameters": edition.given}
+        kept = {name: f"{SOURCES}{number}" for number, name in enumerate(edition.sources, 1)}
+        for name, source in edition.sources.items():
+            for file, content in {"manifest.json": json.dumps(source.manifest).encode(), **source.files}.items():
+                add(f"{kept[name]}/{file}", content)
+        moved["takes"] = {table: [kept[name] for name in names] for table, names in edition.settings.takes.items()}
         settings = edition.settings.model_copy(update=moved)
         own = edition.folder / f"{edition.name}.yml"
         spelt = edition.settings.model_copy(update={"data": edition.settings.data.rstrip("/")})
@@ -89,7 +96,7 @@ class Bundle:
             written = own.read_bytes()  # with its comments
         else:
             plain = {"format": settings.format} | settings.model_dump(
-                mode="json", exclude_defaults=True, fallback=_plain
+                mode="json", by_alias=True, exclude_defaults=True, fallback=_plain
             )
             written = yaml.safe_dump(plain, allow_unicode=True, sort_keys=False).encode()
         return cls(add(own.name, written), files, data)

@@ -7,17 +7,20 @@ from typing import Any
 
 from analysis.markup import unmarked
 from analysis.publish import hashing
+from analysis.publish.citing import all_doubts, citations, worded
 from analysis.publish.context import RECORD
 from analysis.publish.edition import Edition
 from analysis.publish.flatten import Flat, flatten
 from analysis.publish.images import attach_images
-from analysis.publish.own_words import add_own_words, mark_claims
+from analysis.publish.meeting import Meeting
+from analysis.publish.own_words import add_notices, add_own_words, mark_claims
 from analysis.publish.progress import Progress
 from analysis.publish.runs import Options, executed, fingerprint
+from analysis.publish.upstream import Source
 
 MANIFEST_FORMAT = 1
 
-__all__ = ["MANIFEST_FORMAT", "Options", "Results", "as_json", "compute", "fingerprint"]
+__all__ = ["MANIFEST_FORMAT", "Options", "Results", "as_json", "compute", "fingerprint", "with_sources"]
 
 
 @dataclass
@@ -46,10 +49,14 @@ def as_json(data: Any) -> bytes:
 
 def compute(edition: Edition, options: Options, progress: Progress, hashes: dict[str, Any] | None = None) -> Results:
     parameters = edition.notebook.resolve(edition.given)
+    edition = with_sources(edition, options, progress)
     hashes = hashes or fingerprint(edition)
     notebook, run = executed(edition, parameters, hashes, options, progress)
     values, dataset = run["values"], run["dataset"]
-    add_own_words(notebook, edition, values, dataset)
+    sources = [source.record() for source in edition.sources.values()]
+    doubts = all_doubts(dataset["serious"], sources)
+    add_own_words(notebook, edition, values, dataset["simulated"])
+    add_notices(notebook, [worded(doubt) for doubt in doubts], citations(sources))
     images = attach_images(notebook, edition)
     claims = mark_claims(notebook, edition.settings.claims, values)
     flat = flatten(notebook)
@@ -60,11 +67,17 @@ def compute(edition: Edition, options: Options, progress: Progress, hashes: dict
         "name": edition.name,
         "paper": edition.notebook.name,
         "document": edition.document(),
+        "abstract": flat.abstract,
+        "headline": flat.headline,
         "simulated": dataset["simulated"],
+        "doubts": doubts,
         "data": {key: dataset[key] for key in ("title", "source", "printed", "tables")},
         "parameters": json.loads(json.dumps(parameters)),
         "seeds": {name: value for name, value in parameters.items() if name.split("_")[-1] == "seed"},
         "inputs": {_portable(name): hashes["inputs"][name] for name in read},
+        "spared": run["spared"],
+        "sources": sources,
+        "handed": run["handed"],
         "mapping": hashes["mapping"],
         "printed": hashes["printed"],
         "other_inputs": run["others"],
@@ -78,8 +91,28 @@ def compute(edition: Edition, options: Options, progress: Progress, hashes: dict
         "failed_tasks": run["failed_tasks"],
     }
     broken = [f"this no longer holds: {c['text']} It needs {c['evidence']}." for c in claims if not c["holds"]]
-    warnings = [*edition.notebook.warnings, *dataset["doubts"], *flat.warnings, *run["failed_tasks"], *broken]
+    inherited = [worded(doubt) for doubt in doubts if doubt["in"]]
+    warnings = [*edition.notebook.warnings, *dataset["doubts"], *inherited, *flat.warnings]
+    warnings += [*run["failed_tasks"], *broken]
     return Results(notebook, values, manifest, warnings, {key: run[key] for key in ("makers", "functions")})
+
+
+def with_sources(edition: Edition, options: Options, progress: Progress) -> Edition:
+    """With the tables that it takes, which are computed here if no build has given them."""
+    if edition.sources or not edition.takes:
+        return edition
+    meeting, supplied = Meeting.around(edition), []
+
+    def work(each: Edition) -> Source:
+        if each.source == edition.source:
+            supplied.append(each)
+            return Source({})
+        with progress.of(each.name) as own:
+            results = compute(each, options, own)
+        return Source(results.manifest, results.files())
+
+    meeting.raise_failures(list(meeting.run(work)))
+    return supplied[0]
 
 
 def _portable(name: str) -> str:

@@ -21,6 +21,8 @@ class Context(BaseModel):
     mapping: Path | None = None
     folder: Path = Path()  # the edition's
     tables: list[str] | None = None
+    taken: dict[str, dict[str, Path]] = {}  # the files that its sources gave, by table
+    edition: Path | None = None  # outside a build alone, where its sources have yet to be computed
     printed: Path | None = None
     fonts: list[Path] = []
     outlines: list[Path] = []
@@ -33,12 +35,13 @@ class Context(BaseModel):
     strict: bool = True  # off in Jupyter, where cells are run again and labels repeat
 
     @classmethod
-    def of(cls, edition: Edition, **options: object) -> "Context":
+    def of(cls, edition: Edition, waiting: Path | None = None, **options: object) -> "Context":
         declared, printed = edition.notebook.declared, edition.settings.printed
         found = {
             "data": edition.data,
             "mapping": edition.mapping,
             "folder": edition.folder,
+            "edition": waiting,
             "tables": [*declared.tables, *declared.optional_tables] or None,
             "printed": edition.file(printed) if printed else None,
             "fonts": [edition.file(font) for font in edition.settings.style.fonts],
@@ -60,13 +63,16 @@ class Context(BaseModel):
         if edition.folder != Path.cwd():
             notice.insert(0, f"There is no edition here, so this is the shipped example of {edition.name}.")
         parameters = {name: values[name] for name in edition.given | injected}
-        return cls.of(edition, strict=False, parameters=parameters, notice="\n".join(notice))
+        waiting = edition.source if edition.takes else None
+        return cls.of(edition, waiting, strict=False, parameters=parameters, notice="\n".join(notice))
 
 
 def _edition_here(cells: Sequence[str]) -> Edition:
     files = editions_in(Path())
     if Path("edition.yml") in files or len(files) == 1:
         return Edition.open("edition.yml" if len(files) > 1 else files[0])
+    if len(own_editions := [file for file in files if _has_run(file, cells)]) == 1:
+        return Edition.open(own_editions[0])
     ran = {cell.strip() for cell in cells}
     for paper in [] if files else papers():
         if Notebook.find(paper, Path()).parameters_cell.strip() in ran:
@@ -77,6 +83,14 @@ def _edition_here(cells: Sequence[str]) -> Edition:
         "Put edition.yml, or one edition of any name, in the folder in which this notebook runs. `fishpapers init` "
         "makes one, and papermill's --cwd names the folder."
     )
+
+
+def _has_run(file: Path, cells: Sequence[str]) -> bool:
+    """Whether the parameters of an edition's paper are among the cells, which tells a meeting's editions apart."""
+    try:
+        return Edition.open(file).notebook.parameters_cell.strip() in {cell.strip() for cell in cells}
+    except InputError:
+        return False
 
 
 def _injected(cells: Sequence[str]) -> list[str]:

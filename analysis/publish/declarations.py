@@ -22,6 +22,7 @@ class Declared(Settings):
     tables: list[str] = Field(default_factory=list)  # needed
     optional_tables: list[str] = Field(default_factory=list)
     data: str | None = None  # for a paper that is built with no edition
+    slow: bool = False  # among several papers, it is built after the others
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from analysis.inputs.folder import Folder
 from analysis.inputs.mapping import Texts
 from analysis.publish.notebooks import Notebook, papers
 from analysis.publish.qmd import listed
+from analysis.publish.upstream import Source, stored_files
 from analysis.settings import Settings, read_settings
 from analysis.shipped import REPORTS
 
@@ -62,11 +63,20 @@ def _omit_or_caption(change: Any) -> Any:
     return change
 
 
+def _tables_and_sources(given: Any) -> Any:
+    if not isinstance(given := given or {}, dict) or not all(given.values()):
+        raise ValueError("It should name each table and its source, as in {survey_indices: survey.yml}")
+    for table in (table for table in given if not re.fullmatch(r"[\w-]+", table)):
+        raise ValueError(f"{table} is not a table's name. The table comes first, as in {{survey_indices: survey.yml}}")
+    return given
+
+
 class EditionFile(Settings):
     format: int = Field(FORMAT, ge=1)
     paper: str
     data: str = "data"
     mapping: str | None = None
+    takes: Annotated[dict[str, Texts], BeforeValidator(_tables_and_sources)] = Field(default_factory=dict, alias="from")
     printed: str | None = None
     document: Document = Document()
     style: Style = Style()
@@ -102,6 +112,7 @@ class Edition:
     mapping: Path | None
     source: Path | None = None  # the edition's file, if it has one
     overrides: Mapping[str, Any] = field(default_factory=dict)
+    sources: Mapping[str, Source] = field(default_factory=dict)  # by their names in `from:`, once they are built
 
     @classmethod
     def open(
@@ -114,7 +125,7 @@ class Edition:
     ) -> "Edition":
         """An edition file, a paper's shipped edition or, given `data`, a paper with its own defaults."""
         path = Path(target)
-        if path.suffix.lower() in (".yml", ".yaml"):
+        if is_edition_file(path):
             edition = cls._from_file(path, path.stem)
         elif path.is_dir() and (path / "edition.yml").is_file() and str(target) not in papers():
             edition = cls._from_file(path / "edition.yml", "edition")
@@ -152,6 +163,27 @@ class Edition:
     def given(self) -> dict[str, Any]:
         """The parameters that the edition and the command line set, not yet validated."""
         return {**self.settings.parameters, **self.overrides}
+
+    @property
+    def takes(self) -> dict[str, tuple[Path, list[str]]]:
+        """Each source by its name in `from:`, with its path and the tables that it is to give."""
+        found: dict[str, tuple[Path, list[str]]] = {}
+        for table, names in self.settings.takes.items():
+            for name in dict.fromkeys(names):
+                found.setdefault(name, (_from(self.folder, name), []))[1].append(table)
+        return found
+
+    def taking(self, built: Mapping[str, Source]) -> "Edition":
+        """With the tables of its sources: these, and the releases that it names."""
+        sources = {
+            name: (built.get(name) or Source.at(path)).giving(tables, name)
+            for name, (path, tables) in self.takes.items()
+        }
+        return replace(self, sources=sources)
+
+    def placed_in(self, folder: Path) -> "Edition":
+        """Knowing the way to its sources from the folder that it is to be built in."""
+        return replace(self, sources={name: source.seen_from(folder) for name, source in self.sources.items()})
 
     def without_words(self) -> "Edition":
         """For a run of which only the numbers are wanted."""
@@ -212,12 +244,14 @@ class Edition:
     def _earlier_files(self) -> dict[str, Path]:
         """The edition that a parameter `previous` names, with its data, as far as they can be stored with this one."""
         path = _from(self.folder, str(self.given.get("previous")))
-        if path.suffix.lower() not in (".yml", ".yaml") or not path.is_file() or self.settings.confidential:
+        if not is_edition_file(path) or not path.is_file() or self.settings.confidential:
             return {}
         if path not in editions_in(path.parent) or (earlier := Edition.open(path)).settings.confidential:
             return {}
         data, home = earlier.data_folder(), Path(os.path.normpath(self.folder))
-        files = [Path(os.path.normpath(file)) for file in (path, data.mapping_file, *data.files.values()) if file]
+        stored = [folder / name for folder, tables in earlier.takes.values() for name in stored_files(tables)]
+        named = [path, data.mapping_file, *data.files.values(), *filter(Path.is_file, stored)]
+        files = [Path(os.path.normpath(file)) for file in named if file]
         return {file.relative_to(home).as_posix(): file for file in files if file.is_relative_to(home)}
 
 
@@ -236,16 +270,21 @@ def file_within(folder: Path, name: str, who: str) -> Path:
     return folder / path.relative_to(os.path.normpath(folder))
 
 
+def is_edition_file(path: Path) -> bool:
+    return path.suffix.lower() in (".yml", ".yaml")
+
+
 def editions_in(folder: Path) -> list[Path]:
     """The YAML files of a folder that name a paper."""
-    files = sorted(path for path in folder.iterdir() if path.suffix.lower() in (".yml", ".yaml") and path.is_file())
+    files = sorted(path for path in folder.iterdir() if is_edition_file(path) and path.is_file())
     return [path for path in files if re.search(rb"(?m)^[^\w\s#]*paper\W?\s*:", path.read_bytes().replace(b"\0", b""))]
 
 
 def _data(folder: Path, settings: EditionFile, notebook: Notebook) -> Path | None:
     if "data" not in settings.model_fields_set and notebook.declared.data:
         return _from(notebook.folder, notebook.declared.data)
-    needed = "data" in settings.model_fields_set or notebook.declared.tables or not notebook.is_qmd
+    reads = (notebook.declared.tables or not notebook.is_qmd) and not settings.takes
+    needed = "data" in settings.model_fields_set or reads
     return _from(folder, settings.data) if needed or _from(folder, settings.data).is_dir() else None
 
 

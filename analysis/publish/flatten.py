@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis.errors import BuildError, did_you_mean
-from analysis.markup import Markdown, unmarked
+from analysis.markup import Markdown, names_marked, unmarked
 from analysis.publish.arrange import ABSTRACT, EQUATION, Arrangement, with_labels
 from analysis.publish.blocks import Block, masked, split_at_headings
 from analysis.publish.context import RECORD
@@ -16,6 +16,8 @@ from analysis.publish.qmd import CellOptions
 from analysis.publish.written_exhibits import WrittenExhibits
 
 _REFERENCE = re.compile(r"(?<![\w\\/])@(\w(?:[\w-]*\w)?(?:[:+]\w+)*)")
+# A span, a TeX command, a reference in brackets, and the dollars about maths.
+_MARKUP = re.compile(r"\[([^\[\]]*)\]\{[^{}]*\}|\\\w+\{([^{}]*)\}| ?[(\[]@[^()\[\]]*[)\]]|\$")
 _IMAGES = {"image/svg+xml": "svg", "image/png": "png"}
 
 
@@ -41,6 +43,17 @@ class Flat:
     def exhibits(self) -> list[dict[str, Any]]:
         records = [block.record for block in (*self.blocks, *self.absent) if block.kind == "exhibit" and block.label]
         return [{"label": r["label"], "kind": r["kind"], "caption": unmarked(r["caption"])} for r in records]
+
+    @property
+    def abstract(self) -> str:
+        """As plain text."""
+        text = unmarked(" ".join(block.text for block in self.blocks if block.kind == "abstract"))
+        return " ".join(Markdown(_MARKUP.sub(lambda found: found[1] or found[2] or "", text)).plain.split())
+
+    @property
+    def headline(self) -> list[str]:
+        """The names of the values that the abstract quotes."""
+        return names_marked(" ".join(block.text for block in self.blocks if block.kind == "abstract"))
 
     @property
     def sections(self) -> dict[str, str]:
@@ -74,11 +87,13 @@ def flatten(notebook: Any) -> Flat:
         how, label = cell["metadata"]["place"]
         if how == "box":
             flat.boxes.append(Block("prose", cell["source"], cell["metadata"]["where"], own=True))
-        else:
+        elif how != "sources":
             paper.place(reader.read(cell), how, label, cell["metadata"]["where"])
     for label in about.get("omit", []):
         if paper.has(label) or label not in about["possible"]:
             paper.omit(label, "The edition's exhibits")
+    for cell in (cell for cell in placed if cell["metadata"]["place"][0] == "sources"):
+        paper.cite(Block("prose", cell["source"], cell["metadata"]["where"], own=True))
     flat.absent = paper.drop_absent()
     flat.warnings += [Markdown(unmarked(block.record["caption"])).plain for block in flat.absent]
     flat.blocks = [block for block in with_labels(paper.finish()) if block.kind != "abstract" or block.text]

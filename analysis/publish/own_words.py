@@ -20,20 +20,10 @@ _ATTRIBUTES = re.compile(r"\{(?=[^{}:]*=)")
 _SUMMARY = "# Summary {#sec-summary .unnumbered}\n\n"
 
 
-def add_own_words(notebook: dict[str, Any], edition: Edition, values: dict[str, Any], dataset: dict[str, Any]) -> None:
+def add_own_words(notebook: dict[str, Any], edition: Edition, values: dict[str, Any], simulated: bool) -> None:
     """Each passage becomes a cell that names its place. The changes to exhibits go into the notebook's metadata."""
     settings, cells = edition.settings, notebook["cells"]
     omitted = [label for label, change in settings.exhibits.items() if change == "omit"]
-    if doubts := dataset["serious"]:
-        listed = "\n".join(f"- {escape(doubt)}" for doubt in doubts)
-        cells.insert(
-            0,
-            _cell(
-                f"**Some of these results may be wrong, because the data are in doubt.**\n\n{listed}",
-                "the doubts",
-                "box",
-            ),
-        )
     for name, opening, how in (
         ("recommendation", "**Recommendation.** ", "box"),
         ("summary", _SUMMARY, "first"),
@@ -51,7 +41,7 @@ def add_own_words(notebook: dict[str, Any], edition: Edition, values: dict[str, 
                     _cell(_filled(passage.text, values, passage.where), passage.where, passage.how, passage.label)
                 )
     notebook["metadata"]["edition"] = {
-        "simulated": dataset["simulated"],
+        "simulated": simulated,
         "omit": omitted,
         "possible": possible_labels(edition.notebook) if omitted else [],
         "captions": {
@@ -60,6 +50,16 @@ def add_own_words(notebook: dict[str, Any], edition: Edition, values: dict[str, 
             if change != "omit"
         },
     }
+
+
+def add_notices(notebook: dict[str, Any], doubts: Sequence[str], citations: str) -> None:
+    """What no edition can leave out: the serious doubts, and the papers whose results this one reads."""
+    if doubts:
+        listed = "\n".join(f"- {escape(doubt)}" for doubt in doubts)
+        lead = "**Some of these results may be wrong, because the data are in doubt.**"
+        notebook["cells"].insert(0, _cell(f"{lead}\n\n{listed}", "the doubts", "box"))
+    if citations:
+        notebook["cells"].append(_cell(citations, "the papers that it reads", "sources"))
 
 
 def mark_claims(notebook: dict[str, Any], claims: Sequence[Claim], values: dict[str, Any]) -> list[dict[str, Any]]:

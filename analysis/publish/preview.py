@@ -18,6 +18,7 @@ from analysis.errors import BuildError, InputError
 from analysis.publish.compute import Options, compute
 from analysis.publish.edition import Edition
 from analysis.publish.hashing import file_hash
+from analysis.publish.meeting import Meeting
 from analysis.publish.pages import render_pages
 from analysis.publish.progress import Progress
 from analysis.publish.renderers import Renderer
@@ -112,9 +113,9 @@ def _places(target: str | Path, opening: Mapping[str, Any]) -> set[Path]:
     """The folders that hold what a build reads."""
     paths = [Path(target), PACKAGE, STYLE, *filter(None, (opening.get("data"), opening.get("mapping")))]
     try:
-        edition = Edition.open(target, **opening)
-        paths += [edition.folder, edition.notebook.path, *filter(None, (edition.data, edition.mapping))]
-        paths += [*edition.data_folder().files.values(), *edition.assets().values()]
+        for edition in Meeting.around(Edition.open(target, **opening)).editions.values():
+            paths += [edition.folder, edition.notebook.path, *filter(None, (edition.data, edition.mapping))]
+            paths += [*edition.data_folder().files.values(), *edition.assets().values()]
     except (InputError, BuildError, OSError):
         pass  # the build says what is wrong
     folders = {path if path.is_dir() else path.parent for path in map(Path.resolve, paths) if path.exists()}

@@ -1,8 +1,14 @@
 """How long work reports what it is doing."""
 
+from contextlib import AbstractContextManager, nullcontext
+
 
 class Progress:
     """Says nothing. The command line has a subclass that does."""
+
+    def of(self, name: str) -> AbstractContextManager["Progress"]:
+        """For the work on one of several papers, which may run beside the others."""
+        return nullcontext(self)
 
     def step(self, text: str) -> None:
         """What is being done now. Each step replaces the last."""

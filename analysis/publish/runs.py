@@ -9,7 +9,7 @@ from typing import Any
 
 from analysis.display.notebook_table import table_html
 from analysis.errors import BuildError
-from analysis.publish import hashing, prose
+from analysis.publish import hashing, prose, reach
 from analysis.publish.cache import Cache
 from analysis.publish.context import RECORD, Context
 from analysis.publish.edition import Edition
@@ -17,6 +17,7 @@ from analysis.publish.notebooks import KERNEL, Notebook
 from analysis.publish.progress import Progress
 from analysis.publish.qmd import WORDING, CellOptions
 from analysis.publish.sources import sources_of
+from analysis.publish.upstream import laid_out
 
 # What a plotting call happens to return.
 _ARTIST = re.compile(
@@ -37,6 +38,10 @@ def fingerprint(edition: Edition) -> dict[str, Any]:
     return {
         "inputs": {name: hashing.file_hash(path) for name, path in folder.files.items()},
         "mapping": folder.mapping_file and hashing.file_hash(folder.mapping_file),
+        "sources": [
+            [source.manifest["name"], {name: hashing.content_hash(table) for name, table in source.tables.items()}]
+            for source in edition.sources.values()
+        ],
         "assets": [hashing.file_hash(path) for path in edition.assets().values()],
         "printed": edition.settings.printed and hashing.file_hash(edition.file(edition.settings.printed)),
         "notebook": hashing.text_hash(edition.notebook.content()),
@@ -57,15 +62,21 @@ def executed(
     node = _with_parameters(notebook, parameters)
     code = [cell for cell in node["cells"] if cell["cell_type"] == "code"]
     reads = [notebook.declared.tables, notebook.declared.optional_tables, notebook.is_qmd, notebook.shipped]
-    key = hashing.data_hash(["run", hashes | {"notebook": [*map(_what_runs, code), reads]}])
-    stored = Cache().get(key) if options.cache and notebook.self_contained else None
+
+    def key(spared: list[str]) -> str:
+        own = reach.bearing(edition, hashes, spared) | {"notebook": [*map(_what_runs, code), reads]}
+        return hashing.data_hash(["run", own])
+
+    reusing = options.cache and notebook.self_contained
+    stored = Cache().get(key(reach.last_spared(edition, hashes))) if reusing else None
     run = json.loads(stored) if stored else {}
     if run and prose.is_answered(node["cells"], run["answers"]) and hashing.unchanged(notebook.folder, run["others"]):
         progress.note("reused the computed results from the cache")
     else:
         run = _run(edition, node, hashes, options, progress)
         if options.cache and is_reusable(notebook, run["others"], run["failed_tasks"]):
-            Cache().put(key, json.dumps(run).encode())
+            Cache().put(key(run["spared"]), json.dumps(run).encode())
+            reach.note_spared(edition, hashes, run["spared"])
     for cell, gave, calls in zip(code, run.pop("code"), run.pop("calls"), strict=True):
         cell["metadata"] |= {"values": gave.pop("values"), "calls": calls}
         cell |= gave
@@ -121,14 +132,17 @@ def _run(
 ) -> dict[str, Any]:
     from analysis.publish.execute import execute
 
-    context = Context.of(edition, jobs=options.jobs, scheduler=options.scheduler, cache=options.cache)
-    run = execute(edition.notebook, copy.deepcopy(node), context, progress)
+    with laid_out(edition.sources) as taken:
+        how = {"jobs": options.jobs, "scheduler": options.scheduler, "cache": options.cache}
+        run = execute(edition.notebook, copy.deepcopy(node), Context.of(edition, None, taken=taken, **how), progress)
     if any(now != hashes[name] for name, now in fingerprint(edition).items() if name != "environment"):
         raise BuildError("The data, the notebook or the code changed during the build. Run it again.")
     folder, home = edition.data_folder(), edition.notebook.folder
     named = [*folder.files.values(), folder.mapping_file, *edition.assets().values(), edition.notebook.path]
+    named += [path for files in taken.values() for path in files.values()]
     opened = set(map(Path, run.pop("opened")))
     run["opened_data"] = [name for name, path in folder.files.items() if path.resolve() in opened]
+    run["spared"] = [name for name in run["dataset"]["spared"] if name not in run["opened_data"]]
     run["others"] = {
         path.relative_to(home).as_posix() if path.is_relative_to(home) else f"../{path.name}": hashing.file_hash(path)
         for path in sorted(opened - {path.resolve() for path in named if path})

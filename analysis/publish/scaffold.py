@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import os
 import textwrap
 from datetime import date
 from pathlib import Path
@@ -12,6 +11,7 @@ from analysis.inputs.folder import stem
 from analysis.publish.atomic import write_files
 from analysis.publish.edition import FORMAT, Edition
 from analysis.publish.notebooks import KERNEL, Notebook, papers
+from analysis.publish.upstream import path_from
 from analysis.shipped import REPORTS, ROOT
 
 BLANK = REPORTS / "_blank" / "notebook.py"
@@ -91,7 +91,7 @@ def init(
         format=FORMAT,
         date=f"{date.today():%B %Y}",
         paper="paper.ipynb" if notebook else paper,
-        data="data" if data is None else json.dumps(_path_from(folder, Path(data)), ensure_ascii=False),
+        data="data" if data is None else json.dumps(path_from(folder, Path(data)), ensure_ascii=False),
         mapping=f"mapping: {DRAFT}\n" if DRAFT in files else "",
         title=json.dumps(source.declared.title, ensure_ascii=False),
         parameters=_parameters(source),
@@ -118,13 +118,6 @@ def _drafted(data: Path, source: Notebook) -> dict[str, bytes]:
 
     text = draft(data, [*source.declared.tables, *source.declared.optional_tables])
     return {DRAFT: text.encode()} if text else {}
-
-
-def _path_from(folder: Path, path: Path) -> str:
-    try:
-        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return path.resolve().as_posix()
 
 
 def _parameters(source: Notebook) -> str:

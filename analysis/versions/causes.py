@@ -1,6 +1,8 @@
 """Why two builds differ: which rows of which input, which parameters, or the code."""
 
 import json
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -76,7 +78,13 @@ def _tables(build: Output) -> dict[str, pd.DataFrame]:
     with build.unpacked() as edition:
         settings = read_settings(edition, EditionFile)
         mapping = edition.parent / settings.mapping if settings.mapping else None
-        return load(edition.parent / settings.data, mapping, build.manifest["data"]["tables"]).tables
+        read = partial(load, edition.parent / settings.data, mapping)
+        names, found = build.manifest["data"]["tables"], dict[str, pd.DataFrame]()
+        for name in settings.takes:  # the data may have rows of their own besides those taken
+            with suppress(InputError):
+                found |= read([name]).tables
+        own = [name for name in names if name not in settings.takes]
+        return found | (read(own).tables if set(own) - {"species"} else {})
 
 
 def _table_changes(name: str, old: pd.DataFrame, new: pd.DataFrame) -> list[str]:

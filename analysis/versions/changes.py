@@ -14,7 +14,8 @@ class Changes:
     """
     numbers: where, item, old, new and change (a share of the old), largest first. Once apportioned, it also has
         the parts of new − old that are due to the data, the parameters and the code.
-    causes: lines under "Data", "Parameters" and "Code"
+        A column `data from NAME` has the part of each paper that it reads.
+    causes: lines under "Upstream", "Data", "Parameters" and "Code"
     """
 
     numbers: pd.DataFrame

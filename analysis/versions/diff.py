@@ -11,7 +11,7 @@ from analysis.errors import BuildError, InputError
 from analysis.publish.compute import Options
 from analysis.publish.hashing import code_hash
 from analysis.publish.progress import Progress
-from analysis.versions import causes
+from analysis.versions import causes, chain
 from analysis.versions.changes import Changes, Passage
 from analysis.versions.diff_report import as_page, as_text
 from analysis.versions.numbers import compare
@@ -50,11 +50,9 @@ def diff(
 
 def between(old: Output, new: Output) -> Diff:
     found = compare(old, new)
-    why = {
-        "Data": causes.data_causes(old, new),
-        "Parameters": causes.parameter_causes(old, new),
-        "Code": causes.code_causes(old, new),
-    }
+    moved, stated = found.moved(TOLERANCE), chain.why(old, new)
+    if "Upstream" in stated:
+        stated["Upstream"] = [chain.headline(moved, new) + ",", *(chain.INDENT + line for line in stated["Upstream"])]
     notes = [f"New: {what}." for what in found.gained] + [f"Gone: {what}." for what in found.lost]
     notes += ["{where}, {item}: “{old}” → “{new}”".format_map(row) for row in found.words.to_dict("records")]
     broken = [claim for claim in new.manifest["claims"] if not claim["holds"]]
@@ -64,8 +62,7 @@ def between(old: Output, new: Output) -> Diff:
         notes[:0] = [f"The test of “{text}”: {a} → {b}" for text, a, b in causes.unlike(was, now)]
     drawings = [name for name in {**new.files, **old.files} if name.endswith((".svg", ".png", ".jpg", ".jpeg"))]
     figures = [name for name in drawings if _drawn(old, name) != _drawn(new, name)]
-    stated = {heading: lines for heading, lines in why.items() if lines}
-    return Diff(found.moved(TOLERANCE), stated, (old, new), notes, figures, _passages(old.paragraphs, new.paragraphs))
+    return Diff(moved, stated, (old, new), notes, figures, _passages(old.paragraphs, new.paragraphs))
 
 
 def _drawn(build: Output, name: str) -> bytes:
@@ -114,4 +111,21 @@ def _apportioned(found: Diff, options: Options, progress: Progress, *, trust: bo
     notes = [f"Apportioned by changing {order}. The other order may share it out differently.", *found._notes]
     if old.manifest["code"]["notebook"] != new.manifest["code"]["notebook"] and trust:
         notes.insert(1, "Each set of data ran with its own notebook, so the data's part includes the notebook's.")
-    return replace(found, numbers=found.numbers.assign(data=data, parameters=parameters, code=code), _notes=notes)
+    parts = {"data": data, "parameters": parameters, "code": code}
+    for name in (name for name in chain.changed_sources(old, new) if name in old.sources.keys() & new.sources.keys()):
+        try:
+            hybrid = rerun(_with_source_of(old, new, name), new.manifest["parameters"], options, progress, trust=trust)
+            parts[f"data from {name}"] = end - at(hybrid)
+        except (InputError, BuildError):
+            notes.insert(1, f"The part of {name} is not given, because the paper cannot run on its earlier tables.")
+    if len(parts) > 3:
+        notes.insert(1, "A source's part is what putting back its earlier tables would undo. Such parts may overlap.")
+    return replace(found, numbers=found.numbers.assign(**parts), _notes=notes)
+
+
+def _with_source_of(old: Output, new: Output, name: str) -> Output:
+    """The new build's inputs, but for what one source gave."""
+    if new.bundle is None or not (stored := old.stored_source(name)):
+        raise InputError("The inputs are not to hand.")
+    files = new.bundle.files | {new.source_prefix(name) + file: content for file, content in stored.items()}
+    return replace(new, bundle=replace(new.bundle, files=files))

@@ -14,11 +14,10 @@ from analysis.publish.own_words import markdown_cell
 from analysis.publish.pages import data_url
 from analysis.publish.side_pages import side_page
 from analysis.versions.changes import Changes, Passage
-from analysis.versions.numbers import TEXT, shown
+from analysis.versions.numbers import COLUMNS, TEXT, shown
 from analysis.versions.output import CHANGES
 
 ON_TERMINAL, ON_PAGE, IN_PAPER = 15, 500, 25
-PARTS = ("data", "parameters", "code")
 
 
 def _groups(diff: Changes) -> dict[str, pd.DataFrame]:
@@ -31,7 +30,7 @@ def _groups(diff: Changes) -> dict[str, pd.DataFrame]:
 
 def _table(moved: pd.DataFrame, most: int) -> pd.DataFrame:
     table = shown(moved.head(most))
-    for part in (part for part in PARTS if part in moved):
+    for part in moved.columns.drop([*COLUMNS, "change"]):
         table[f"due to {part}"] = [("+" if value > 0 else "") + number(value, "4s") for value in moved[part].head(most)]
     return table
 
@@ -149,4 +148,6 @@ def _places(groups: dict[str, pd.DataFrame]) -> list[tuple[str, pd.DataFrame]]:
 
 def _bullets(lines: list[str]) -> str:
     rest = [f"{len(lines) - IN_PAPER:,} more, which fishpapers diff lists."] if len(lines) > IN_PAPER else []
-    return "\n".join(f"- {escape(line)}" for line in [*lines[:IN_PAPER], *rest])
+    return "\n".join(
+        f"{line[: len(line) - len(line.lstrip())]}- {escape(line.strip())}" for line in [*lines[:IN_PAPER], *rest]
+    )

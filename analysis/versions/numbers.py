@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any
@@ -16,6 +16,7 @@ from analysis.versions.output import Output
 
 TEXT = "text"  # where a number that the prose quotes is said to be
 FLOOR = 1e-12  # numbers closer than this are the same, whatever their size
+SAME = 1e-6  # the share by which a number may differ between machines
 VERDICTS = ("True", "False")
 COLUMNS = ["where", "item", "old", "new"]
 
@@ -130,6 +131,14 @@ def _named(table: pd.DataFrame, key: list[Any]) -> pd.DataFrame:
     repeat = names.groupby(names).cumcount()
     names = names.mask(repeat > 0, names + " (" + (repeat + 1).astype("str") + ")")
     return table.drop(columns=key).set_axis(pd.Index(names, dtype="str"))
+
+
+def without_noise(moved: pd.DataFrame, floors: Mapping[str, float]) -> pd.DataFrame:
+    """An item is a value's name, such as K.hake, or ends in a column's name."""
+    floor = pd.Series(
+        [floors.get(item.rpartition(": ")[2].split(".")[0], 0) for item in moved["item"]], moved.index, float
+    )
+    return moved[~((moved.old.abs() < floor) & (moved.new.abs() < floor))]
 
 
 def shown(moved: pd.DataFrame) -> pd.DataFrame:

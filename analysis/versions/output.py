@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -15,7 +16,7 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.markup import Markdown
 from analysis.publish.atomic import write_files
-from analysis.publish.bundle import Bundle, is_inside, recall
+from analysis.publish.bundle import SOURCES, Bundle, is_inside, recall
 from analysis.publish.compute import MANIFEST_FORMAT, Results
 from analysis.publish.hashing import content_hash
 from analysis.versions import seal
@@ -31,6 +32,7 @@ class Output:
     files: Mapping[str, bytes]
     bundle: Bundle | None = None  # None if the inputs are not to hand
     withheld: frozenset[str] = frozenset()  # confidential inputs, by their names in the manifest
+    folder: Path | None = None  # from which its sources are found
 
     @classmethod
     def of(cls, name: str, results: Results, bundle: Bundle | None = None) -> "Output":
@@ -57,13 +59,34 @@ class Output:
         if faults := seal.damage(folder) if released else [f"{name} has been altered or lost." for name in altered]:
             raise InputError(f"{folder} is not as it was built: {' '.join(faults[:5])} Undo that first.")
         if not released:
-            return cls(str(folder), manifest, files, recall(stored))
+            return cls(str(folder), manifest, files, recall(stored), folder=folder)
         about = seal.Seal.read(folder)
         assert about is not None
         inputs = {n.removeprefix(INPUTS): (folder / n).read_bytes() for n in about.files if n.startswith(INPUTS)}
         data = {name: kept.removeprefix(INPUTS) for name, kept in about.data.items()}
         withheld = frozenset(name for name, kept in about.data.items() if kept in about.withheld)
-        return cls(str(folder), manifest, files, Bundle(about.edition.removeprefix(INPUTS), inputs, data), withheld)
+        bundle = Bundle(about.edition.removeprefix(INPUTS), inputs, data)
+        return cls(str(folder), manifest, files, bundle, withheld, folder)
+
+    @property
+    def sources(self) -> dict[str, dict[str, Any]]:
+        """The records of the papers that it reads, by name."""
+        found: dict[str, dict[str, Any]] = {}
+        for record in self.manifest.get("sources", []):
+            found[record["place"] if record["name"] in found else record["name"]] = record
+        return found
+
+    def folder_of(self, source: Mapping[str, Any]) -> Path | None:
+        """Where a paper that it reads should be."""
+        return Path(os.path.normpath(self.folder.resolve() / source["place"])) if self.folder else None
+
+    def source_prefix(self, name: str) -> str:
+        return f"{SOURCES}{list(self.sources).index(name) + 1}/"
+
+    def stored_source(self, name: str) -> dict[str, bytes]:
+        """What its inputs hold of a paper that it reads."""
+        files, prefix = self.bundle.files if self.bundle else {}, self.source_prefix(name)
+        return {file.removeprefix(prefix): content for file, content in files.items() if file.startswith(prefix)}
 
     @property
     def values(self) -> dict[str, dict[str, Any]]:

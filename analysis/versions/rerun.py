@@ -23,7 +23,9 @@ def rerun(build: Output, parameters: Mapping[str, Any], options: Options, progre
             "`fishpapers verify` takes their folder as --data, or checks the hashes alone with --no-rerun."
         )
     with build.unpacked() as file:
-        if not trust and read_settings(file, EditionFile).paper not in papers():
+        settings = read_settings(file, EditionFile)
+        sources = [file.parent / name.replace("\\", "/") for names in settings.takes.values() for name in names]
+        if not trust and (settings.paper not in papers() or not all(source.is_dir() for source in sources)):
             raise InputError(
                 f"{build.name} has a notebook of its own, which can run any code, so it was not rerun. "
                 "Read it under inputs/, and add --trust if you trust it."

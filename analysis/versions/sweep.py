@@ -15,7 +15,7 @@ from analysis.errors import BuildError, InputError
 from analysis.inputs.loading import load
 from analysis.markup import number
 from analysis.publish.atomic import refuse_foreign, staged, write_files
-from analysis.publish.compute import Options, as_json, compute, fingerprint
+from analysis.publish.compute import Options, as_json, compute, fingerprint, with_sources
 from analysis.publish.edition import Edition
 from analysis.publish.executor import Failure, run_all
 from analysis.publish.hashing import content_hash
@@ -50,7 +50,8 @@ def sweep(
     folder = Path(out) / f"{edition.name}-sweep"
     refuse_foreign(folder, MARKER)
     runs = _runs(edition, dict(over or {}), each_cruise=each_cruise)
-    hashes = {name: found for name, found in fingerprint(edition).items() if name != "environment"}
+    with_sources(edition, Options(jobs, scheduler, cache), progress)  # once, for the runs to find in the cache
+    hashes = {name: found for name, found in fingerprint(edition).items() if name not in ("environment", "sources")}
     place = Path(target).absolute() if edition.settings.paper != str(target) or not edition.notebook.shipped else target
     shared = {"target": str(place), "opening": opening, "hashes": hashes, "cache": cache}
     tasks = {n: shared | {"parameters": given | run} for n, run in enumerate(runs, 1)}
@@ -145,10 +146,11 @@ def _compute(
 ) -> dict[str, Any]:
     """One run, in a worker. An edition's own words are left out, since they may quote what this run lacks."""
     edition = Edition.open(target, parameters=parameters, **opening).without_words()
-    own = fingerprint(edition)
+    options = Options(jobs=1, cache=cache)
+    own = fingerprint(edition := with_sources(edition, options, Progress()))
     if any(own[name] != expected for name, expected in hashes.items()):
         raise BuildError("this worker sees other files at the edition's paths; the workers must share them")
-    results = compute(edition, Options(jobs=1, cache=cache), Progress(), own)
+    results = compute(edition, options, Progress(), own)
     return {
         "values": {name: kept["value"] for name, kept in results.values.items()},
         "tables": {name: content for name, content in results.files().items() if name.startswith("tables/tbl-")},

@@ -3,6 +3,7 @@
 #   fishpapers:
 #     title: Stock assessments with and without predation
 #     summary: Age-structured assessments of species that eat each other, with predation off and on
+#     slow: true
 #     tables: [biology, landings]
 #     optional_tables: [cpue, survey_indices, survey_lengths, commercial_lengths, survey_ages, diet, prey_counts, rations]
 #   kernelspec: {display_name: Python 3, language: python, name: python3}

@@ -4,6 +4,7 @@
 #   fishpapers:
 #     title: Stock assessment and catch advice
 #     summary: An age-structured assessment of one stock, with reference points, projections and advice
+#     slow: true
 #     tables: [landings]
 #     optional_tables: [at_age, biology, survey_indices, cpue, age_compositions, ageing_error, survey_lengths,
 #       commercial_lengths, survey_ages]

@@ -3,6 +3,7 @@
 #   fishpapers:
 #     title: Weighting hauls and stomach samples in a trawl survey
 #     summary: Ways to combine hauls into a survey's length distribution, to split it by sex, and to weight stomachs
+#     slow: true
 #     tables: [strata, hauls, catches, lengths]
 #     optional_tables: [specimens, prey, biology, landings, cpue, survey_indices, survey_lengths, commercial_lengths, survey_ages]
 #   kernelspec: {display_name: Python 3, language: python, name: python3}

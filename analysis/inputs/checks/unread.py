@@ -6,7 +6,7 @@ from contextlib import suppress
 from difflib import get_close_matches
 
 from analysis.errors import InputError, some
-from analysis.inputs.folder import Folder
+from analysis.inputs.folder import TEXTS, Folder
 from analysis.inputs.mapping import Mapping
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.sources import Source, Sources, namesake
@@ -71,6 +71,14 @@ def _of_other_tables(sources: Sources, wanted: Collection[str]) -> set[tuple[str
             found |= {(source.file.name, source.sheet) for source in sources.of(table)}
     opened = {name for name, _ in sources.files.read}
     return found | {(name, None) for name, _ in found if name not in opened}
+
+
+def spared(sources: Sources, wanted: Collection[str]) -> list[str]:
+    """Text files that hold other papers' tables, and that nothing here looks into."""
+    files, examples = sources.files, sources.mapping.example
+    touched = {name for name, _ in files.read | files.harmless}
+    names = {name for name, _ in _of_other_tables(sources, wanted)} - touched - examples.keys()
+    return sorted(name for name in names if name.lower().endswith(TEXTS) and not files[name].member)
 
 
 def _resembled(source: Source, sources: Sources, wanted: Collection[str], present: Collection[str]) -> str | None:
