@@ -160,9 +160,14 @@ def init(
     notebook: Annotated[bool, typer.Option("--notebook", help="Add its text to edit; alone, a blank paper.")] = False,
     data: Data = None,
     empty: Annotated[bool, typer.Option("--empty", help="Data files with heads alone, not the example.")] = False,
+    meeting: Annotated[bool, typer.Option("--meeting", help="An example of editions that read each other.")] = False,
 ) -> None:
     """Start an edition, with data files to fill in."""
-    edition = analysis.init(folder, paper, notebook=notebook, data=data, empty=empty)
+    edition = analysis.init(folder, paper, notebook=notebook, data=data, empty=empty, meeting=meeting)
+    if meeting:
+        say(f"Wrote a meeting on simulated data, whose last paper is {edition}. To build it:")
+        say(f"  cd {shlex.quote(str(folder))}\n  fishpapers render .")
+        return
     files = f"Fill in the files in {folder / 'data'}" if empty else f"{folder / 'data'} holds example files to replace"
     if data and "\nmapping: " in edition.read_text(encoding="utf-8"):
         say(f"Drafted {folder / 'dataset.yml'}. Check its guesses, and replace each UNIT.")

@@ -110,7 +110,7 @@ class Frame:
         if "timing" in given or given.get("sees", "timed") != "timed":
             return given.get("timing", 0.5)
         indices = self.tables["survey_indices"]
-        months = indices.month[indices.series == series] if "month" in indices else pd.Series()
+        months = indices.month[indices.series == series].dropna() if "month" in indices else pd.Series()
         return (round(months.mean()) - 0.5) / 12 if len(months) else 0.5
 
     def _select(self, name: str, landings: pd.DataFrame) -> None:

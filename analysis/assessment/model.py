@@ -211,9 +211,10 @@ def _mortality_basis(frame: Frame) -> np.ndarray:
     """[knot, class]. Mortality that is given by age keeps its shape, and is scaled by that of the oldest fish."""
     classes = frame.classes
     basis = np.tile(age_basis(_knots(frame.structure), classes.ages), len(frame.species) * len(classes.sexes))
-    if (given := getattr(classes, "given", {}).get("natural_mortality")) is None:
+    given = getattr(classes, "given", {}).get("natural_mortality", [None])[0]
+    if (shape := frame.settings.mortality_at_age or given) is None:
         return basis
-    by_species = given[0].reshape(len(frame.species), -1)
+    by_species = np.asarray(shape).reshape(len(frame.species), -1)
     return basis * (by_species / by_species[:, -1:]).ravel()
 
 

@@ -70,6 +70,7 @@ class Settings:
     # By species, of ln(old / new). None gives each series its own factor for each gear.
     gear_prior: Mapping[str, Prior] | None = field(default_factory=dict)
     mortality_prior: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # species: as for catchability
+    mortality_at_age: Sequence[float] | None = None  # of one species; its shape, in place of that in at_age
     diet_years: tuple[int, int] | None = None
     selectivity: Mapping[str, Selectivity] = field(default_factory=dict)  # by fleet or survey
     indices: Mapping[str, Index] = field(default_factory=dict)  # by series

@@ -175,11 +175,15 @@ class Writer:
         return Folder.open(context.data, context.mapping).mapping if context.data else DataMapping()
 
     def _about_data(self) -> dict[str, Any]:
-        files, tables, doubts = (self._data.files, self._data.tables, self._data.doubts) if self._data else ([], {}, [])
+        data = self._data
+        files, tables, doubts = (data.files, data.tables, data.doubts) if data else ([], {}, [])
         return self._mapping.model_dump(include={"title", "source", "simulated", "printed"}) | {
             "files": files,
-            "spared": self._data.spared if self._data else [],
+            "spared": data.spared if data else [],
             "tables": list(tables),
+            "partly_taken": [
+                n for n in tables if n in self._context.taken and len(tables[n].attrs.get("files", [])) > 1
+            ],
             "doubts": [str(doubt) for doubt in doubts],
             "serious": list(dict.fromkeys(d.headline for d in doubts if d.serious)),
         }

@@ -1,6 +1,6 @@
 """What a paper says of the papers whose results it reads."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from analysis.markup import Markdown, join, md
@@ -9,19 +9,19 @@ from analysis.publish.upstream import called, version_of
 Record = Mapping[str, Any]  # as `Source.record` gives it
 
 
-def citations(sources: Sequence[Record]) -> str:
-    """A paragraph that names each by its document number and version."""
-    return join(sentence for source in sources for sentence in _citation(source)).source
+def citations(sources: Sequence[Record], partly: Collection[str]) -> str:
+    """A paragraph that names each by its document number and version. Each of `partly` has rows from elsewhere too."""
+    return join(sentence for source in sources for sentence in _citation(source, partly)).source
 
 
-def _citation(source: Record) -> list[Markdown]:
+def _citation(source: Record, partly: Collection[str]) -> list[Markdown]:
     document = source["document"]
     origin = (
         ", whose data are simulated" if source["simulated"] else ", which rests on printed numbers" * source["printed"]
     )
     cited = md(
-        "We take the {tables} from *{title}* ({authors}{number}, {version})" + origin + ".",
-        tables=[table.replace("_", " ") for table in source["tables"]],
+        "We take {tables} from *{title}* ({authors}{number}, {version})" + origin + ".",
+        tables=["part of " * (table in partly) + "the " + table.replace("_", " ") for table in source["tables"]],
         title=document["title"].strip().rstrip("."),
         authors=md("{names}; ", names=document["authors"]) if document["authors"] else "",
         number=called(source),

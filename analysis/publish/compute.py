@@ -56,7 +56,7 @@ def compute(edition: Edition, options: Options, progress: Progress, hashes: dict
     sources = [source.record() for source in edition.sources.values()]
     doubts = all_doubts(dataset["serious"], sources)
     add_own_words(notebook, edition, values, dataset["simulated"])
-    add_notices(notebook, [worded(doubt) for doubt in doubts], citations(sources))
+    add_notices(notebook, [worded(doubt) for doubt in doubts], citations(sources, dataset["partly_taken"]))
     images = attach_images(notebook, edition)
     claims = mark_claims(notebook, edition.settings.claims, values)
     flat = flatten(notebook)

@@ -3,6 +3,7 @@
 import gzip
 import json
 import textwrap
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from analysis.publish.upstream import path_from
 from analysis.shipped import REPORTS, ROOT
 
 BLANK = REPORTS / "_blank" / "notebook.py"
+MEETING = ROOT / "data" / "example" / "meeting"
 DRAFT = "dataset.yml"
 QUARTO_FILES = ("_quarto.yml", "_fishpapers.lua", "index.qmd")
 _IGNORED = b"/output/\n/.quarto/\n**/*.quarto_ipynb\n"
@@ -68,13 +70,19 @@ def init(
     notebook: bool = False,
     data: str | Path | None = None,
     empty: bool = False,
+    meeting: bool = False,
 ) -> Path:
     """Start an edition of a shipped paper, or with no `paper` a blank notebook, and return its file.
 
     Its data are those at `data`; else files of heads alone if `empty`; else a copy of the paper's example.
     For `data` that need a mapping and have none, one is drafted beside the edition.
+    `meeting` copies an example meeting instead, and returns the file of its last edition.
     """
     folder = Path(folder)
+    if meeting:
+        if paper or notebook or empty or data is not None:
+            raise InputError("--meeting makes a whole example, and takes no other option.")
+        return _meeting(folder)
     if paper is None and not notebook:
         raise InputError(f"Choose a paper with --paper ({', '.join(papers())}), or a blank one with --notebook.")
     if data is not None and empty:
@@ -96,13 +104,30 @@ def init(
         title=json.dumps(source.declared.title, ensure_ascii=False),
         parameters=_parameters(source),
     ).encode()
-    for name in ("edition.yml", *files):
-        if (folder / name).exists():
-            raise InputError(f"{folder / name} exists, and nothing was written. Choose another folder.")
+    _refuse_to_overwrite(folder, ["edition.yml", *files])
     if data is None and any((folder / "data").glob("*")):
         raise InputError(f"{folder / 'data'} holds files already. To use them, add --data {folder / 'data'}.")
     write_files(folder, files | _quarto_project(folder))
     return folder / "edition.yml"
+
+
+def _meeting(folder: Path) -> Path:
+    shipped = sorted(path for path in MEETING.rglob("*") if path.is_file())
+    files = dict(_unpacked(path.relative_to(MEETING).as_posix(), path) for path in shipped)
+    _refuse_to_overwrite(folder, files)
+    if any((folder / "data").glob("*")):
+        raise InputError(f"{folder / 'data'} holds files already, and nothing was written. Choose another folder.")
+    write_files(folder, files | _quarto_project(folder))
+    return folder / "assessment.yml"
+
+
+def _refuse_to_overwrite(folder: Path, names: Iterable[str]) -> None:
+    for name in (name for name in names if (folder / name).exists()):
+        raise InputError(f"{folder / name} exists, and nothing was written. Choose another folder.")
+
+
+def _unpacked(name: str, path: Path) -> tuple[str, bytes]:
+    return name.removesuffix(".gz"), gzip.decompress(path.read_bytes()) if name.endswith(".gz") else path.read_bytes()
 
 
 def _quarto_project(folder: Path) -> dict[str, bytes]:
@@ -147,11 +172,7 @@ def _example(source: Notebook) -> dict[str, bytes]:
 
     edition = Edition.open(source.name if source.shipped else "cruise-report")
     example, tables = edition.data_folder(), {"species", *source.declared.tables, *source.declared.optional_tables}
-    files = {
-        name.removesuffix(".gz"): gzip.decompress(path.read_bytes()) if name.endswith(".gz") else path.read_bytes()
-        for name, path in example.files.items()
-        if stem(name) in tables
-    }
+    files = dict(_unpacked(name, path) for name, path in example.files.items() if stem(name) in tables)
     advice = b"# This describes the example files beside it. Rewrite it when you have replaced all of them.\n"
     hashes = "".join(f"  {name}: {example_hash(content)}\n" for name, content in files.items())
     about = example.mapping_file.read_bytes() if example.mapping_file else b""

@@ -1,6 +1,6 @@
 """Remake `data/example/`: `python -m analysis.simulate [FOLDER]`.
 
-Each module here that has an `example()` of tables, and an `ABOUT` for its `dataset.yml`, makes one folder.
+Each module here that has an `example()` of tables makes one folder, with its `ABOUT`, if any, as `dataset.yml`.
 """
 
 import sys
@@ -22,10 +22,12 @@ def write_examples(root: Path) -> None:
         if hasattr(module, "example"):
             folder = root / name
             folder.mkdir(parents=True, exist_ok=True)
-            about = module.ABOUT | {"source": "simulated by fishpapers", "simulated": True}
-            (folder / "dataset.yml").write_text(yaml.safe_dump(about, sort_keys=False), "utf-8", newline="\n")
+            if hasattr(module, "ABOUT"):
+                about = module.ABOUT | {"source": "simulated by fishpapers", "simulated": True}
+                (folder / "dataset.yml").write_text(yaml.safe_dump(about, sort_keys=False), "utf-8", newline="\n")
             for table, frame in module.example().items():
                 plain, packed = folder / f"{table}.csv", folder / f"{table}.csv.gz"
+                plain.parent.mkdir(exist_ok=True)
                 large = len(frame) > COMPRESS_ABOVE_ROWS
                 (plain if large else packed).unlink(missing_ok=True)
                 compression = {"method": "gzip", "mtime": 0} if large else None

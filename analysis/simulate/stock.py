@@ -22,8 +22,16 @@ _CATCHABILITY, _NEW_GEAR_FROM, _SURVEY_MONTH = {"old": 0.7, "new": 0.85}, 2010, 
 _SURVEY_CV, _SURVEY_SD, _CPUE_SD, _EFFORT_SD, _FISH_AGED, _THETA = 0.15, 0.2, 0.15, 0.08, 150, 1.0
 
 
+def mean_length_cm(timing: float) -> np.ndarray:
+    return 85 * -np.expm1(-0.18 * (AGES + timing + 0.4))
+
+
+def weight_at_length_kg(length_cm: np.ndarray) -> np.ndarray:
+    return 7e-6 * length_cm**3
+
+
 def _weight_kg(timing: float) -> np.ndarray:
-    return 7e-6 * (85 * -np.expm1(-0.18 * (AGES + timing + 0.4))) ** 3
+    return weight_at_length_kg(mean_length_cm(timing))
 
 
 def _logistic(a50: float, width: float) -> np.ndarray:
@@ -41,6 +49,22 @@ class Truth:
     @property
     def spawning_kt(self) -> np.ndarray:
         return self.numbers @ (_MATURITY * _weight_kg(0))
+
+    @property
+    def mortality(self) -> np.ndarray:
+        return MORTALITY + sum(self.fishing.values(), np.zeros(1))
+
+    def caught(self, fleet: str) -> np.ndarray:
+        """[year, age], in millions."""
+        return self.fishing[fleet] * (self.numbers * -np.expm1(-self.mortality) / self.mortality)
+
+    def surveyed(self, timing: float) -> np.ndarray:
+        """[year, age]: the millions that a survey's net can catch, when this part of the year has gone."""
+        return self.numbers * np.exp(-timing * self.mortality) * _logistic(*_SELECTIVITY["survey"])
+
+    def caught_kt(self, fleet: str) -> np.ndarray:
+        """[year, age]."""
+        return self.caught(fleet) * _weight_kg(0.5)
 
 
 def truth(rng: np.random.Generator, effort: float = 1.0) -> Truth:
@@ -63,11 +87,11 @@ def truth(rng: np.random.Generator, effort: float = 1.0) -> Truth:
 
 
 def observe(stock: Truth, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
-    total, timing = MORTALITY + sum(stock.fishing.values(), np.zeros(1)), (_SURVEY_MONTH - 0.5) / 12
+    total, timing = stock.mortality, (_SURVEY_MONTH - 0.5) / 12
     mean_numbers = stock.numbers * -np.expm1(-total) / total
-    seen = {fleet: rate * mean_numbers for fleet, rate in stock.fishing.items()}
+    seen = {fleet: stock.caught(fleet) for fleet in stock.fishing}
     landed = pd.DataFrame({fleet: caught @ _weight_kg(0.5) for fleet, caught in seen.items()}).assign(year=YEARS)
-    seen["survey"] = stock.numbers * np.exp(-timing * total) * _logistic(*_SELECTIVITY["survey"])
+    seen["survey"] = stock.surveyed(timing)
     gear = np.where(YEARS < _NEW_GEAR_FROM, "old", "new")
     biomass = seen["survey"] @ _weight_kg(timing) * [_CATCHABILITY[name] for name in gear]
     survey = {"biomass_kt": biomass * rng.lognormal(0, _SURVEY_SD, len(YEARS)), "cv": _SURVEY_CV, "gear": gear}

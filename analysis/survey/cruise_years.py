@@ -1,8 +1,10 @@
-"""The year of a cruise that spans the new year."""
+"""When each cruise sailed: its year, even if it spans two, and its month."""
 
 import re
 
 import pandas as pd
+
+from analysis.errors import InputError, some
 
 NEAR_DAYS = 90
 
@@ -24,3 +26,23 @@ def cruise_years(cruises: pd.Series, dates: pd.Series) -> pd.Series:
         named = [year for year in both if re.search(rf"(?<!\d){year}", str(cruise))]
         found[cruise] = named[0] if len(named) == 1 else both[int(later)]
     return found
+
+
+def years_of(cruises: pd.DataFrame) -> pd.Series:
+    """The column `year`, or else the cruises' names if they are years."""
+    named = pd.to_numeric(cruises.cruise, errors="coerce").where(
+        lambda year: year.between(1800, 2200) & (year % 1 == 0)
+    )
+    years = cruises.reindex(columns=["year"]).year.astype(float).fillna(named)
+    if years.isna().any():
+        raise InputError(f"Cruise {some(cruises.cruise[years.isna()])} has no year. Give its hauls a year or a date.")
+    return years.astype(int)
+
+
+def with_months(table: pd.DataFrame, hauls: pd.DataFrame) -> pd.DataFrame:
+    """With the month of the middle of each row's cruise, kept within its `year`, if all have dates."""
+    known = hauls.reindex(columns=["date", "start_time"])
+    when = pd.to_datetime(known.date).fillna(pd.to_datetime(known.start_time))
+    middles = when.where(when.dt.year >= 1800).groupby(hauls.cruise).median().reindex(table.cruise)
+    months = (middles.dt.month + 12 * (middles.dt.year - table.year.to_numpy())).clip(1, 12)
+    return table.assign(month=months.to_numpy(int)) if months.notna().all() else table

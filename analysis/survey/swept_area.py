@@ -13,7 +13,7 @@ from analysis.errors import InputError, some
 from analysis.survey.factors import converted_catches
 from analysis.survey.hauls import Survey, haul_positions
 
-KG_PER_TONNE = 1000
+KG_PER_TONNE = TONNES_PER_KT = 1000
 
 
 @dataclass(frozen=True)

@@ -80,6 +80,7 @@ from analysis.exhibits.acoustic_lengths import (
     assigned_by_interval,
     comparison,
     findings,
+    hand_over,
     sample_sizes,
     simulation,
     study,
@@ -653,3 +654,4 @@ paper.compare_with_print(
     "@fig-length-sd-years has both.",
 )
 paper.data_appendix()
+hand_over(paper, found, recommended if recommended_method else None)

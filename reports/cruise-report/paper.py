@@ -55,6 +55,7 @@ from analysis.exhibits.cruise_report import (
     Report,
     discussion,
     findings,
+    hand_over,
     haul_text,
     numbers,
     of_cruises,
@@ -246,3 +247,4 @@ paper.csv("numbers-by-haul", counted.by_haul)
 
 # %%
 paper.data_appendix()
+hand_over(report)

@@ -80,7 +80,18 @@ seed: Seed = 1
 import pandas as pd
 
 from analysis import InputError, Paper, join, md, spans
-from analysis.exhibits.assessment import constants, feeding, figures, findings, fitting, optima, results, review, tables
+from analysis.exhibits.assessment import (
+    constants,
+    feeding,
+    figures,
+    findings,
+    fitting,
+    hand_over,
+    optima,
+    results,
+    review,
+    tables,
+)
 
 paper = Paper()
 choices = {
@@ -552,4 +563,5 @@ tables.likelihood(fits)
 
 # %%
 paper.data_appendix()
+hand_over(fits, since, year)
 tables.left_out(fits)

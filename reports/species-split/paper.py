@@ -33,6 +33,8 @@ numbers: Literal["measured", "raised"] = "measured"
 position: dict[str, Literal["latitude", "longitude"]] = {}
 # Coefficients from elsewhere, by coast and term (intercept, depth, each size class), to apply beside the fitted ones.
 coefficients: dict[str, dict[str, float]] = {}
+# The name of the logbooks' fleet, in the landings that an assessment takes from this paper.
+fleet: Annotated[str, Field(min_length=1)] = "logbooks"
 # Observers and the survey are compared in water shallower than this.
 shallow_m: Positive = 300
 # The width of the depth bins in the figures.
@@ -51,6 +53,7 @@ from analysis.exhibits.species_split import (
     findings,
     given_splits,
     grades,
+    hand_over,
     haul_text,
     logbooks,
     observers,
@@ -291,6 +294,7 @@ paper.compare_with_print(
     "and are not compared. Its text starts the surveys in 1985 in one place, and in 1984 elsewhere.",
 )
 paper.data_appendix()
+hand_over(paper, found, fleet)
 
 # %% [markdown] tags=["abstract"]
 # Where two species are landed under one name, an assessment of either needs a formula to divide the catch. We ask how

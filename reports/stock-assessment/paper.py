@@ -7,7 +7,7 @@
 #     slow: true
 #     tables: [landings]
 #     optional_tables: [at_age, biology, survey_indices, cpue, age_compositions, ageing_error, survey_lengths,
-#       commercial_lengths, survey_ages]
+#       commercial_lengths, survey_ages, natural_mortality]
 # ---
 
 # %% tags=["parameters"]
@@ -40,8 +40,8 @@ catch_equation: Literal["baranov", "pope"] = "baranov"
 # The fishing mortality beyond which a catch is reported as more than the stock can give.
 most_fishing: Positive = 3.0
 # Natural mortality, a year. As for any parameter, a number is fixed; `estimated`, or settings such as
-# {lognormal: [0.2, 0.1], min: 0.1, max: 0.5}, estimate it. By default, as given in at_age. If both are given, this is
-# the mortality of the oldest fish, and the other ages keep their proportions.
+# {lognormal: [0.2, 0.1], min: 0.1, max: 0.5}, estimate it. By default, as given by age in the data. If both are given,
+# this is the mortality of the oldest fish, and the other ages keep their proportions.
 natural_mortality: Estimate | None = None
 # Pristine spawning biomass, K.
 pristine_kt: Estimate = "estimated"
@@ -248,7 +248,18 @@ show(paper, study, "tbl-data", "fig-catches", "fig-biology")
 # The deviations and any priors (@tbl-parameters) complete the objective. It was minimised in the program fishpapers, with exact gradients, and a fit
 # was accepted if no gradient exceeded 0.001 and the Hessian was positive definite. Standard errors follow from the Hessian
 # by the delta method, and intervals are lognormal.
+
+# %% [markdown] when="'carried' in uses"
+# Some errors in the data do not average out over the years. `{python} said["shared"]` We fit the data as they are given,
+# and then carry each such error $z_k$, scaled to a variance of one, through the fit. With $g$ the gradient of the objective
+# and $H$ its Hessian, the error moves the parameters $\phi$, and adds to the variance $V$ that the fit gives any result $Q$:
 #
+# $$\frac{d\phi}{dz_k} = -H^{-1} \frac{\partial g}{\partial z_k}, \qquad \operatorname{Var}(Q) = V + \sum_k \left(\frac{dQ}{dz_k}\right)^2.$$ {#eq-carried}
+#
+# The errors are taken to be independent of each other and of the fit's own. The intervals of the stock's status and
+# reference points, and the risks, all include them.
+
+# %% [markdown]
 # ## Reference points and projections {#sec-projection-methods}
 #
 # Fishing mortality $F$ is quoted for the age most fished. The maximum sustainable yield (MSY) is the greatest catch at
@@ -301,6 +312,14 @@ show(paper, study, "tbl-reference", "fig-yield", "fig-kobe")
 
 # %%
 show(paper, study, "tbl-projections", "fig-projections")
+
+# %% [markdown] when="'carried' in uses"
+# ## Where the uncertainty comes from {#sec-uncertainty}
+#
+# `{python} said["carried"]`
+
+# %%
+show(paper, study, "tbl-uncertainty")
 
 # %% [markdown] when="'diagnostics' in uses"
 # ## How robust is the result? {#sec-diagnostics}

@@ -44,6 +44,7 @@ from analysis import Column, InputError, Paper, join, md, spans
 from analysis.exhibits.vessel_calibration import (
     figures,
     findings,
+    hand_over,
     haul_text,
     natural_order,
     priors_by_code,
@@ -435,3 +436,4 @@ paper.compare_with_print(
     "gear to the new, where its equation runs the other way; @eq-model follows the equation.",
 )
 paper.data_appendix()
+hand_over(paper, found, mouth_width_m)

@@ -10,12 +10,12 @@ from analysis.assessment.biology import Classes
 from analysis.assessment.frame import Tables
 from analysis.assessment.model import Model, prepare
 from analysis.assessment.structure import Settings, Structure
-from analysis.errors import InputError, some
+from analysis.errors import InputError, place, some
 from analysis.parameters import StockOptions
 
 TABLES = (
     "landings", "at_age", "biology", "survey_indices", "cpue", "age_compositions", "ageing_error", "survey_lengths",
-    "commercial_lengths", "survey_ages",
+    "commercial_lengths", "survey_ages", "natural_mortality",
 )  # fmt: skip
 DEFAULTS: StockOptions = {
     "species": None,
@@ -78,7 +78,8 @@ def model_of(tables: Tables, options: StockOptions) -> Model:
         exact_catch=True,
     )
     surveys = list(tables["survey_indices"].series.unique()) if "survey_indices" in tables else []
-    core = {"k": o["pristine_kt"], "steepness": o["steepness"], "mortality": _mortality(tables, o, max_age)}
+    mortality = _mortality_at_age(tables, species, max_age)
+    core = {"k": o["pristine_kt"], "steepness": o["steepness"], "mortality": _mortality(tables, o, max_age, mortality)}
     settings = Settings(
         species=[species],
         recruitment_from=9999 if deterministic else None,
@@ -89,6 +90,7 @@ def model_of(tables: Tables, options: StockOptions) -> Model:
         zero_sum_years=o["zero_sum_years"],
         bias_correction=o["bias_correction"],
         length_weight=o["length_data_weight"],
+        mortality_at_age=mortality,
         catchability=None,
         gear_prior=None,
         selectivity=_usual_selectivity(tables, species, max_age) | o["selectivity"],
@@ -126,10 +128,22 @@ def _max_age(tables: Tables, chosen: int | None) -> int:
     return chosen or int(tables["at_age"].age.max())
 
 
-def _mortality(tables: Tables, options: StockOptions, max_age: int) -> Any:
-    given = options["natural_mortality"]
-    if given is not None:
+def _mortality_at_age(tables: Tables, species: str, max_age: int) -> list[float] | None:
+    """From the table of that name. Its oldest age stands for any older."""
+    if (table := tables.get("natural_mortality")) is None:
+        return None
+    own = table[table.species == species].set_index("age").natural_mortality
+    if own.empty or (missing := sorted(set(range(int(own.index.max()))) - set(own.index))):
+        lack = f"no row for {species}" + (f" of age {some(missing)}" if len(own) else "")
+        raise InputError(f"{place(table)} has {lack}. Give every age from 0 to the oldest.")
+    return own.sort_index().reindex(np.arange(max_age + 1.0), method="ffill").tolist()
+
+
+def _mortality(tables: Tables, options: StockOptions, max_age: int, at_age: list[float] | None) -> Any:
+    if (given := options["natural_mortality"]) is not None:
         return given
+    if at_age:
+        return at_age[-1]
     if "natural_mortality" not in tables.get("at_age", ()):
         raise InputError(
             "An assessment needs natural mortality, and no value suits every stock. Set the parameter "

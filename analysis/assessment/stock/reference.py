@@ -116,16 +116,38 @@ def _quantities(stock: Equilibrium, options: StockOptions) -> dict[str, np.ndarr
     }
 
 
+def _with_slopes(outlook: Outlook, options: StockOptions) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """Each quantity's best estimates, and how far each independent error moves them, as [error, year]."""
+    steps = _STEP * np.eye(outlook.errors)
+    states = outlook.at(np.concatenate([0 * steps[:1], steps, -steps]))
+    found = _quantities(Equilibrium(outlook.fit.model.structure, outlook.reference, states), options)
+    return {name: (values[0], np.subtract(*np.split(values[1:], 2)) / (2 * _STEP)) for name, values in found.items()}
+
+
+def variances(outlook: Outlook, options: StockOptions) -> pd.DataFrame:
+    """quantity, source, estimate, se, share: the part of each result's error that is from each kind of error."""
+    parts = []
+    for name, (best, slopes) in _with_slopes(outlook, options).items():
+        variance = pd.Series(slopes[:, -1] ** 2).groupby(np.array(outlook.kinds), sort=False).sum()
+        share = variance / variance.sum() if np.sqrt(variance.sum()) > 1e-6 * best[-1] else np.nan  # unless it is fixed
+        own = {
+            "quantity": name,
+            "source": variance.index,
+            "estimate": best[-1],
+            "se": np.sqrt(variance),
+            "share": share,
+        }
+        parts.append(pd.DataFrame(own))
+    return pd.concat(parts, ignore_index=True)
+
+
 def estimates(outlook: Outlook, options: StockOptions) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The results in the last year, and those that have a value each year, with lognormal 95% intervals."""
-    fit, steps = outlook.fit, _STEP * np.eye(outlook.errors)
-    states = outlook.at(np.concatenate([0 * steps[:1], steps, -steps]))
-    parts = []
-    for name, values in _quantities(Equilibrium(fit.model.structure, outlook.reference, states), options).items():
-        up, down = np.split(values[1:], 2)
-        se = np.linalg.norm(up - down, axis=0) / (2 * _STEP) if fit.hessian_positive else np.nan
-        years = fit.model.frame.years[-values.shape[1] :]
-        parts.append(pd.DataFrame({"quantity": name, "year": years, "estimate": values[0], "se": se}))
+    fit, parts = outlook.fit, []
+    for name, (best, slopes) in _with_slopes(outlook, options).items():
+        se = np.linalg.norm(slopes, axis=0) if fit.hessian_positive else np.nan
+        years = fit.model.frame.years[-len(best) :]
+        parts.append(pd.DataFrame({"quantity": name, "year": years, "estimate": best, "se": se}))
     table = pd.concat(parts, ignore_index=True)
     spread = np.exp((Z_95 * table.se / table.estimate.where(table.estimate > 0, np.inf)).clip(upper=50))
     table = table.assign(lower=table.estimate / spread, upper=table.estimate * spread)

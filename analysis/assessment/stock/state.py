@@ -7,10 +7,13 @@ import numpy as np
 
 from analysis.assessment.estimates import unbound
 from analysis.assessment.fit import Fit, Run, evaluate
+from analysis.assessment.stock.carried import nudged, shared_errors
 from analysis.errors import InputError, did_you_mean
 from analysis.parameters import StockOptions
+from analysis.survey.shared_errors import kind_of
 
 RECENT_YEARS = 3
+FIT = "fit"
 _STEP = 1e-4  # standard errors
 
 
@@ -43,25 +46,29 @@ class Reference(NamedTuple):
 
 @dataclass(frozen=True)
 class Outlook:
-    """A state, with the change in its logarithm along each of the independent errors of the fit."""
+    """A state, with the change in its logarithm along each independent error: the fit's, then those carried in."""
 
     fit: Fit
     reference: Reference
     best: State
     slopes: State  # with a leading axis of errors; NaN if the fit has no standard errors
+    kinds: tuple[str, ...]  # of the errors: FIT, or the kind of a shared one
 
     @classmethod
     def of(cls, fit: Fit, options: StockOptions) -> "Outlook":
         reference = _reference(fit, options)
         best = _state(fit, reference)
         if not fit.hessian_positive:
-            return cls(fit, reference, best, State(*(np.full((1, *part.shape), np.nan) for part in best)))
+            return cls(fit, reference, best, State(*(np.full((1, *part.shape), np.nan) for part in best)), (FIT,))
         moved = [_state(evaluate(fit.model, fit.parameters + _STEP * error), reference) for error in _errors(fit).T]
+        shared = shared_errors(fit.model)
+        kinds = (*[FIT] * len(moved), *map(kind_of, shared))
+        moved += [_state(run, _reference(run, options)) for run in (nudged(fit, error, _STEP) for error in shared)]
         slopes = [
             np.log((np.array(parts) + 1e-200) / (own + 1e-200)) / _STEP
             for own, *parts in zip(best, *moved, strict=True)
         ]
-        return cls(fit, reference, best, State(*slopes))
+        return cls(fit, reference, best, State(*slopes), kinds)
 
     @property
     def errors(self) -> int:

@@ -4,5 +4,17 @@ from analysis.assessment import constants, feeding, results
 from analysis.exhibits.assessment import figures, optima, review, tables
 from analysis.exhibits.assessment import fits as fitting
 from analysis.exhibits.assessment.findings import findings
+from analysis.exhibits.assessment.handing import hand_over
 
-__all__ = ["constants", "feeding", "figures", "findings", "fitting", "optima", "results", "review", "tables"]
+__all__ = [
+    "constants",
+    "feeding",
+    "figures",
+    "findings",
+    "fitting",
+    "hand_over",
+    "optima",
+    "results",
+    "review",
+    "tables",
+]

@@ -2,6 +2,7 @@
 
 from analysis.exhibits import hauls as haul_text
 from analysis.exhibits.cruise_report import discussion, findings, numbers, overview, tables, verdicts
+from analysis.exhibits.cruise_report.handing import hand_over
 from analysis.exhibits.cruise_report.report import Report
 from analysis.exhibits.cruise_report.species import species_pages
 from analysis.toolkit.trawl import of_cruises
@@ -10,6 +11,7 @@ __all__ = [
     "Report",
     "discussion",
     "findings",
+    "hand_over",
     "haul_text",
     "numbers",
     "of_cruises",

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from analysis.assessment.assumptions import assumptions
-from analysis.exhibits.stock_assessment import diagnosis, methods
+from analysis.exhibits.stock_assessment import diagnosis, methods, uncertainty
 from analysis.exhibits.stock_assessment.outlook import advised, projections, recommendation
 from analysis.exhibits.stock_assessment.status import catches, history, kobe, recruitment, reference, selectivity
 from analysis.exhibits.stock_assessment.study import Study
@@ -110,6 +110,8 @@ _PASSAGES: dict[str, Callable[[Study], Markdown]] = {
     "retrospective": diagnosis.retrospective,
     "profile": diagnosis.profile,
     "bridge": diagnosis.bridge,
+    "shared": uncertainty.method,
+    "carried": uncertainty.finding,
     "evidence": _evidence,
     "assumptions": _rests_on,
     "recommendation": recommendation,

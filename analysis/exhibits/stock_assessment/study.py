@@ -18,12 +18,13 @@ from analysis.assessment.stock.case import Case, assessed, projected, refitted
 from analysis.assessment.stock.options import DEFAULTS, TABLES, changed, model_of
 from analysis.authoring.paper import Paper
 from analysis.errors import BuildError, InputError
-from analysis.inputs.loading import load
+from analysis.inputs.loading import load_with
 from analysis.markup import Markdown, spans
 from analysis.parameters import StockOptions
 from analysis.publish.context import Context
 from analysis.publish.edition import Edition
 from analysis.publish.executor import Failure
+from analysis.publish.upstream import laid_out
 from analysis.toolkit.assessment import inputs_of
 
 _COMPARED = ["K", "spawning_kt", "depletion", "b_over_b_msy", "f_over_f_msy", "msy", "objective"]
@@ -46,11 +47,12 @@ class Study:
 
     @property
     def methods(self) -> set[str]:
-        """The likelihoods of the ages, with `ageing error`, `lengths` and `diagnostics` if the study has them."""
+        """The likelihoods of the ages, with `ageing error`, `lengths`, `carried` errors and `diagnostics`, if any."""
         model = self.base.fit.model
         used = {
             "ageing error": any(((own.reading > 0) & (own.reading < 1)).any() for own in model.data.compositions),
             "lengths": len(model.rows["lengths"]),
+            "carried": len(set(self.base.outlook.kinds)) > 1,
             "diagnostics": len(self.sensitivities) + len(self.peels) + len(self.profile),
         }
         return {*model.form.likelihoods, *(name for name, present in used.items() if present)}
@@ -131,9 +133,16 @@ def _earlier(name: str) -> tuple[Tables, StockOptions]:
         raise InputError(f"Parameter previous: there is no edition {name}. Paths start from this edition's folder.")
     edition = Edition.open(path)
     values = edition.notebook.resolve(edition.given)
-    if edition.data is None or not DEFAULTS.keys() <= values.keys():
+    if not DEFAULTS.keys() <= values.keys():
         raise InputError(f"Parameter previous: {name} is not an edition of stock-assessment.")
-    return inputs_of(load(edition.data, edition.mapping, list(TABLES)), _typed({key: values[key] for key in DEFAULTS}))
+    if not all(source.is_dir() for source, _ in edition.takes.values()):
+        raise InputError(
+            f"Parameter previous: {name} takes tables from other editions, which may have changed since. Name the copy "
+            f"in its release, such as releases/{edition.name}/v1/inputs/{path.name}."
+        )
+    with laid_out(edition.taking({}).sources) as taken:
+        data = load_with(edition.data, edition.mapping, list(TABLES), taken)
+    return inputs_of(data, _typed({key: values[key] for key in DEFAULTS}))
 
 
 def _starts(best: Fit, starts: list[Fit]) -> pd.DataFrame:
@@ -181,6 +190,8 @@ def _tell_author(paper: Paper, study: Study) -> None:
             paper.warn(what)
     for name, reason, rows in base.fit.model.frame.left_out:
         paper.warn(f"The assessment leaves out {rows} rows of {name}: {reason}.")
+    if "natural_mortality" in paper.data and "natural_mortality" in paper.data.tables.get("at_age", ()):
+        paper.warn("The table natural_mortality is used, and not the column of that name in at_age.")
     if not base.fit.converged:
         paper.warn("The assessment did not converge, so the paper gives no advice. See tables/tbl-parameters.csv.")
     if base.short_years:

@@ -3,11 +3,16 @@
 from dataclasses import replace
 from functools import partial
 
+import pandas as pd
+
 from analysis.inputs.problems import Problems
+from analysis.inputs.reading.heads import tidy
 from analysis.inputs.schema import Column, Table, Tables, identifier
 from analysis.inputs.tables import trawl
 from analysis.inputs.tables.trawl import LENGTH, SPECIES
+from analysis.survey.shared_errors import shifts_in
 
+LARGEST_SHIFT = 10
 YEAR = replace(trawl.YEAR, required=True)
 SEX = replace(trawl.SEX, default="U", blank=False, decisive=True)
 SERIES = identifier("series", "survey", "index_name")
@@ -94,7 +99,22 @@ def _diet(tables: Tables, problems: Problems) -> None:
     )
 
 
+def _read_shifts(table: pd.DataFrame, problems: Problems) -> None:
+    """Make numbers of the columns of shared errors. A row with a blank has no part in that error."""
+    for name in shifts_in(table):
+        given = table[name].astype(object)
+        shifts = pd.to_numeric(given, errors="coerce")
+        remedy = "Give how far one standard error moves the logarithm of the row's value, such as 0.1."
+        wrong = given.notna() & ~(shifts.abs() <= LARGEST_SHIFT)
+        problems.flag(
+            table.assign(what=f"{name} is " + given.astype("str") + "."), wrong, name, lambda r: r["what"], remedy
+        )
+        table[name] = shifts.fillna(0).astype(float)
+    table.attrs["unused"] = [head for head in table.attrs.get("unused", []) if tidy(head) not in shifts_in(table)]
+
+
 def _landings(tables: Tables, problems: Problems) -> None:
+    _read_shifts(tables["landings"], problems)
     table = tables["landings"].sort_values("year", kind="stable")
     remedy = "Years with no row are taken to have no catch. Enter the catch, or 0 for none."
     for by, end in (("species", table.year.max() + 1), ("fleet", None)):
@@ -133,7 +153,7 @@ def _rations(tables: Tables, problems: Problems) -> None:
 
 
 def _survey_indices(tables: Tables, problems: Problems) -> None:
-    table = tables["survey_indices"]
+    _read_shifts(table := tables["survey_indices"], problems)
     if errors := [name for name in ("se_kt", "cv", "log_sd") if name in table]:
         remedy = "Give every index of a series its standard error, or none of them."
         given = table[errors].notna().any(axis=1)
@@ -196,6 +216,12 @@ TABLES = (
         ),
         key=("species", "year", "age"),
         check=_at_age,
+    ),
+    Table(
+        "natural_mortality",
+        "the natural mortality of an age",
+        (SPECIES, AGE, Column("natural_mortality", required=True, positive=True, max=10, aliases=("m", "mortality"))),
+        key=("species", "age"),
     ),
     Table(
         "age_compositions",

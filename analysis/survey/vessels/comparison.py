@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
 
+import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError, place, some
@@ -11,11 +12,11 @@ from analysis.ordering import natural_order
 from analysis.parameters import Prior, Rule
 from analysis.survey.factors import unconverted
 from analysis.survey.hauls import Survey, select_hauls
-from analysis.survey.swept_area import biomass_t
+from analysis.survey.swept_area import TONNES_PER_KT, biomass_t
 from analysis.survey.vessels import calibration
 from analysis.survey.vessels.calibration import Calibration
 
-TONNES_PER_KT = 1000
+ONLY_GEAR = "usual"
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,14 @@ class Comparison:
             {n: calibration.leave_one_out(pairs, two_gears, priors.get(n)) for n, pairs in self.pairs.items()}
         )
 
+    def factors(self) -> pd.DataFrame:
+        """As the table `vessel_factors`: what puts the source's catches in the terms of the reference's latest gear."""
+        shifts = pd.DataFrame({name: fit.shift(self.two_gears) for name, fit in self.fits().items()}, ["shift", "se"]).T
+        named = {"vessel": self.roles.source, "species": shifts.index}
+        table = pd.DataFrame(named | {"factor": np.exp(-shifts["shift"]), "cv": shifts.se}).reset_index(drop=True)
+        gear = {} if self.gears == (ONLY_GEAR,) else {"to_gear": self.gears[-1]}
+        return table.assign(to_vessel=self.roles.reference, **gear)
+
     def rescaled(self, factor: float) -> "Comparison":
         """With the source vessel's whole series multiplied, as a narrower net would have it."""
         pairs = {name: table.assign(source=table.source * factor) for name, table in self.pairs.items()}
@@ -198,7 +207,7 @@ def compare(
 def _gears(reference: pd.DataFrame, old_gear: str | None) -> tuple[str, ...]:
     """Old before new: as the parameter says, else as they are named, else as they first appear."""
     if "gear" not in reference or reference.gear.isna().all():
-        return ("usual",)
+        return (ONLY_GEAR,)
     gears = list(reference.gear.dropna().unique())
     if len(gears) > 2 or reference.gear.isna().any():
         raise InputError(

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from analysis.authoring.paper import Paper
+from analysis.exhibits.stock_assessment import uncertainty
 from analysis.exhibits.stock_assessment.study import Study
 from analysis.exhibits.stock_assessment.tables.model import data, parameters
 from analysis.exhibits.stock_assessment.tables.outcomes import (
@@ -19,6 +20,7 @@ EXHIBITS: dict[str, Callable[[Paper, Study], None]] = {
     "tbl-results": results,
     "tbl-reference": reference,
     "tbl-projections": projections,
+    "tbl-uncertainty": uncertainty.table,
     "tbl-sensitivities": sensitivities,
     "tbl-bridge": bridge,
     "tbl-parameters": parameters,

@@ -16,6 +16,7 @@ from analysis.exhibits.assessment.tables import rounded
 from analysis.exhibits.stock_assessment.diagnosis import failure
 from analysis.exhibits.stock_assessment.study import Study
 from analysis.markup import join, md, number, spans
+from analysis.survey.shared_errors import shifts_in
 
 _Series = tuple[str, Any, Any, str, Any]  # its kind, name, years, treatment and weight
 _FOLLOWS = {
@@ -93,7 +94,10 @@ def _composition_rows(model: Model) -> list[_Series]:
 def data(paper: Paper, study: Study) -> None:
     model = study.base.fit.model
     fleets = model.rows["catches"].groupby("fleet")
-    catches = [("Catches", fleet, _years(own.year), "Taken as exact", np.nan) for fleet, own in fleets]
+    landings = model.frame.tables["landings"]
+    carried = set(landings.fleet[landings[shifts_in(landings)].any(axis=1)])
+    treated = {False: "Taken as exact", True: "Taken as given; a shared error is carried"}
+    catches = [("Catches", fleet, _years(own.year), treated[fleet in carried], np.nan) for fleet, own in fleets]
     rows = [*catches, *_index_rows(model), *_composition_rows(model)]
     table = pd.DataFrame(rows, columns=["kind", "series", "years", "treatment", "weight"])
     columns = [
