@@ -2,6 +2,7 @@
 
 from textwrap import dedent
 
+from analysis.publish.notebooks import KERNEL
 from helpers import values, write_data
 
 _PAPERS = {
@@ -49,7 +50,7 @@ def small_meeting(folder):
         logbooks="year,depth_m,size_class,catch_kg\n2025,100,small,10000",
     )
     for number, (name, (tables, parameters, cells)) in enumerate(_PAPERS.items(), 1):
-        front = f"# ---\n# jupyter:\n#   fishpapers:\n#     tables: {tables}\n# ---\n"
+        front = f"# ---\n# jupyter:\n#   kernelspec: {KERNEL}\n#   fishpapers:\n#     tables: {tables}\n# ---\n"
         opening = "import pandas as pd\nimport analysis\npaper = analysis.Paper()"
         text = f'{front}\n# %% tags=["parameters"]\n# {name}\n{parameters}\n\n# %%\n{opening}\n{dedent(cells)}'
         (folder / f"{name}.py").write_text(text, encoding="utf-8")

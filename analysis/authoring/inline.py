@@ -6,13 +6,11 @@ from analysis.authoring.paper import Paper
 from analysis.errors import BuildError
 from analysis.markup import quote
 from analysis.publish import prose
-from analysis.publish.watch import Watch
-
-_WATCH = Watch()
+from analysis.publish.watch import WATCH
 
 
 def watch_files() -> None:
-    _WATCH.start()
+    WATCH.start()
     Paper._emit("watching", {})
 
 
@@ -48,5 +46,5 @@ def _new_values() -> list[Any]:
 def summarise() -> None:
     if (paper := Paper._current) is None:
         raise BuildError("The notebook has not made its paper. Put `paper = Paper()` in an early cell.")
-    about = {"opened": _WATCH.files(), "failed_tasks": paper._failed_tasks, "noise": paper._noise}
+    about = {"opened": WATCH.files(), "failed_tasks": paper._failed_tasks, "noise": paper._noise}
     Paper._emit("summary", about | {"handed": paper._handed, "dataset": paper._about_data()})

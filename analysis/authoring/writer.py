@@ -29,6 +29,7 @@ from analysis.publish.context import RECORD, Context
 from analysis.publish.edition import Edition
 from analysis.publish.progress import Progress
 from analysis.publish.upstream import laid_out
+from analysis.publish.watch import WATCH
 
 Drawing = Figure | Panels
 
@@ -61,7 +62,8 @@ class Writer:
     def data(self) -> Dataset:
         """The edition's checked tables. A `.qmd` that declares none reads them only if it asks."""
         if self._data is None:
-            self._data = _loaded(self._context)
+            with WATCH.paused():
+                self._data = _loaded(self._context)
         return self._data
 
     @data.setter

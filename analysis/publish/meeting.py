@@ -173,9 +173,10 @@ def is_meeting(folder: Path) -> bool:
 
 
 def stands_for_several(target: str | Path) -> bool:
-    """To `render` and `release` in Python, a folder is its edition.yml, unless it has none or is a meeting."""
-    path = Path(target)
-    return path.is_dir() and str(target) not in papers() and (is_meeting(path) or not (path / "edition.yml").is_file())
+    """To `release`, and to `render` in Python, a folder is its edition.yml, unless it has none or is a meeting."""
+    if not (path := Path(target)).is_dir() or str(target) in papers():
+        return False
+    return not (path / "edition.yml").is_file() or (is_meeting(path) and len(editions_in(path)) > 1)
 
 
 def _editions(target: str | Path) -> Sequence[str | Path]:

@@ -139,7 +139,6 @@ def _run(
         raise BuildError("The data, the notebook or the code changed during the build. Run it again.")
     folder, home = edition.data_folder(), edition.notebook.folder
     named = [*folder.files.values(), folder.mapping_file, *edition.assets().values(), edition.notebook.path]
-    named += [path for files in taken.values() for path in files.values()]
     opened = set(map(Path, run.pop("opened")))
     run["opened_data"] = [name for name, path in folder.files.items() if path.resolve() in opened]
     run["spared"] = [name for name in run["dataset"]["spared"] if name not in run["opened_data"]]

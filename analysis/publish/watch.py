@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +17,24 @@ class Watch:
     def __init__(self) -> None:
         self._opened: set[str] | None = None
         self._written: set[str] = set()
+        self._paused = False
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """While our own reader runs. It glances at every file of a folder, and itself says which it read."""
+        self._paused = True
+        try:
+            yield
+        finally:
+            self._paused = False
 
     def start(self) -> None:
         self._opened = set()
         sys.addaudithook(self._notice)
 
     def _notice(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if self._paused:
+            return
         if event == "open" and self._opened is not None and isinstance(arguments[0], str | os.PathLike):
             writes = arguments[2] & (os.O_TRUNC | os.O_EXCL | os.O_WRONLY)
             (self._written if writes else self._opened).add(os.fsdecode(Path(arguments[0]).absolute()))
@@ -51,3 +65,6 @@ class Watch:
             and path.suffix != ".pyc"
             and not any(path.is_relative_to(folder) and not here.is_relative_to(folder) for folder in ours)
         )
+
+
+WATCH = Watch()

@@ -63,7 +63,10 @@ def test_a_folder_is_built_in_order_and_only_what_a_change_reaches_runs_again(tm
 def test_a_paper_cites_its_sources_and_takes_on_their_label_and_their_doubts(tmp_path):
     folder = small_meeting(tmp_path)
     (folder / "data" / "dataset.yml").write_text("simulated: true")
-    (folder / "data" / "strata.csv").write_text("stratum,area_km2\nA,1000\nunfished,900\n")
+    (folder / "data" / "strata.csv").write_text("stratum,area_km2\nA,1000\nB,900\n")
+    for name, rows in (("hauls", "2024,4,B,0.1\n2024,5,B,0.1\n"), ("catches", "2024,4,hake,20\n")):
+        with (folder / "data" / f"{name}.csv").open("a") as file:
+            file.write(rows)
     (folder / "survey.yml").write_text((folder / "survey.yml").read_text().replace("The survey", "'<b>*The* survey'"))
     (folder / "advice.yml").write_text((folder / "advice.yml").read_text() + "data: own\n")
     (folder / "own").mkdir()
@@ -183,7 +186,7 @@ def test_a_sweep_and_plain_papermill_find_the_sources_too(tmp_path):
     swept = analysis.sweep(folder / "advice.yml", {"rate": [0.1, 0.3]}, out=folder / "output", jobs=1)
     assert swept.advice_kt.tolist() == pytest.approx([0.05, 0.17])
     python = [COMMAND[0], "-m"]
-    subprocess.run([*python, "jupytext", "--set-kernel", "-", "--to", "ipynb", "advice.py"], cwd=folder, check=True)
+    subprocess.run([*python, "jupytext", "--to", "ipynb", "advice.py"], cwd=folder, check=True)
     subprocess.run([*python, "papermill", "advice.ipynb", "out.ipynb", "-p", "rate", "0.5"], cwd=folder, check=True)
     assert "0.29" in json.dumps(json.loads((folder / "out.ipynb").read_bytes())["cells"][-1]["outputs"])
 

@@ -130,7 +130,7 @@ def test_split_landings_have_the_splits_own_totals_and_intervals():
 def test_an_acoustic_series_has_the_biomass_and_the_cv_between_transects():
     data = analysis.example("sardine")
     results = analysis.acoustic_estimate(data, acoustic_table="backscatter", cutoffs=[40], replicates=10).results
-    table, _ = acoustic_indices(results, data["hauls"], "sardine", "current")
+    table, _ = acoustic_indices(results, data["hauls"], "sardine", None)
     strata = results.integrated.groupby("cruise", sort=False)
     assert (1000 * table.biomass_kt).tolist() == pytest.approx(strata.biomass_t.sum().tolist())
     assert (table.cv * table.biomass_kt * 1000).tolist() == pytest.approx(strata.se_t.apply(np.linalg.norm).tolist())

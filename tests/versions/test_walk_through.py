@@ -1,4 +1,4 @@
-"""The manual's walk-through, run as written. A comment in it is something that the command above prints."""
+"""The manual's walk-throughs, run as written. A comment in one is something that the command above prints."""
 
 import os
 import re
@@ -7,21 +7,35 @@ import sys
 
 import pytest
 
-from helpers import ROOT, pdf_pages, pdf_text
+from helpers import ROOT, pdf_pages, pdf_text, programmers_words, table
 
 
-@pytest.mark.slow
-def test_the_walk_through(tmp_path):
-    script = "".join(re.findall(r"(?s)```sh\n(.*?)```", (ROOT / "docs" / "new-cruise.md").read_text(encoding="utf-8")))
+def walk_through(page, folder):
+    script = "".join(re.findall(r"(?s)```sh\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8")))
     done = subprocess.run(
         ["bash", "-ec", f'fishpapers() {{ "$PYTHON" -m analysis "$@" 2>&1; }}\n{script}'],
-        cwd=tmp_path,
+        cwd=folder,
         env=os.environ | {"PYTHON": sys.executable},
         capture_output=True,
         encoding="utf-8",
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert re.search("(?s)" + ".*".join(map(re.escape, re.findall(r"(?m)^# (.*)", script))), done.stdout), done.stdout
+
+
+@pytest.mark.slow
+def test_from_a_new_cruise_to_new_advice(tmp_path):
+    walk_through("meetings.md", tmp_path)
+    first, second = (tmp_path / "wg" / "releases" / "assessment" / version for version in ("v1", "v2"))
+    assert "EXAMPLE/WG/2, version 1" in pdf_text(first) and "EXAMPLE/WG/2, version 2" in pdf_text(second)
+    assert "Where the uncertainty comes from" in pdf_text(first) and programmers_words(first) == []
+    assert "28 rows added" in pdf_text(second)
+    assert set(table(second, "tbl-uncertainty").source) == {"fit", "calibration", "split"}
+
+
+@pytest.mark.slow
+def test_rerunning_one_paper_for_a_new_cruise(tmp_path):
+    walk_through("new-cruise.md", tmp_path)
     series = tmp_path / "hake" / "releases" / "edition"
     assert sorted(path.name for path in series.glob("v*")) == ["v1", "v2"]
     assert all("version 2" in page and "Simulated data" in page for page in pdf_pages(series / "v2"))

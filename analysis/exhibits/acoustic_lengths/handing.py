@@ -8,11 +8,11 @@ from analysis.toolkit.acoustic import AcousticEstimate
 
 
 def hand_over(paper: Paper, found: AcousticEstimate, method: str | None) -> None:
-    """Under the current weighting, unless the edition has chosen another `method`."""
+    """The survey's own estimate, unless the edition has chosen a `method` of weighting the trawls."""
 
     def make() -> handing.Handed:
-        table, partial = acoustic_indices(found.results, paper.data["hauls"], found.species, method or "current")
-        notes = [f"The acoustic biomass is that under the {method or 'current'} weighting of the trawls."]
+        table, partial = acoustic_indices(found.results, paper.data["hauls"], found.species, method)
+        notes = [f"The acoustic biomass is that under the {method} weighting of the trawls."] * bool(method)
         notes += [f"It leaves out cruise {some(partial)}, which did not sail every stratum."] * bool(partial)
         return table, notes
 
