@@ -76,6 +76,7 @@ def compute(edition: Edition, options: Options, progress: Progress, hashes: dict
         "seeds": {name: value for name, value in parameters.items() if name.split("_")[-1] == "seed"},
         "inputs": {_portable(name): hashes["inputs"][name] for name in read},
         "spared": run["spared"],
+        "unread": len(hashes["inputs"].keys() - {*read, *run["spared"]}),
         "sources": sources,
         "handed": run["handed"],
         "mapping": hashes["mapping"],

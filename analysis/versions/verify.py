@@ -127,7 +127,8 @@ def _alone(
 def _judge(release: Output, again: Output, tolerance: float) -> Verification:
     """The same code must give the same files. Later code may add to them and reword them, but not move a number."""
     later = release.manifest["code"] != again.manifest["code"]
-    if later:  # a later version's checks of the data raise doubts of their own
+    # A later version's checks raise doubts of their own. And files that were doubted for not being read are not stored.
+    if later or release.manifest.get("unread"):
         release, again = (replace(b, files={n: c for n, c in b.files.items() if n != DOUBTS}) for b in (release, again))
     found = compare(release, again, reworded=later)
     moved = without_noise(found.moved(tolerance), again.manifest["noise"])

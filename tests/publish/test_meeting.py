@@ -7,16 +7,18 @@ import signal
 import subprocess
 import threading
 import time
+from pathlib import Path
 
 import pytest
 
 import analysis
 from analysis import BuildError, InputError
 from analysis.publish.meeting import Meeting
+from analysis.publish.scaffold import QUARTO_FILES
 from analysis.publish.upstream import Source
 from analysis.versions import seal
 from analysis.versions.output import Output
-from helpers import COMMAND, Notes, build, cli, contents, html_text, table, values
+from helpers import COMMAND, ROOT, Notes, build, cli, contents, html_text, pdf_text, quarto, table, values
 from small_meeting import advice_kt, small_meeting
 
 
@@ -242,3 +244,14 @@ def test_render_raises_when_the_rest_is_built(tmp_path):
     with pytest.raises(BuildError, match=r"(?s)fleet: .*ZeroDivisionError.*advice: It needs fleet\.yml"):
         build(folder, folder / "output", ())
     assert (folder / "output" / "survey" / "manifest.json").is_file()
+
+
+@quarto
+def test_quarto_render_builds_a_meeting(tmp_path):
+    folder = small_meeting(tmp_path)
+    for name in QUARTO_FILES:
+        shutil.copy(ROOT / name, folder)
+    path = os.pathsep.join([str(Path(COMMAND[0]).parent), os.environ["PATH"]])
+    subprocess.run(["quarto", "render"], cwd=folder, check=True, env=os.environ | {"PATH": path})
+    assert advice_kt(folder) == pytest.approx(0.11) and "List of documents" in index(folder)
+    assert "(WG/1, draft)" in pdf_text(folder / "output" / "advice")

@@ -7,6 +7,9 @@ import pytest
 
 import analysis
 from analysis import InputError
+from analysis.exhibits.stock_assessment.study import _earlier
+from analysis.publish.context import VARIABLE, Context
+from analysis.publish.edition import Edition
 from analysis.publish.hashing import content_hash
 from analysis.versions.seal import Seal
 from helpers import build, cli, html_text, values
@@ -126,3 +129,15 @@ def test_a_file_that_one_edition_withholds_is_in_no_release_of_the_meeting(tmp_p
     release = analysis.release(folder / "advice.yml", to=(), confidential="logbooks")
     assert sorted({path.name for path in folder.glob("releases/*/v1/inputs/data/*.csv")}) == ["hauls.csv", "strata.csv"]
     assert analysis.verify(release, trust=True, data=folder / "data").ok
+
+
+def test_last_years_assessment_is_read_with_the_tables_that_it_took_then(meeting, monkeypatch):
+    monkeypatch.setenv(VARIABLE, Context(folder=meeting).model_dump_json())
+    sources = "from: {survey_indices: releases/survey/v1, landings: releases/fleet/v1}"
+    (meeting / "last.yml").write_text(f"paper: stock-assessment\n{sources}")
+    (meeting / "this.yml").write_text("paper: stock-assessment\nparameters: {previous: last.yml}")
+    assert _earlier("last.yml")[0]["survey_indices"].year.tolist() == [2024, 2025]
+    assert "releases/fleet/v1/tables/landings.csv" in Edition.open(meeting / "this.yml").assets()
+    (meeting / "last.yml").write_text("paper: stock-assessment\nfrom: {landings: fleet.yml}")
+    with pytest.raises(InputError, match="Name the copy in its release"):
+        _earlier("last.yml")

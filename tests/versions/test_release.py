@@ -245,3 +245,11 @@ def test_a_weakened_claim_is_shown_and_a_deleted_number_is_not_given_again(tmp_p
     folder = release(edition)
     assert folder.name == "v3"
     assert "{kg} > 80 → {kg} > 5" in pdf_text(folder)
+
+
+def test_a_release_verifies_though_a_file_that_was_not_read_raised_a_doubt(tmp_path):
+    edition = write_edition(tmp_path, "paper.data_appendix()", notes="haul,remark\n1,torn net")
+    release = analysis.release(edition, to=())
+    assert "is not read" in (release / "tables" / "doubts.csv").read_text(encoding="utf-8")
+    assert not (release / "inputs" / "data" / "notes.csv").exists()
+    assert analysis.verify(release, trust=True).problems == []

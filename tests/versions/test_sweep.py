@@ -1,15 +1,14 @@
 """Sweeps and their executor, in local processes and on a Dask cluster on loopback."""
 
 import os
-from contextlib import contextmanager
 
-import distributed
 import pandas as pd
 import pytest
 
 import analysis
 from analysis import InputError
 from analysis.publish.executor import Failure, run_all
+from cluster import cluster
 from helpers import SMALL_SURVEY, cli, write_data, write_edition
 
 CELLS = """
@@ -23,13 +22,6 @@ CELLS = """
 @pytest.fixture
 def edition(tmp_path):
     return write_edition(tmp_path, CELLS, "divisor: float = 1")
-
-
-@contextmanager
-def cluster():
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(**options, scheduler_port=0) as running:
-        yield running.scheduler_address
 
 
 @pytest.mark.slow

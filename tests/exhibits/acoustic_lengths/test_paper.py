@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import yaml
 
+import analysis
 from analysis import InputError
 from analysis.simulate import sardine
 from helpers import ROOT, Notes, build, pdf_text, programmers_words, table, values, write_data
@@ -69,3 +70,9 @@ def test_the_least_data_with_a_loan_and_any_number_of_jobs(tmp_path):
     for words in ("From stratum D", "night trawls alone are left out", "No target strength was given"):
         assert words in text
     assert programmers_words(one) == []
+
+
+def test_an_assessment_can_take_its_biomass(shipped):
+    indices = analysis.load({"survey_indices": table(shipped, "survey_indices")})["survey_indices"]
+    surveyed_t = analysis.example("sardine")["stratum_biomass"].groupby("cruise").biomass_t.sum()
+    assert (1000 * indices.biomass_kt).tolist() == pytest.approx(surveyed_t.tolist())

@@ -7,6 +7,9 @@ import pytest
 import yaml
 from fishery import tables
 
+import analysis
+from analysis.assessment.fit import evaluate, starting_values
+from analysis.assessment.stock.options import model_of
 from helpers import ROOT, build, pdf_text, programmers_words, table, values, write_data
 
 pytestmark = pytest.mark.slow
@@ -40,6 +43,13 @@ def test_the_shipped_edition_has_every_exhibit(tmp_path):
     results = table(folder, "tbl-results").set_index(["model", "predation", "species", "quantity"])
     assert results.estimate["maram", "on", "paradoxus", "K"] == values(folder)["K.maram.on.paradoxus"]
     assert (results.xs("K", level="quantity").se > 0).all()
+    drawn = pd.read_csv(folder / "figures" / "fig-mortality.csv")
+    mean = drawn.query(
+        "model == 'maram' and predation == 'on' and component == 'total_mean' and species == 'paradoxus'"
+    )
+    given = analysis.load({"natural_mortality": table(folder, "natural_mortality")}).tables
+    single = model_of(analysis.example("fishery").tables | given, {"species": "paradoxus", "max_age": len(mean) - 1})
+    assert np.allclose(evaluate(single, starting_values(single)).stock.basal, mean.mortality)
     text = pdf_text(folder)
     assert "reconstructions" in text and "Simulated data" in text and "†" not in text
     assert "describe no real stock" in text and "Printed" not in text and "a prior on survey catchability" in text
