@@ -35,7 +35,7 @@ def with_jax(folder):
         "stock-assessment": ONE_STOCK,
         "predation-models": ONE_FIT,
     }.items():
-        built = analysis.render(paper, parameters=parameters, out=folder, to=(), cache=False)
+        built = analysis.render(paper, parameters=parameters, out=folder, to=(), cache=paper == "stock-assessment")
     assert pd.read_csv(built / "tables" / "convergence.csv").converged.all()
 
 

@@ -32,6 +32,8 @@ def projections(
     """
     import jax
 
+    from analysis.assessment import compiler  # noqa: F401 (a worker that only projects needs its 64 bits too)
+
     model, reference, sd = outlook.fit.model, outlook.reference, options["recruitment_sd"]
     states = _plausible(outlook, np.r_[np.zeros((1, outlook.errors)), rng.normal(size=(draws, outlook.errors))])
     strength = np.exp(np.r_[np.zeros((1, years + 1)), rng.normal(-(sd**2) / 2, sd, (draws, years + 1))])
