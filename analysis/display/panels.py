@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from analysis.display.page import CM_PER_INCH, FIGURE_HEIGHT_CM, TEXT_WIDTH_CM
@@ -15,6 +16,18 @@ from analysis.markup import Markdown, Text, number, plain
 
 Share = Literal["none", "all", "row", "column"]
 _FURNITURE_CM = 1.5  # the legend and the label under the panels
+
+
+def _legend(figure: Figure, handles: list[Any], labels: list[str]) -> Legend:
+    """Above the panels, in even rows, of which it takes as many as keep it within the figure."""
+    most = max(1, 120 // (max(map(len, labels)) + 8))
+    while True:
+        figure.legends.clear()
+        across = math.ceil(len(labels) / math.ceil(len(labels) / most))
+        legend = figure.legend(handles, labels, loc="outside upper center", ncols=across)
+        if across < 5 or legend.get_window_extent().width <= figure.bbox.width:  # a few long labels are judged well
+            return legend
+        most = across - 1
 
 
 class Panels:
@@ -80,10 +93,7 @@ class Panels:
             entries |= {label: h for h, label in zip(handles, labels, strict=True) if label not in entries}
         texts = [self._keys.get(label, label) for label in entries]
         for figure in self._figures if entries else []:
-            figure.legends.clear()
-            fit = max(1, 120 // (max(len(plain(text)) for text in texts) + 8))
-            across = math.ceil(len(texts) / math.ceil(len(texts) / fit))
-            legend = figure.legend(entries.values(), map(plain, texts), loc="outside upper center", ncols=across)
+            legend = _legend(figure, list(entries.values()), [plain(text) for text in texts])
             for drawn, text in zip(legend.get_texts(), texts, strict=True):
                 if isinstance(text, Markdown) and text.source.startswith("*") and text.source.endswith("*"):
                     drawn.set_fontstyle("italic")

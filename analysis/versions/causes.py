@@ -25,7 +25,8 @@ def data_causes(old: Output, new: Output) -> list[str]:
         lines.append("The mapping of the data (dataset.yml) changed.")
     if lines:
         rows = _rows(old, new)
-        named = {f"{name} changed." for name in after["inputs"] if any(row.startswith(f"{name}, ") for row in rows)}
+        told = [name for name in after["inputs"] if any(row.startswith(f"{name}, ") for row in rows)]
+        named = {f"{name} {how}." for name in told for how in ("changed", "is new")}
         lines = [line for line in lines if line not in named] + rows
     if before["printed"] != after["printed"]:
         lines.append("The file of printed numbers changed.")

@@ -36,7 +36,7 @@ def why(old: Output, new: Output) -> dict[str, list[str]]:
 def headline(moved: pd.DataFrame, new: Output) -> str:
     """How the numbers of the abstract moved, or else those of the text that moved most."""
     quoted = moved[moved["where"] == TEXT].dropna(subset=["old", "new"])
-    leading = quoted[quoted["item"].isin(new.manifest.get("headline", []))]
+    leading = pd.DataFrame({"item": new.manifest.get("headline", [])}, dtype=quoted["item"].dtype).merge(quoted)
     rows = leading if len(leading) else quoted.head(MOST_NAMED)
     moves = [
         f"{text['item']} {_direction(row['old'], row['new'])} from {text['old']} to {text['new']}"
@@ -121,8 +121,8 @@ def _added(both: pd.DataFrame, key: list[str], value: str) -> list[str]:
         return [f"{number(len(added), 'row is|rows are')} new{_years(added)}"] if len(added) else []
     series = both.dropna(subset="new").sort_values("year")
     earlier, lines = series.groupby(others, dropna=False)[["year", "new"]].shift(), []
-    for row in added.assign(before=earlier.year, old=earlier.new).to_dict("records"):
-        was, now = row["old"], row["new"]
+    for row in added.join(earlier.set_axis(["before", "then"], axis=1)).to_dict("records"):
+        was, now = row["then"], row["new"]
         course = "is" if pd.isna(was) else f"{_direction(was, now)} from {number(was)} in {row['before']:.0f} to"
         lines.append(f"{value} of {_named(row, others)} {course} {number(now)} in {row['year']:.0f}, a new row")
     return lines

@@ -119,8 +119,9 @@ def add_changes(results: Results, diff: Changes) -> None:
     if figures := [f"@{label}" if label in exhibits else escape(label) for label in _labels(diff)]:
         findings.append(f"Figures that changed: {', '.join(figures)}.")
     findings.append(f"Passages of text that changed: {len(diff._passages)}.")
+    lead = "The changes, and their causes:" if "Upstream" in diff.causes else "These inputs differ:"
     blocks = [f"# Changes since version {before} {{#sec-changes .appendix}}"]
-    blocks += ["These inputs differ:", _bullets(lines)] if lines else ["The data, parameters and code are the same."]
+    blocks += [lead, _bullets(lines)] if lines else ["The data, parameters and code are the same."]
     blocks += [" ".join(findings), _bullets(diff._notes)]
     cells = results.notebook["cells"]
     cells.append(markdown_cell("\n\n".join(blocks), CHANGES))

@@ -68,7 +68,9 @@ def test_a_source_that_was_built_over_is_not_mistaken_for_the_one_that_was_read(
     old = shutil.copytree(build(meeting / "advice.yml", meeting / "output", ()), meeting / "output" / "old")
     (meeting / "data" / "logbooks.csv").write_text("year,depth_m,size_class,catch_kg\n2025,100,small,30000\n")
     said = str(analysis.diff(old, build(meeting / "advice.yml", meeting / "output", ())))
-    assert "catch_kt of year 2025, trawl, hake rose from 0.01000 to 0.03000" in said and "Why is not known" in said
+    changed, unknown = [line.strip() for line in said.splitlines() if line.startswith("      ")]
+    assert changed == "landings: catch_kt of year 2025, trawl, hake rose from 0.01000 to 0.03000 (+200.0%)."
+    assert unknown.startswith("Why is not known")
 
 
 def test_the_whole_chain_is_verified_from_the_releases_alone(meeting, tmp_path):

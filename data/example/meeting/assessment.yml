@@ -23,7 +23,7 @@ parameters:
     trawl: {youngest: 1, oldest: 10}
     longline: {youngest: 3, oldest: 12}
     survey: {youngest: 1, oldest: 10}
-  catches_kt: [20, 22, 24, 26, 28, 30, 35, 40]
+  catches_kt: [12, 15, 18, 21, 24, 27, 30, 42]
   # Fewer checks than the defaults, so that the example is quick.
   jitters: 2
   retrospective_years: 3

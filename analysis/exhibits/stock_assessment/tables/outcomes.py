@@ -122,9 +122,19 @@ def projections(paper: Paper, study: Study) -> None:
         "Projections.",
         [*columns, Column(7, "Chance of a shortfall", ".1%")],
         by=0,
-        data=table,
+        data=_with_options(study),
         note=join([note, failure(study)]),
     )
+
+
+def _with_options(study: Study) -> pd.DataFrame:
+    """The projections, led by a name for each option that stays the same when the reference points move."""
+    table, points = study.future, {study.base[name].estimate: name for name in ("f_spr", "f_msy")}
+    names = [
+        f"{level:.10g} kt" if rule == "catch" else points.get(level, f"F {level:.10g}")
+        for rule, level in zip(table.rule, table.level, strict=True)
+    ]
+    return table.assign(option=names)[["option", "rule", "year", *table.columns.drop(["rule", "year"])]]
 
 
 def _kt(largest: float) -> str:
