@@ -66,9 +66,10 @@ def unmarked(text: str) -> str:
     return MARK.sub("", text)
 
 
-def names_marked(text: str) -> list[str]:
-    """Those of the numbers that a marked text quotes."""
-    return list(dict.fromkeys(bytes.fromhex(name).decode() for name in re.findall(f"{_OPEN}([0-9a-f]+){_NAMED}", text)))
+def marked_numbers(text: str) -> list[tuple[str, int, int]]:
+    """The name of each number that a marked text quotes, and where it starts and ends with its marks."""
+    found = re.finditer(f"{_OPEN}([0-9a-f]+){_NAMED}.*?{_CLOSE}", text)
+    return [(bytes.fromhex(each[1]).decode(), *each.span()) for each in found]
 
 
 def _from_marked(marked: str, values: Iterable[Value]) -> Markdown:

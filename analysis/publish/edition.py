@@ -277,7 +277,13 @@ def is_edition_file(path: Path) -> bool:
 def editions_in(folder: Path) -> list[Path]:
     """The YAML files of a folder that name a paper."""
     files = sorted(path for path in folder.iterdir() if is_edition_file(path) and path.is_file())
-    return [path for path in files if re.search(rb"(?m)^[^\w\s#]*paper\W?\s*:", path.read_bytes().replace(b"\0", b""))]
+    return [path for path in files if has_setting(path, "paper")]
+
+
+def has_setting(path: Path, name: str) -> bool:
+    """Whether a line of a YAML file starts with this key, whatever its encoding and its line ends."""
+    lines = path.read_bytes().replace(b"\0", b"").splitlines()
+    return any(re.match(rb"[^\w\s#]*%b\W?\s*:" % name.encode(), line) for line in lines)
 
 
 def _data(folder: Path, settings: EditionFile, notebook: Notebook) -> Path | None:

@@ -8,16 +8,15 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis.errors import BuildError, did_you_mean
-from analysis.markup import Markdown, names_marked, unmarked
+from analysis.markup import Markdown, unmarked
 from analysis.publish.arrange import ABSTRACT, EQUATION, Arrangement, with_labels
 from analysis.publish.blocks import Block, masked, split_at_headings
 from analysis.publish.context import RECORD
+from analysis.publish.plain_text import as_words, quotations
 from analysis.publish.qmd import CellOptions
 from analysis.publish.written_exhibits import WrittenExhibits
 
 _REFERENCE = re.compile(r"(?<![\w\\/])@(\w(?:[\w-]*\w)?(?:[:+]\w+)*)")
-# A span, a TeX command, a reference in brackets, and the dollars about maths.
-_MARKUP = re.compile(r"\[([^\[\]]*)\]\{[^{}]*\}|\\\w+\{([^{}]*)\}| ?[(\[]@[^()\[\]]*[)\]]|\$")
 _IMAGES = {"image/svg+xml": "svg", "image/png": "png"}
 
 
@@ -47,13 +46,17 @@ class Flat:
     @property
     def abstract(self) -> str:
         """As plain text."""
-        text = unmarked(" ".join(block.text for block in self.blocks if block.kind == "abstract"))
-        return " ".join(Markdown(_MARKUP.sub(lambda found: found[1] or found[2] or "", text)).plain.split())
+        return as_words(" ".join(block.text for block in self.blocks if block.kind == "abstract"))
 
     @property
     def headline(self) -> list[str]:
         """The names of the values that the abstract quotes."""
-        return names_marked(" ".join(block.text for block in self.blocks if block.kind == "abstract"))
+        return list(quotations(block.text for block in self.blocks if block.kind == "abstract"))
+
+    @property
+    def quotations(self) -> dict[str, str]:
+        """The words about each value that the prose quotes."""
+        return quotations(block.text for block in (*self.boxes, *self.blocks) if block.kind in ("abstract", "prose"))
 
     @property
     def sections(self) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """Editions that read each other's results: finding them all, and working through them in order."""
 
 import os
-import re
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +11,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from analysis.errors import BuildError, InputError, did_you_mean, some
-from analysis.publish.edition import Edition, editions_in, is_edition_file
+from analysis.publish.edition import Edition, editions_in, has_setting, is_edition_file
 from analysis.publish.notebooks import papers
 from analysis.publish.upstream import Source
 
@@ -168,8 +167,7 @@ class Meeting:
 
 def is_meeting(folder: Path) -> bool:
     """Whether any edition in a folder takes a table from another."""
-    texts = (path.read_bytes().replace(b"\0", b"") for path in (editions_in(folder) if folder.is_dir() else []))
-    return any(re.search(rb"(?m)^[^\w\s#]*from\W?\s*:", text) for text in texts)
+    return folder.is_dir() and any(has_setting(path, "from") for path in editions_in(folder))
 
 
 def stands_for_several(target: str | Path) -> bool:

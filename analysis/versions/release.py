@@ -24,9 +24,9 @@ from analysis.publish.upstream import Source
 from analysis.versions import seal
 from analysis.versions.confidential import series_of, shared_secrets, withheld_by
 from analysis.versions.diff import between
-from analysis.versions.diff_report import add_changes
 from analysis.versions.numbers import SAME, compare, without_noise
 from analysis.versions.output import INPUTS, Output
+from analysis.versions.revision import add_changes
 
 
 def release(

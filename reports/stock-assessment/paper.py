@@ -165,7 +165,7 @@ said, uses = findings(study), study.methods
 #
 # # Data {#sec-inputs}
 #
-# `{python} said["catches"]` @tbl-data lists the series to which the model is fitted, of which CPUE is a catch per unit effort.
+# `{python} said["catches"]` @tbl-data lists the series to which the model is fitted`{python} ", of which CPUE is a catch per unit effort" * ("cpue" in uses)`.
 # @fig-biology shows the weight, maturity and natural mortality that the model gives to each age. Biomass and catches are in thousands of tonnes (kt).
 
 # %%
@@ -251,10 +251,10 @@ show(paper, study, "tbl-data", "fig-catches", "fig-biology")
 
 # %% [markdown] when="'carried' in uses"
 # Some errors in the data do not average out over the years. `{python} said["shared"]` We fit the data as they are given,
-# and then carry each such error $z_k$, scaled to a variance of one, through the fit. With $g$ the gradient of the objective
+# and then carry each such error $z_k$, scaled to a variance of one, through the fit. With $\nabla L$ the gradient of the objective
 # and $H$ its Hessian, the error moves the parameters $\phi$, and adds to the variance $V$ that the fit gives any result $Q$:
 #
-# $$\frac{d\phi}{dz_k} = -H^{-1} \frac{\partial g}{\partial z_k}, \qquad \operatorname{Var}(Q) = V + \sum_k \left(\frac{dQ}{dz_k}\right)^2.$$ {#eq-carried}
+# $$\frac{d\phi}{dz_k} = -H^{-1} \frac{\partial \nabla L}{\partial z_k}, \qquad \operatorname{Var}(Q) = V + \sum_k \left(\frac{dQ}{dz_k}\right)^2.$$ {#eq-carried}
 #
 # The errors are taken to be independent of each other and of the fit's own. The intervals of the stock's status and
 # reference points, and the risks, all include them.
@@ -348,7 +348,7 @@ show(paper, study, "tbl-bridge", "fig-bridge")
 #
 # `{python} said["evidence"]`
 #
-# `{python} said["assumptions"]` The intervals and risks take the model's structure, and whatever is fixed in it, to be
+# `{python} said["weightiest"]` `{python} said["assumptions"]` The intervals and risks take the model's structure, and whatever is fixed in it, to be
 # right. They also take the catches to be complete, and the stock to be a closed unit whose productivity has no trend. The
 # true uncertainty is therefore greater than that shown. `{python} said["simulated"]`
 #

@@ -59,7 +59,7 @@ def test_the_end_of_the_chain_recovers_the_truth(chain):
 
 
 def test_the_example_states_its_own_truth():
-    text = " ".join((MEETING / "assessment.yml").read_text(encoding="utf-8").split())
+    text = " ".join((MEETING / "truth.qmd").read_text(encoding="utf-8").split())
     depletion = pd.read_csv(MEETING / "truth.csv").depletion.iloc[-1]
     assert f"was {stock.PRISTINE_KT:.0f} kt" in text and f"start of {stock.YEARS[-1]} was {depletion:.0%}" in text
 

@@ -29,7 +29,9 @@ def test_from_a_new_cruise_to_new_advice(tmp_path):
     first, second = (tmp_path / "wg" / "releases" / "assessment" / version for version in ("v1", "v2"))
     assert "EXAMPLE/WG/2, version 1" in pdf_text(first) and "EXAMPLE/WG/2, version 2" in pdf_text(second)
     assert "Where the uncertainty comes from" in pdf_text(first) and programmers_words(first) == []
-    assert "28 rows added" in pdf_text(second)
+    changes = pdf_text(second).partition("The abstract of version 1 said")[2]
+    assert "28 rows added" in changes and "annual catch of no more than … kt" in changes
+    assert re.findall(r"\b[a-z]+_[a-z]+", changes) == []
     assert set(table(second, "tbl-uncertainty").source) == {"fit", "calibration", "split"}
 
 
@@ -39,7 +41,8 @@ def test_rerunning_one_paper_for_a_new_cruise(tmp_path):
     series = tmp_path / "hake" / "releases" / "edition"
     assert sorted(path.name for path in series.glob("v*")) == ["v1", "v2"]
     assert all("version 2" in page and "Simulated data" in page for page in pdf_pages(series / "v2"))
-    for said in ("Biomass is now 150 t. It fell.", "Changes since version 1", "3 rows added", "400.0 150.0 −62.5%"):
-        assert said in pdf_text(series / "v2").replace("400 150", "400.0 150.0")
+    for said in ("Biomass is now 150 t. It fell.", "Changes since version 1", "3 rows added", "is … t (CV"):
+        assert said in pdf_text(series / "v2")
+    assert "400 150 −62.5%" in pdf_text(series / "v2")
     assert "Changes since" not in pdf_text(series / "v1")
     assert "edition/v2/edition.pdf" in (series.parent / "index.html").read_text(encoding="utf-8")

@@ -112,6 +112,7 @@ _PASSAGES: dict[str, Callable[[Study], Markdown]] = {
     "bridge": diagnosis.bridge,
     "shared": uncertainty.method,
     "carried": uncertainty.finding,
+    "weightiest": uncertainty.weightiest,
     "evidence": _evidence,
     "assumptions": _rests_on,
     "recommendation": recommendation,

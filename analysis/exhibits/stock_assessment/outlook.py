@@ -40,7 +40,22 @@ def projections(study: Study) -> Markdown:
         short_kt=float(short.min()),
         short_share=end.short.get(short.min(), np.nan),
     )
-    return join([unfished, present if nearest else "", failing if len(short) else "", _rates(study)])
+    return join([_outset(study), unfished, present if nearest else "", failing if len(short) else "", _rates(study)])
+
+
+def _outset(study: Study) -> Markdown:
+    """Where the last year's catch leaves the stock, which may be on the other side of B_MSY from its status."""
+    first, mark = study.future.iloc[0], study.base["b_msy_over_k"].estimate
+    side = "above" if first.depletion > mark else "below"
+    return md(
+        r"The projections begin at the start of {next_year}, when the median spawning biomass is {outset:.0%} of "
+        r"$K$, and "
+        r"{still} {side} $B_\mathrm{MSY}$.",
+        next_year=study.base.year + 1,
+        outset=first.depletion,
+        still="still" if (study.base["b_over_b_msy"].estimate > 1) == (side == "above") else "by then",
+        side=side,
+    )
 
 
 def _rates(study: Study) -> Markdown:

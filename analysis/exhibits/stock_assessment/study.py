@@ -47,11 +47,12 @@ class Study:
 
     @property
     def methods(self) -> set[str]:
-        """The likelihoods of the ages, with `ageing error`, `lengths`, `carried` errors and `diagnostics`, if any."""
+        """The likelihoods of the ages, and the other methods on which a passage of the paper depends."""
         model = self.base.fit.model
         used = {
             "ageing error": any(((own.reading > 0) & (own.reading < 1)).any() for own in model.data.compositions),
             "lengths": len(model.rows["lengths"]),
+            "cpue": len(model.rows["cpue"]),
             "carried": len(set(self.base.outlook.kinds)) > 1,
             "diagnostics": len(self.sensitivities) + len(self.peels) + len(self.profile),
         }
@@ -86,18 +87,9 @@ def examine(
     if isinstance(found := paper.run(assessed, {"base": main}, "fits")["base"], Failure):
         raise BuildError(f"The assessment could not be fitted: {found.reason}")
     base, starts = found
-    cases = variants.usual_sensitivities(base) if sensitivities is None else sensitivities
-    chosen = {name: changed(options, _typed(changes)) for name, changes in cases.items()}
-    for own in chosen.values() if sensitivities else []:
-        model_of(tables, own)
-    tasks: dict[tuple[str, Any], tuple[Any, ...]] = {
-        **{("retrospective", n): (variants.peeled, base, n) for n in range(1, retrospective_years + 1)},
-        **{("sensitivity", name): (refitted, tables, own, base.fit) for name, own in chosen.items()},
-        **{("bridge", name): (refitted, *inputs, base.fit) for name, *inputs in steps[: max(len(steps) - 1, 1)]},
-    }
+    chosen = _sensitivities(base, tables, options, sensitivities)
+    tasks = _refits(base, tables, chosen, steps, retrospective_years, profile_points)
     tasks["projection", ""] = (projected, base, catches_kt, fishing_rates, projection_years, draws, seed)
-    if profile_points and model.listing.free[0]:
-        tasks["profile", ""] = (variants.profile, base, profile_points)
     done = paper.run(variants.call, {key: {"task": task} for key, task in tasks.items()}, "projections and diagnostics")
     if isinstance(future := done["projection", ""], Failure):
         raise BuildError(f"The stock could not be projected: {future.reason}")
@@ -121,6 +113,35 @@ def examine(
     )
     _tell_author(paper, study)
     return study
+
+
+def _sensitivities(
+    base: Case, tables: Tables, options: StockOptions, named: Mapping[str, StockOptions] | None
+) -> dict[str, StockOptions]:
+    """Each case's whole options. The author's own are checked now, so that a slip stops the build."""
+    cases = variants.usual_sensitivities(base) if named is None else named
+    chosen = {name: changed(options, _typed(changes)) for name, changes in cases.items()}
+    for own in chosen.values() if named else []:
+        model_of(tables, own)
+    return chosen
+
+
+def _refits(
+    base: Case,
+    tables: Tables,
+    sensitivities: Mapping[str, StockOptions],
+    steps: Sequence[tuple[str, Tables, StockOptions]],
+    peels: int,
+    profile_points: int,
+) -> dict[tuple[str, Any], tuple[Any, ...]]:
+    """Each diagnostic's function and arguments, by its kind and name. The profile is the longest, so it goes first."""
+    profiled = profile_points and base.fit.model.listing.free[0]
+    return {
+        **({("profile", ""): (variants.profile, base, profile_points)} if profiled else {}),
+        **{("retrospective", n): (variants.peeled, base, n) for n in range(1, peels + 1)},
+        **{("sensitivity", name): (refitted, tables, own, base.fit) for name, own in sensitivities.items()},
+        **{("bridge", name): (refitted, *inputs, base.fit) for name, *inputs in steps[: max(len(steps) - 1, 1)]},
+    }
 
 
 def _typed(options: Any) -> StockOptions:

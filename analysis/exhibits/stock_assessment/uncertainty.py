@@ -8,9 +8,10 @@ from analysis.authoring.paper import Paper
 from analysis.display.tables import Column
 from analysis.exhibits.assessment.tables.results import rounded
 from analysis.exhibits.stock_assessment.study import Study
-from analysis.markup import Markdown, join, md
+from analysis.markup import Markdown, join, md, spans
+from analysis.survey.shared_errors import kind_of, shifts_in
 
-NOTABLE = 0.1  # of a variance
+SMALL, NOTABLE = 0.01, 0.1  # of a variance
 _QUANTITIES = {
     "K": "Pristine spawning biomass, $K$ (kt)",
     "spawning_kt": "Spawning biomass, $B$ (kt)",
@@ -21,9 +22,12 @@ _QUANTITIES = {
 _HEADS = {FIT: "Fit", "calibration": "Calibration", "split": "Split"}
 _SOURCES = {"calibration": "the calibration of the survey’s vessels", "split": "the split of the catch between species"}
 _SHARED = {
-    "calibration": "The error of a vessel’s factor is the same in every year that the factor converts.",
-    "split": "The errors of the formula that splits the catch are the same in every year that it splits.",
+    "calibration": "The survey’s index of {years} is converted from one vessel to another by a factor, whose error of "
+    "{shared_error:.0%} is the same in every such year.",
+    "split": "The catches of {years} are split from those of another species by one formula, whose errors move them "
+    "together, by up to {shared_error:.1%}.",
 }
+_OTHER = "The data of {years} share an error of up to {shared_error:.1%} ({kind})."
 
 
 def _parts(study: Study) -> pd.DataFrame:
@@ -37,38 +41,60 @@ def _named(source: str) -> Markdown:
 
 
 def method(study: Study) -> Markdown:
-    kinds = [kind for kind in dict.fromkeys(study.base.outlook.kinds) if kind != FIT]
-    return join(_SHARED[kind] for kind in kinds if kind in _SHARED)
+    """Which years each kind of error moves, and by how much at one standard error."""
+    tables, sentences = study.base.fit.model.frame.tables, []
+    rows = pd.concat([tables["survey_indices"], tables["landings"]], ignore_index=True)
+    for kind in (kind for kind in dict.fromkeys(study.base.outlook.kinds) if kind != FIT):
+        size = (rows[[name for name in shifts_in(rows) if kind_of(name) == kind]] ** 2).sum(axis=1) ** 0.5
+        years = spans(rows.year[size > 0])
+        sentences.append(md(_SHARED.get(kind, _OTHER), of=kind, years=years, shared_error=size.max(), kind=kind))
+    return join(sentences)
 
 
 def finding(study: Study) -> Markdown:
-    """The shares in the catch at F_MSY, which bounds the advice, and any quantity in which a source matters more."""
     if "carried" not in study.methods:
         return Markdown("")
-    table = _parts(study).query("source != @FIT").dropna(subset="share")
-    catch = table[table.quantity == "catch_at_f_msy"].sort_values("share", ascending=False)
-    if catch.empty:
+    if (catch := _in_catch(study)).empty:
         return md("@tbl-uncertainty divides the uncertainty among its sources.")
     shares = [
-        md("{carried_share:.1%} from {source}", of=row.source, carried_share=row.share, source=_named(str(row.source)))
-        for row in catch.itertuples()
+        md(
+            ("{carried_share:.0%}" if share >= SMALL else f"under {SMALL:.0%}") + " from {source}",
+            of=source,
+            carried_share=share,
+            source=_named(str(source)),
+        )
+        for source, share in catch.items()
     ]
-    opening = md(
-        r"Of the variance of next year's catch at $F_\mathrm{MSY}$, which bounds the advice, {fit_share:.1%} comes "
-        r"from "
-        "the fit to the data, {shares} (@tbl-uncertainty). Had the results of the other papers been taken as exact, "
-        "its standard error would have seemed {understated:.1%} smaller.",
-        fit_share=1 - catch.share.sum(),
-        shares=join(shares, ", ", " and ") if len(shares) > 1 else md("and {one}", one=shares[0]),
-        understated=1 - (1 - catch.share.sum()) ** 0.5,
+    understated = 1 - (1 - catch.sum()) ** 0.5
+    return md(
+        r"Next year's catch at $F_\mathrm{MSY}$ is a ceiling on the advice. Of its variance, {parts} "
+        r"(@tbl-uncertainty). "
+        "Had the shared errors been ignored, its standard error would have "
+        + ("seemed {understated:.0%} smaller." if understated >= SMALL else "been much the same."),
+        parts=join(
+            [md("{fit_share:.0%} comes from the fit to the data", fit_share=1 - catch.sum()), *shares], ", ", " and "
+        ),
+        understated=understated,
     )
-    first = catch.iloc[0]
-    verdict = (
-        md("More work on {source} would therefore make the advice more precise.", source=_named(first.source))
-        if first.share >= NOTABLE
-        else md("Making those results more precise would therefore do little for the precision of the advice.")
+
+
+def weightiest(study: Study) -> Markdown:
+    """For the discussion."""
+    if "carried" not in study.methods or (catch := _in_catch(study)).empty:
+        return Markdown("")
+    if catch.iloc[0] < NOTABLE:
+        return md("The errors that the years share add little to the uncertainty of the advice.")
+    return md(
+        "{much} of the uncertainty of the advice comes from {source}, so more work on that would make it more precise.",
+        much="Most" if catch.iloc[0] > 0.5 else "A notable part",
+        source=_named(str(catch.index[0])),
     )
-    return join([opening, verdict])
+
+
+def _in_catch(study: Study) -> pd.Series:
+    """Each shared kind's share in the variance of the catch at F_MSY, the largest first."""
+    table = _parts(study).query("source != @FIT and quantity == 'catch_at_f_msy'").dropna(subset="share")
+    return table.set_index("source").share.sort_values(ascending=False)
 
 
 def table(paper: Paper, study: Study) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.inputs.problems import Problems
 from analysis.inputs.reading.heads import tidy
+from analysis.inputs.reading.numbers import parse_number
 from analysis.inputs.schema import Column, Table, Tables, identifier
 from analysis.inputs.tables import trawl
 from analysis.inputs.tables.trawl import LENGTH, SPECIES
@@ -103,7 +104,7 @@ def _read_shifts(table: pd.DataFrame, problems: Problems) -> None:
     """Make numbers of the columns of shared errors. A row with a blank has no part in that error."""
     for name in shifts_in(table):
         given = table[name].astype(object)
-        shifts = pd.to_numeric(given, errors="coerce")
+        shifts = given.map(lambda text: parse_number(str(text), "point")).astype(float)
         remedy = "Give how far one standard error moves the logarithm of the row's value, such as 0.1."
         wrong = given.notna() & ~(shifts.abs() <= LARGEST_SHIFT)
         problems.flag(

@@ -10,10 +10,7 @@ document:
   title: An assessment of simulated whitefish, with catch advice for 2026
   authors: [The fishpapers project]
   date: December 2025
-discussion: |
-  The data were drawn from a known stock, whose course is in the file truth.csv. Its pristine spawning biomass was
-  400 kt, against the estimate of {K:,.0f} kt (95% interval {k_lower:,.0f} to {k_upper:,.0f} kt). Its depletion at the
-  start of 2025 was 32%, against the estimate of {depletion:.0%}.
+text: truth.qmd
 parameters:
   species: whitefish
   recruitment_sd: 0.5
@@ -31,3 +28,5 @@ parameters:
   sensitivities:
     Natural mortality fixed at 0.2: {natural_mortality: 0.2}
     Natural mortality fixed at 0.3: {natural_mortality: 0.3}
+    Steepness fixed at 0.65: {steepness: 0.65}
+    Steepness fixed at 0.85: {steepness: 0.85}

@@ -87,10 +87,8 @@ def indices(paper: Paper, study: Study) -> None:
         line = rows.set_index("year").fitted.reindex(range(rows.year.min(), rows.year.max() + 1))
         axes.plot(line.index, line, color=FIT, marker="_", markersize=3, label="Fitted", zorder=3)
         from_zero(axes, min(axes.get_ylim()[1], 1.6 * rows.observed.max()))
-    caption = (
-        "Indices of abundance, each in its own units, and the model's fit. Bars are 95% intervals, from the "
-        "whole error that the fit gives each value."
-    )
+    what = "Indices of abundance, each in its own units," if table.series.nunique() > 1 else "The index of abundance"
+    caption = f"{what} and the model's fit. Bars are 95% intervals, from the whole error that the fit gives each value."
     caption += " A fitted value is for the gear used that year." * (len(gears) > 1)
     place_figure(paper, study, "fig-indices", panels, caption, table)
 

@@ -1,0 +1,124 @@
+"""The appendix in which a revised paper tells its reader what has changed since the version before."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+from analysis.display.csv import to_csv
+from analysis.display.tables import Column, table_spec
+from analysis.markup import Markdown, escape, number
+from analysis.publish.compute import Results
+from analysis.publish.context import RECORD
+from analysis.publish.own_words import markdown_cell
+from analysis.versions.changes import Changes
+from analysis.versions.diff_report import figure_labels
+from analysis.versions.numbers import TEXT, shown
+from analysis.versions.output import CHANGES
+
+MOST_SHOWN = 25  # causes, and rows of the table
+_OF_CLAIMS = ("The test of ", "No longer holds: ")
+
+
+def add_changes(results: Results, diff: Changes) -> None:
+    old = diff._builds[0]
+    version = old.manifest["version"]
+    results.trace["before"] = {"version": version, "values": old.values}
+    table, caption = _quoted(results, diff)
+    if table.empty:
+        table, caption = _tabled(results, diff)
+    blocks = [f"# Changes since version {version} {{#sec-changes .appendix}}", _abstract(results, diff), *_causes(diff)]
+    blocks += [_extent(results, diff, has_table=len(table) > 0)]
+    blocks += [_bullets([note for note in diff._notes if note.startswith(_OF_CLAIMS)])]
+    results.notebook["cells"].append(markdown_cell("\n\n".join(filter(None, blocks)), CHANGES))
+    if len(table):
+        _add_table(results, diff, table, caption)
+
+
+def _abstract(results: Results, diff: Changes) -> str:
+    """The sentences of the earlier abstract that this one does not have."""
+    before = diff._builds[0].manifest
+    gone = [
+        s for s in re.split(r"(?<=\.) (?=[A-Z])", before.get("abstract", "")) if s not in results.manifest["abstract"]
+    ]
+    return f"The abstract of version {before['version']} said: “{escape(' '.join(gone))}”" if gone else ""
+
+
+def _causes(diff: Changes) -> list[str]:
+    # The first line of a chain names the numbers that moved, for which the paper has its own words.
+    chain = [line[2:].replace("in part because", "because") for line in diff.causes.get("Upstream", [])[1:]]
+    chain = [re.sub(r"^because ", "", re.sub(r"\b[a-z_]+\b(?![\w-]*\.\w)", _in_words, line)) for line in chain]
+    lines = [*chain, *(line for heading, own in diff.causes.items() if heading != "Upstream" for line in own)]
+    return ["These inputs differ:", _bullets(lines)] if lines else ["The data, parameters and code are the same."]
+
+
+def _in_words(name: re.Match[str]) -> str:
+    """A table's or a column's name, but not a file's."""
+    return re.sub(r"_(kt|kg|cm)$", r" (\1)", name[0]).replace("_", " ")
+
+
+def _extent(results: Results, diff: Changes, *, has_table: bool) -> str:
+    """How much moved, and where."""
+    places = diff.numbers["where"].unique()
+    sentences = [] if len(places) else ["No number that both versions have moved."]
+    sentences += [f"@{CHANGES} compares the two versions, and its data file has every number that moved."] * has_table
+    if len(places) and not has_table:
+        sentences.append("No number that the text or a table shows has moved, though others have.")
+    changed = {*places, *figure_labels(diff)}
+    for kind, exhibits in (("table", "Tables"), ("figure", "Figures")):
+        labels = [e["label"] for e in results.manifest["exhibits"] if e["kind"] == kind]
+        if moved := [f"@{label}" for label in labels if label in changed]:
+            every = len(moved) == len(labels) > 1
+            sentences.append(f"Every {kind} has changed." if every else f"{exhibits} that changed: {', '.join(moved)}.")
+    if others := sum(not note.startswith(_OF_CLAIMS) for note in diff._notes):
+        sentences.append(
+            f"In the data files, {number(others, 'entry or set of rows is|entries or sets of rows are')} new, gone "
+            "or reworded."
+        )
+    return " ".join([*sentences, f"{number(len(diff._passages), 'passage|passages')} of text changed."])
+
+
+def _quoted(results: Results, diff: Changes) -> tuple[pd.DataFrame, str]:
+    """The numbers that read otherwise in the text, in its order, each among its own words."""
+    before, moved = diff._builds[0].values, diff.numbers[diff.numbers["where"] == TEXT]
+    change = dict(zip(moved["item"], shown(moved).change, strict=True))
+    rows = [
+        (words, before[name]["shown"], results.values[name]["shown"], change[name])
+        for name, words in results.flat().quotations.items()
+        if name in change and before[name]["shown"] not in (None, results.values[name]["shown"])
+    ]
+    first = f"; the first {MOST_SHOWN} of {len(rows)}" * (len(rows) > MOST_SHOWN)
+    return pd.DataFrame(
+        rows[:MOST_SHOWN], columns=["In the text", "old", "new", "change"]
+    ), f"Numbers in the text that have changed{first}."
+
+
+def _tabled(results: Results, diff: Changes) -> tuple[pd.DataFrame, str]:
+    """For a paper whose text is the same: the cells of its tables that moved most."""
+    labels = [exhibit["label"] for exhibit in results.manifest["exhibits"] if exhibit["kind"] == "table"]
+    moved = diff.numbers[diff.numbers["where"].isin(labels)]
+    table = shown(moved.head(MOST_SHOWN))
+    table["where"] = table["where"].astype(object).map(lambda label: Markdown(f"@{label}"))
+    largest = f"; the {MOST_SHOWN} largest in proportion" * (len(moved) > MOST_SHOWN)
+    return table.rename(columns={"where": "Table", "item": "Quantity"}), f"Numbers in the tables that moved{largest}."
+
+
+def _add_table(results: Results, diff: Changes, table: pd.DataFrame, caption: str) -> None:
+    heads = {"old": f"Version {diff._builds[0].manifest['version']}", "new": "This version", "change": "Change"}
+    stub = [Column(name, name) for name in table.columns if name not in heads]
+    columns = [*stub, *(Column(key, head, align="right") for key, head in heads.items())]
+    record = {"kind": "table", "label": CHANGES, "caption": caption, "note": "", "equations": []}
+    record |= table_spec(table, columns, stub=len(stub), by=None)
+    record |= {"csv": to_csv(diff.numbers, simulated=results.manifest["simulated"])}
+    output = {"output_type": "display_data", "data": {RECORD: record}, "metadata": {}}
+    source = "# This table comes from comparing the two releases, as `fishpapers diff` does."
+    about: dict[str, Any] = {"cell_type": "code", "id": f"{CHANGES}-table", "metadata": {}, "execution_count": None}
+    results.notebook["cells"].append(about | {"source": source, "outputs": [output]})
+    results.manifest["exhibits"].append({"label": CHANGES, "kind": "table", "caption": caption})
+
+
+def _bullets(lines: list[str]) -> str:
+    """A line that is indented stays so, under the one before."""
+    rest = [f"{len(lines) - MOST_SHOWN:,} more, which fishpapers diff lists."] * (len(lines) > MOST_SHOWN)
+    indents = ((" " * (len(line) - len(line.lstrip())), line.strip()) for line in [*lines[:MOST_SHOWN], *rest])
+    return "\n".join(f"{indent}- {escape(line)}" for indent, line in indents)
