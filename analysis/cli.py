@@ -137,6 +137,10 @@ def check(data: Annotated[Path, typer.Argument(metavar="DIR")], mapping: Mapping
 
         edition = Edition.open(data, mapping=mapping)
         data, mapping = edition.data or edition.folder / "data", edition.mapping
+        if taken := ", ".join(edition.settings.takes):
+            say(f"The tables that it takes from other papers ({taken}) are checked when it is built.")
+            if edition.data is None:
+                return
     dataset, problems = inspect(data, mapping)
     for problem in problems:
         say(f"{'Doubt' if problem.doubt else 'Error'}: {problem}")

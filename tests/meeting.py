@@ -80,7 +80,9 @@ class Chain:
         return self.refitted(landings=self.with_longline(trawl))
 
     def refitted(self, **tables):
-        found = fit(model_of(self.tables | tables, self.options), start=self.base.fit.parameters)
+        model = model_of(self.tables | tables, self.options)
+        near = fit(model, start=self.base.fit.parameters)
+        found = near if near.converged else fit(model)  # a parameter that starts on its bound may not leave it
         assert found.converged
         case = Case.of(replace(found, hessian_positive=False), self.options)  # which spares working out its errors
         return pd.Series({name: case[name].estimate for name in QUANTITIES})

@@ -11,7 +11,7 @@ import pandas as pd
 from analysis.assessment.at_age import GivenClasses
 from analysis.assessment.biology import Classes
 from analysis.assessment.structure import Settings, Structure
-from analysis.errors import InputError, did_you_mean, place, some
+from analysis.errors import FILE_STRIDE, InputError, did_you_mean, place, some
 
 Tables = Mapping[str, pd.DataFrame]
 MIXED = "all"
@@ -131,6 +131,7 @@ class Frame:
             misspelt = ~named[column].isin(species) & named[column].map(_letters).isin(map(_letters, self.species))
             _refuse_unknown(table[misspelt], column, species, "is spelt otherwise in landings")
         modelled = named.isin([*self.species, *[MIXED] * (name in _MAY_MIX)]).all(axis=1)
+        _refuse_unused_source(name, table, modelled, self.species)
         table = self.leave_out(name, ~modelled, "a species that is not modelled")
         if "year" in table:
             table = self.leave_out(name, ~table.year.isin(self.years), "outside the model's years")
@@ -157,6 +158,18 @@ def _years(landings: pd.DataFrame, last_year: int | None) -> np.ndarray:
 
 def _letters(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
+
+
+def _refuse_unused_source(name: str, table: pd.DataFrame, modelled: pd.Series, species: tuple[str, ...]) -> None:
+    """An edition that takes a table from another paper means it to be used."""
+    files = np.array(table.attrs.get("files") or [table.attrs.get("file", "")])
+    for file in table.attrs.get("taken", ()) if "species" in table else ():
+        if len(own := table[files[table.index // FILE_STRIDE] == file]) and not modelled[own.index].any():
+            raise InputError(
+                f"{file} has no rows for {some(species)}, but only for {some(own.species.unique())}. Add the stock to "
+                "that edition's `species`. If it goes by another code there, rename it in this edition's dataset.yml: "
+                f"`tables: {{{name}: {{codes: {{species: {{{own.species.iloc[0]}: {species[0]}}}}}}}}}`."
+            )
 
 
 def _refuse_unknown(table: pd.DataFrame, column: str, known: set[str], fault: str) -> None:

@@ -17,7 +17,7 @@ def hand_over(paper: Writer, table: str, make: Callable[[], Handed]) -> None:
         if frame.empty:
             raise InputError("Its data give no rows for that table.")
     except InputError as error:
-        paper._handed[table] = str(error)
+        paper._handed[table] = [str(error)]
     else:
         paper.csv(table, frame)
-        paper._handed[table] = " ".join(filter(None, notes))
+        paper._handed[table] = list(notes)

@@ -54,7 +54,7 @@ class Writer:
         self._unreported: list[Value] = []
         self._noise: dict[str, float] = {}
         self._files: set[str] = set()
-        self._handed: dict[str, str] = {}  # by table: what a paper that takes it must say, or why there is none
+        self._handed: dict[str, list[str]] = {}  # by table: what a paper that takes it must say, or why there is none
         self._placed: list[Figure] = []
         self._marks: dict[str, Any] = {}  # what each exhibit's record says besides
 

@@ -100,7 +100,7 @@ def _read(
             f"{title} does not fit in memory. Export only the species and years that are needed."
         ) from None
     tables = {name: table for name in wanted if (table := found.get(name)) is not None}
-    others = read_taken(taken or {}, wanted, found, folder.mapping, problems)
+    others = read_taken(taken or {}, wanted, folder.mapping, problems)
     passed_over = unread.account_for_files(sources, wanted, found, problems)
     found |= {name: table for name, table in others.items() if name not in found}
     _report_absent(title, found, wanted, only, passed_over, folder.mapping, problems)

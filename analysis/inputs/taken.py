@@ -26,13 +26,16 @@ def only_chooses(mapping: TableMapping) -> bool:
 
 
 def read_taken(
-    taken: Taken, wanted: Collection[str], own: Collection[str], mapping: Mapping, problems: Problems
+    taken: Taken, wanted: Collection[str], mapping: Mapping, problems: Problems
 ) -> dict[str, pd.DataFrame | None]:
-    """They are in our own layout. The mapping chooses and renames their rows only if the data lack the table."""
+    """They are in our own layout. The mapping may rename their codes and, unless it describes a file, choose rows."""
     for name in (name for name in taken if name not in wanted):
         near = did_you_mean(name, wanted) or f" It reads {some(wanted, 20)}."
         raise InputError(f"The edition's `from:` names {name}, which its paper does not read.{near}")
-    choices = {name: mapping.of(name).model_dump(include=_CHOICES) for name in taken if name not in own}
+    entries = {name: mapping.tables[name] for name in taken if name in mapping.tables}
+    choices = {
+        name: own.model_dump(include=_CHOICES if only_chooses(own) else {"codes"}) for name, own in entries.items()
+    }
     assembler = Assembler(Mapping.model_validate({"decimal": "point", "tables": choices}), problems)
     found = {}
     for name in (name for name in wanted if name in taken):
@@ -46,8 +49,10 @@ def read_taken(
 
 
 def joined(name: str, own: pd.DataFrame | None, taken: pd.DataFrame, problems: Problems) -> pd.DataFrame:
-    """Rows that both give are left for the check of the table's key to refuse."""
+    """Rows that both give are left for the check of the table's key to refuse. `attrs` names the files `taken`."""
+    files = taken.attrs.get("files") or [taken.attrs["file"]]
     if own is None:
+        taken.attrs["taken"] = files
         return taken
     for column in (column for column in schemas()[name].columns if column.decisive and not column.may_be_blank):
         if (column.name in own) != (column.name in taken):
@@ -56,4 +61,6 @@ def joined(name: str, own: pd.DataFrame | None, taken: pd.DataFrame, problems: P
     if not schemas()[name].key:
         what = f"its rows are added to those of {taken.attrs['file']}."
         problems.add(own.attrs["file"], what, "If it is a copy, `ignore:` it in dataset.yml.", doubt=True)
-    return stacked([own, taken])
+    whole = stacked([own, taken])
+    whole.attrs["taken"] = files
+    return whole

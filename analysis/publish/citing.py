@@ -27,7 +27,7 @@ def _citation(source: Record, partly: Collection[str]) -> list[Markdown]:
         number=called(source),
         version=version_of(source),
     )
-    return [cited, *(md("{note}", note=note) for note in dict.fromkeys(source["notes"]))]
+    return [cited, *(md("{note}", note=note) for note in source["notes"])]
 
 
 def all_doubts(own: Sequence[str], sources: Sequence[Record]) -> list[dict[str, str]]:

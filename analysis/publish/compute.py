@@ -93,6 +93,7 @@ def compute(edition: Edition, options: Options, progress: Progress, hashes: dict
     }
     broken = [f"this no longer holds: {c['text']} It needs {c['evidence']}." for c in claims if not c["holds"]]
     inherited = [worded(doubt) for doubt in doubts if doubt["in"]]
+    inherited += [f"From {source['name']}: {note}" for source in sources for note in source["notes"]]
     warnings = [*edition.notebook.warnings, *dataset["doubts"], *inherited, *flat.warnings]
     warnings += [*run["failed_tasks"], *broken]
     return Results(notebook, values, manifest, warnings, {key: run[key] for key in ("makers", "functions")})

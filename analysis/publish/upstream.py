@@ -52,7 +52,7 @@ class Source:
     def _lacks(self, table: str, called: str, written: list[str]) -> str:
         handed = self.manifest.get("handed", {})
         if table in handed:
-            return f"{called} cannot give {table}. {handed[table]}"
+            return f"{called} cannot give {table}. {' '.join(handed[table])}"
         offered = [name for name in written if name in handed] or [n for n in written if not n.startswith("tbl-")]
         near = did_you_mean(table, offered) or f" It writes {some(offered, 12) or 'none for other papers'}."
         return f"{called} writes no table {table}.{near}"
@@ -75,7 +75,9 @@ class Source:
             "results": identity(manifest),
             "seal": content_hash(seal.read_bytes()) if seal and seal.is_file() else None,
             "tables": {table: content_hash(content) for table, content in self.tables.items()},
-            "notes": [note for table in self.tables if (note := manifest.get("handed", {}).get(table))],
+            "notes": list(
+                dict.fromkeys(note for name in self.tables for note in manifest.get("handed", {}).get(name, []))
+            ),
             "simulated": manifest["simulated"],
             "printed": manifest["data"]["printed"],
             "doubts": [doubt | {"in": doubt["in"] or called(manifest)} for doubt in manifest.get("doubts", [])],

@@ -112,24 +112,22 @@ class YearlySeries:
     def _with_gears(self, table: pd.DataFrame) -> Series:
         """A change of gear that no factor covers starts a new `gear`, whose catchability an assessment estimates.
 
-        So does a change of vessel, once there are factors. With none, the vessels are taken to be alike.
+        A change of vessel does not: many surveys charter others each year, and would be left with no series.
         """
-        parts, notes = [table.head(0)], []
+        gears, notes = pd.Series("", table.index), []
         for code, own in table.groupby("species", sort=False):
-            used = _by_cruise(terms(self.survey.hauls, self.factors, str(code), "biomass")).loc[own.cruise]
-            used = used.set_axis(own.index)
-            varies = used.groupby(own.series).transform("nunique") > 1
-            if self.factors is None and varies.vessel.any():
-                notes.append("The survey's vessels are taken to be alike, since there are no factors between them.")
-            told_apart = used.where(varies, "")[["gear"] if self.factors is None else PLATFORM]
-            parts.append(own.assign(gear=told_apart.agg(" ".join, axis=1).str.strip()))
-        whole = pd.concat(parts).loc[table.index]
-        if "gear" not in whole or (whole.gear == "").all():
-            return table, list(dict.fromkeys(notes))
-        notes.append(
-            "The indices are not converted for every change of gear or vessel, and each such change is marked."
-        )
-        return whole.assign(gear=whole.gear.replace("", "old")), list(dict.fromkeys(notes))
+            used = terms(self.survey.hauls, self.factors, str(code), "biomass")
+            used = used[used.cruise.isin(own.cruise)].merge(own[["cruise", "series"]])
+            for _, series in used.groupby("series"):
+                if len(vessels := natural_order(filter(None, series.vessel))) > 1:
+                    notes.append(f"No factors relate the vessels {some(vessels, 4)}, which are taken to be alike.")
+                if (named := _by_cruise(series).gear.replace("", "not recorded")).nunique() > 1:
+                    gears.update(own.cruise.map(named).dropna())
+                    notes.append(
+                        f"No factors relate the gears {some(named.unique())}, so each has its own catchability."
+                    )
+        marked = table.assign(gear=gears.replace("", "old")) if gears.ne("").any() else table
+        return marked, list(dict.fromkeys(notes))
 
     def _shared(self, shift: str) -> str:
         """The column for one of an `Estimate`'s shifts, which are numbered by vessel and gear."""

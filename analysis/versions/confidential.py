@@ -7,7 +7,7 @@ from pathlib import Path
 
 from analysis.errors import InputError, some
 from analysis.inputs.folder import stem
-from analysis.publish.edition import Edition, editions_in
+from analysis.publish.edition import Edition, editions_in, has_setting
 from analysis.publish.freshness import last_version
 from analysis.publish.meeting import is_meeting
 from analysis.publish.upstream import path_from
@@ -43,8 +43,14 @@ def shared_secrets(editions: Collection[Edition], patterns: Sequence[str]) -> fr
 
 
 def _meeting_in(folder: Path) -> Iterable[Edition]:
-    """One that cannot be opened stops the release, since what it withholds is then unknown."""
-    return [Edition.open(path) for path in editions_in(folder)] if is_meeting(folder) else []
+    for path in editions_in(folder) if is_meeting(folder) else []:
+        try:
+            yield Edition.open(path)
+        except InputError as error:
+            if has_setting(path, "confidential") or last_version(folder / "releases" / path.stem):
+                raise InputError(
+                    f"Nothing is released while it is unknown what {path.name} withholds. {error}"
+                ) from None
 
 
 def _still_secret(edition: Edition, inputs: Collection[str]) -> frozenset[str]:

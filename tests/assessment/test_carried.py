@@ -8,10 +8,12 @@ import analysis
 from analysis import InputError
 from analysis.assessment.fit import evaluate, starting_values
 from analysis.assessment.stock.case import Case, projected
-from analysis.assessment.stock.options import model_of
+from analysis.assessment.stock.options import TABLES, model_of
+from analysis.inputs.loading import load_with
 from analysis.publish.scaffold import MEETING
 from analysis.simulate import meeting, stock
 from analysis.survey.shared_errors import shifts_in
+from helpers import ROOT
 from meeting import Chain
 
 
@@ -80,6 +82,16 @@ def test_mortality_at_age_replaces_that_of_at_age_and_a_parameter_scales_it(leve
 def test_mortality_must_be_given_from_age_zero():
     with pytest.raises(InputError, match="no row for whitefish of age 0, 2"):
         model_of(with_mortality([1, 3], 0.3), {})
+
+
+def test_a_source_with_no_rows_for_the_stock_is_refused_with_its_codes(tmp_path):
+    (file := tmp_path / "taken.csv").write_text("series,species,year,biomass_kt\nspring,21740,2020,5\n")
+    taken = {"survey_indices": {"survey_indices.csv of spring": file}}
+    data = load_with(ROOT / "data" / "example" / "stock", None, list(TABLES), taken)
+    with pytest.raises(
+        InputError, match=r"of spring has no rows for whitefish, but only for 21740.*{21740: whitefish}"
+    ):
+        model_of(data.tables, {})
 
 
 def test_a_shift_must_be_a_number():

@@ -145,6 +145,14 @@ def test_a_row_that_the_data_and_a_source_both_give_is_refused(tmp_path):
         build(folder / "advice.yml", folder / "output", ())
 
 
+def test_a_stale_copy_is_refused_also_when_its_codes_are_renamed(tmp_path):
+    folder = small_meeting(tmp_path)
+    (folder / "data" / "survey_indices.csv").write_text("series,species,year,biomass_kt\nsummer,hake,2024,0.2\n")
+    (folder / "data" / "dataset.yml").write_text("tables: {survey_indices: {codes: {species: {hake: stockfish}}}}")
+    with pytest.raises(InputError, match=r"species stockfish, year 2024 is already in survey_indices\.csv, row 2"):
+        build(folder / "advice.yml", folder / "output", ())
+
+
 def test_a_mappings_units_are_for_its_own_rows_and_its_choices_for_those_taken(tmp_path):
     folder = small_meeting(tmp_path)
     (folder / "data" / "landings.csv").write_text("year,fleet,species,catch_kt\n2025,line,hake,5\n")

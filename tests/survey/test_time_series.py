@@ -62,7 +62,8 @@ def test_a_change_that_no_factor_covers_is_marked_or_named():
     table, notes = series_of(survey(*cruises)).indices()
     assert "gear" not in table and "taken to be alike" in notes[0]
     factors = [{"vessel": "New", "factor": 0.5, "to_vessel": "Old"}]
-    assert series_of(survey(*cruises, factors=factors)).indices()[0].gear.tolist() == ["Old", "Old", "Third"]
+    table, notes = series_of(survey(*cruises, factors=factors)).indices()
+    assert "gear" not in table and notes == ["No factors relate the vessels Old, Third, which are taken to be alike."]
     geared = survey(*cruises, gear=["small"] * 8 + ["large"] * 4)
     assert series_of(geared).indices()[0].gear.tolist() == ["small", "small", "large"]
 
