@@ -88,7 +88,7 @@ def _edition_here(cells: Sequence[str]) -> Edition:
 def _has_run(file: Path, cells: Sequence[str]) -> bool:
     """Whether the parameters of an edition's paper are among the cells, which tells a meeting's editions apart."""
     try:
-        return Edition.open(file).notebook.parameters_cell.strip() in {cell.strip() for cell in cells}
+        return Edition.open(file).notebook.parameters_cell.strip() in {cell.strip() for cell in cells if cell.strip()}
     except InputError:
         return False
 

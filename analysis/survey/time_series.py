@@ -45,7 +45,9 @@ class YearlySeries:
         unit = TONNES_PER_KT if self.survey.per == "area" else 1
         if unit == 1:
             notes.append(f"The index is in kg for each {self.survey.per}, so its scale is not that of a biomass.")
-        table = rows[["cruise", "series", "species", "year"]].assign(biomass_kt=rows.total / unit, se_kt=errors / unit)
+        table = rows[["cruise", "series", "species", "year"]].assign(
+            biomass_kt=rows.total / unit, se_kt=errors[rows.index] / unit
+        )
         table = with_months(table, self.survey.hauls) if len(table) else table
         table, unfactored = self._with_gears(table)
         shifts = {self._shared(name): rows[name].fillna(0) / rows.total for name in shift_columns(rows)}
@@ -95,6 +97,15 @@ class YearlySeries:
             "Where two vessels sailed in one year, the one that needs no factor is used, and not "
             f"{_cruises(cruises[second])}."
         ] * bool(second.any())
+        kept = cruises[~second]
+        if len(
+            together := kept[
+                kept.assign(series=kept.cruise.map(series_of(self.survey))).duplicated(["series", "year"], keep=False)
+            ]
+        ):
+            notes.append(
+                f"Since {_cruises(together)} share years, the survey is divided into {some(named.series.unique())}."
+            )
         notes += _left_out(rows[elsewhere], f"sampled an area over {SAME_GROUND:.0%} from the usual one")
         return rows[~elsewhere], notes
 

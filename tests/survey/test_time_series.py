@@ -54,7 +54,8 @@ def test_of_two_vessels_in_a_year_the_reference_is_used_and_with_no_factors_each
     table, notes = series_of(survey(*cruises, factors=[{"vessel": "New", "factor": 0.5}])).indices()
     assert table.biomass_kt.tolist() == pytest.approx([0.4, 0.2]) and table.series.nunique() == 1
     assert "not cruise b" in notes[0]
-    assert series_of(survey(*cruises)).indices()[0].series.tolist() == ["Old", "New", "New"]
+    table, notes = series_of(survey(*cruises)).indices()
+    assert table.series.tolist() == ["Old", "New", "New"] and "cruises a, b share years" in notes[0]
 
 
 def test_a_change_that_no_factor_covers_is_marked_or_named():
@@ -75,6 +76,7 @@ def test_a_cruise_that_missed_a_stratum_or_caught_none_is_left_out_and_named():
     table, notes = series_of(data).indices()
     assert table.year.tolist() == [2020, 2023]
     assert "cruise b, which sampled an area" in notes[0] and "cruise c, which caught none" in notes[1]
+    assert series_of(data | {"catches": data["catches"].assign(catch_kg=0)}).indices()[0].empty
 
 
 def test_years_come_from_names_if_need_be_and_months_stay_within_their_year():
