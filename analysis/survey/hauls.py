@@ -55,8 +55,9 @@ class Survey:
     def weights(self) -> np.ndarray:
         """Of each row of `strata`: its area, or for an index its share of the area that its cruise sampled."""
         area = self.strata.area_nmi2
-        sampled = area.where(self.strata.hauls > 0, 0).groupby(self.strata.cruise).transform("sum")
-        return (area if self.per == "area" else area / sampled).to_numpy()
+        if self.per == "area":
+            return area.to_numpy()
+        return (area / area.where(self.strata.hauls > 0, 0).groupby(self.strata.cruise).transform("sum")).to_numpy()
 
     @property
     def redesigned(self) -> bool:

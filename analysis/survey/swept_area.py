@@ -98,7 +98,8 @@ def estimate(
     _refuse(survey, conventions)
     cells, known = survey.strata, ~np.isnan(amounts)
     in_stratum = summing(survey.hauls.cell.to_numpy(), len(cells))
-    cruise = pd.Index(survey.cruises.cruise).get_indexer(pd.Index(cells.cruise))
+    position = {name: n for n, name in enumerate(survey.cruises.cruise.tolist())}  # far quicker than an Index of text
+    cruise = np.array([position[name] for name in cells.cruise.tolist()], int)
     in_cruise, weight = summing(cruise, len(survey.cruises)), survey.weights[:, None]
     n, positive = in_stratum @ known.astype(float), in_stratum @ (amounts > 0).astype(float)
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -61,6 +61,15 @@ def test_stored_releases_verify_compare_and_go_on(stored):
     assert analysis.release(stored / "hake.yml", to=()).name == "v3"
 
 
+@pytest.mark.slow
+def test_a_stored_meeting_verifies_compares_and_is_still_as_released(tmp_path):
+    shutil.unpack_archive(ROOT / "tests" / "stored" / "meeting-1.zip", tmp_path)
+    series = tmp_path / "releases" / "advice"
+    assert analysis.verify(series / "v1", trust=True).problems == []
+    assert "2 rows added" in "".join(analysis.diff(series / "v1", series / "v2").causes["Upstream"])
+    assert analysis.diff(series / "v2", build(tmp_path / "advice.yml", tmp_path / "output", ())).numbers.empty
+
+
 def test_a_later_format_is_refused_with_the_remedy(tmp_path):
     shutil.unpack_archive(STORED[0], tmp_path)
     (tmp_path / "hake.yml").write_text("format: 99\npaper: cruise-report")

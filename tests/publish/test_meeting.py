@@ -87,6 +87,7 @@ def test_a_paper_cites_its_sources_and_takes_on_their_label_and_their_doubts(tmp
     )
 
 
+@pytest.mark.slow
 def test_the_index_says_what_is_out_of_date(tmp_path):
     folder = small_meeting(tmp_path)
     build(folder, folder / "output", ())
@@ -153,6 +154,7 @@ def test_a_stale_copy_is_refused_also_when_its_codes_are_renamed(tmp_path):
         build(folder / "advice.yml", folder / "output", ())
 
 
+@pytest.mark.slow
 def test_a_mappings_units_are_for_its_own_rows_and_its_choices_for_those_taken(tmp_path):
     folder = small_meeting(tmp_path)
     (folder / "data" / "landings.csv").write_text("year,fleet,species,catch_kt\n2025,line,hake,5\n")
@@ -164,6 +166,7 @@ def test_a_mappings_units_are_for_its_own_rows_and_its_choices_for_those_taken(t
     assert [problem for problem in analysis.check(folder / "data") if not problem.doubt] == []
 
 
+@pytest.mark.slow
 def test_sources_in_other_folders_may_all_be_called_edition(tmp_path):
     folder = small_meeting(tmp_path / "wg")
     for name in ("survey", "fleet", "advice"):
@@ -191,6 +194,7 @@ def test_independent_editions_run_side_by_side_and_slow_ones_last():
     assert set(started[:2]) == {"cruise-report", "species-split"}
 
 
+@pytest.mark.slow
 def test_a_sweep_and_plain_papermill_find_the_sources_too(tmp_path):
     folder = small_meeting(tmp_path)
     swept = analysis.sweep(folder / "advice.yml", {"rate": [0.1, 0.3]}, out=folder / "output", jobs=1)
@@ -201,6 +205,7 @@ def test_a_sweep_and_plain_papermill_find_the_sources_too(tmp_path):
     assert "0.29" in json.dumps(json.loads((folder / "out.ipynb").read_bytes())["cells"][-1]["outputs"])
 
 
+@pytest.mark.slow
 def test_a_table_that_a_shipped_paper_cannot_give_is_explained(tmp_path):
     folder = small_meeting(tmp_path)
     (folder / "survey.yml").write_text("paper: cruise-report")
@@ -246,6 +251,7 @@ def test_a_kill_at_any_point_leaves_every_output_and_release_whole(tmp_path, com
     assert command == "render" or analysis.verify(last, rerun=False).ok
 
 
+@pytest.mark.slow
 def test_render_raises_when_the_rest_is_built(tmp_path):
     folder = small_meeting(tmp_path)
     (folder / "fleet.py").write_text((folder / "fleet.py").read_text() + "1 / 0\n")

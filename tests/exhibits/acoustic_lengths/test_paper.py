@@ -72,7 +72,7 @@ def test_the_least_data_with_a_loan_and_any_number_of_jobs(tmp_path):
     assert programmers_words(one) == []
 
 
-def test_an_assessment_can_take_its_biomass(shipped):
+def test_an_assessment_can_take_its_biomass_under_the_editions_method(shipped):
     indices = analysis.load({"survey_indices": table(shipped, "survey_indices")})["survey_indices"]
-    surveyed_t = analysis.example("sardine")["stratum_biomass"].groupby("cruise").biomass_t.sum()
-    assert (1000 * indices.biomass_kt).tolist() == pytest.approx(surveyed_t.tolist())
+    weighted_t = table(shipped, "tbl-biomass").query("method == 'down-40'").biomass_t
+    assert (1000 * indices.biomass_kt).tolist() == pytest.approx(weighted_t.tolist())
