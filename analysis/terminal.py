@@ -26,10 +26,14 @@ class TerminalProgress(Progress):
 
     def __init__(self, name: str) -> None:
         from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
 
-        console = Console(stderr=True)
+        console, self.spinner = Console(stderr=True), Spinner("dots")
         self.name, self.last = name, time.monotonic()
-        self.status = console.status("") if console.is_terminal else None
+        # By default Rich would draw what is printed above its live lines, even if that was bound for a pipe.
+        live = Live(self.spinner, console=console, transient=True, redirect_stdout=sys.stdout.isatty())
+        self.status = live if console.is_terminal else None
         self.steps: dict[str, str] = {}
 
     def __enter__(self) -> "TerminalProgress":
@@ -63,8 +67,7 @@ class TerminalProgress(Progress):
     def _show(self) -> None:
         from rich.text import Text
 
-        if self.status:
-            self.status.update(Text("\n  ".join(f"{name}: {text}" for name, text in list(self.steps.items()))))
+        self.spinner.update(text=Text("\n  ".join(f"{name}: {text}" for name, text in list(self.steps.items())) or " "))
 
     def note(self, text: str) -> None:
         say(f"{self.name}: {text}", error=True)

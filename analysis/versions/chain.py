@@ -138,7 +138,7 @@ def _revised(both: pd.DataFrame, key: list[str], value: str) -> list[str]:
         f"{value} of {_named(row, key)} {_direction(row.old, row.new)} from {pair.old} to {pair.new} "
         f"({pair.change or 'from zero'})"
     )
-    return [largest + f", the largest change of {len(change):,}" * (len(change) > 1)]
+    return [largest + f", the largest of {len(change):,} changes" * (len(change) > 1)]
 
 
 def _named(row: Any, key: list[str]) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.display.csv import to_csv
 from analysis.display.tables import Column, table_spec
-from analysis.markup import Markdown, escape, number
+from analysis.markup import Markdown, escape
 from analysis.publish.compute import Results
 from analysis.publish.context import RECORD
 from analysis.publish.own_words import markdown_cell
@@ -70,27 +70,23 @@ def _extent(results: Results, diff: Changes, *, has_table: bool) -> str:
         if moved := [f"@{label}" for label in labels if label in changed]:
             every = len(moved) == len(labels) > 1
             sentences.append(f"Every {kind} has changed." if every else f"{exhibits} that changed: {', '.join(moved)}.")
-    if others := sum(not note.startswith(_OF_CLAIMS) for note in diff._notes):
-        sentences.append(
-            f"In the data files, {number(others, 'entry or set of rows is|entries or sets of rows are')} new, gone "
-            "or reworded."
-        )
-    return " ".join([*sentences, f"{number(len(diff._passages), 'passage|passages')} of text changed."])
+    return " ".join(sentences)
 
 
 def _quoted(results: Results, diff: Changes) -> tuple[pd.DataFrame, str]:
-    """The numbers that read otherwise in the text, in its order, each among its own words."""
+    """The numbers that read otherwise in the abstract, or failing any in the text, each among its own words."""
     before, moved = diff._builds[0].values, diff.numbers[diff.numbers["where"] == TEXT]
     change = dict(zip(moved["item"], shown(moved).change, strict=True))
-    rows = [
-        (words, before[name]["shown"], results.values[name]["shown"], change[name])
+    changed = {
+        name: (words, before[name]["shown"], results.values[name]["shown"], change[name])
         for name, words in results.flat().quotations.items()
         if name in change and before[name]["shown"] not in (None, results.values[name]["shown"])
-    ]
+    }
+    leading = [changed[name] for name in results.manifest["headline"] if name in changed]
+    where, rows = ("abstract", leading) if leading else ("text", list(changed.values()))
     first = f"; the first {MOST_SHOWN} of {len(rows)}" * (len(rows) > MOST_SHOWN)
-    return pd.DataFrame(
-        rows[:MOST_SHOWN], columns=["In the text", "old", "new", "change"]
-    ), f"Numbers in the text that have changed{first}."
+    table = pd.DataFrame(rows[:MOST_SHOWN], columns=[f"In the {where}", "old", "new", "change"])
+    return table, f"Numbers in the {where} that have changed{first}."
 
 
 def _tabled(results: Results, diff: Changes) -> tuple[pd.DataFrame, str]:

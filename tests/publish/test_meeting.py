@@ -7,6 +7,7 @@ import signal
 import subprocess
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -258,6 +259,22 @@ def test_render_raises_when_the_rest_is_built(tmp_path):
     with pytest.raises(BuildError, match=r"(?s)fleet: .*ZeroDivisionError.*advice: It needs fleet\.yml"):
         build(folder, folder / "output", ())
     assert (folder / "output" / "survey" / "manifest.json").is_file()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs a pseudo-terminal")
+def test_what_was_written_goes_to_a_pipe_while_progress_goes_to_the_terminal(tmp_path):
+    screen, terminal = os.openpty()
+    arguments = [*COMMAND, "render", small_meeting(tmp_path), "--to", "html", "--engine", "builtin"]
+    options = {"cwd": tmp_path, "env": os.environ | {"TERM": "xterm"}, "stdout": subprocess.PIPE, "stderr": terminal}
+    with subprocess.Popen(arguments, **options) as process:
+        os.close(terminal)
+        shown = b""
+        with suppress(OSError):  # which is how Linux says that the other end has closed
+            while more := os.read(screen, 4096):
+                shown += more
+        assert process.stdout.read().count(b"Wrote output") == 3
+    os.close(screen)
+    assert b"advice: " in shown and b"Wrote" not in shown
 
 
 @quarto

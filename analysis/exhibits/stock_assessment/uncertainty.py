@@ -83,9 +83,9 @@ def weightiest(study: Study) -> Markdown:
     if "carried" not in study.methods or (catch := _in_catch(study)).empty:
         return Markdown("")
     if catch.iloc[0] < NOTABLE:
-        return md("The errors that the years share add little to the uncertainty of the advice.")
+        return md("The errors that the years share add little to the uncertainty of next year’s sustainable catch.")
     return md(
-        "{much} of the uncertainty of the advice comes from {source}, so more work on that would make it more precise.",
+        "{much} of the uncertainty of next year’s sustainable catch comes from {source}, which would repay more work.",
         much="Most" if catch.iloc[0] > 0.5 else "A notable part",
         source=_named(str(catch.index[0])),
     )
