@@ -2,6 +2,7 @@
 
 import html
 import json
+import os
 import re
 import subprocess
 import sys
@@ -122,3 +123,17 @@ class Notes(Progress):
 def write_png(path, colour="navy"):
     path.parent.mkdir(parents=True, exist_ok=True)
     Image.new("RGB", (300, 120), colour).save(path)
+
+
+def walk_through(page, folder):
+    """Run a page's commands as written. A comment among them is something that the command above prints."""
+    script = "".join(re.findall(r"(?s)```sh\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8")))
+    done = subprocess.run(
+        ["bash", "-ec", f'fishpapers() {{ "$PYTHON" -m analysis "$@" 2>&1; }}\n{script}'],
+        cwd=folder,
+        env=os.environ | {"PYTHON": sys.executable},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert re.search("(?s)" + ".*".join(map(re.escape, re.findall(r"(?m)^# (.*)", script))), done.stdout), done.stdout

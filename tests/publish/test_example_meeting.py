@@ -1,4 +1,4 @@
-"""The meeting that `init --meeting` makes. The manual's walk-through is in tests/versions."""
+"""The meeting that `init --meeting` makes. The manual's walk-through is in test_meeting.py."""
 
 import numpy as np
 import pandas as pd

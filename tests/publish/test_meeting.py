@@ -1,7 +1,8 @@
-"""Editions that take tables from each other. The papers here are a few lines each."""
+"""Editions that take tables from each other. But for the manual's, the papers here are a few lines each."""
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -19,7 +20,21 @@ from analysis.publish.scaffold import QUARTO_FILES
 from analysis.publish.upstream import Source
 from analysis.versions import seal
 from analysis.versions.output import Output
-from helpers import COMMAND, ROOT, Notes, build, cli, contents, html_text, pdf_text, quarto, table, values
+from helpers import (
+    COMMAND,
+    ROOT,
+    Notes,
+    build,
+    cli,
+    contents,
+    html_text,
+    pdf_text,
+    programmers_words,
+    quarto,
+    table,
+    values,
+    walk_through,
+)
 from small_meeting import advice_kt, small_meeting
 
 
@@ -45,6 +60,19 @@ class Named(Notes):
 
 def index(folder):
     return " ".join((folder / "output" / "index.html").read_text(encoding="utf-8").split())
+
+
+# xdist starts the files with most tests first, and this is too long to be left for last.
+@pytest.mark.slow
+def test_from_a_new_cruise_to_new_advice(tmp_path):
+    walk_through("meetings.md", tmp_path)
+    first, second = (tmp_path / "wg" / "releases" / "assessment" / version for version in ("v1", "v2"))
+    assert "EXAMPLE/WG/2, version 1" in pdf_text(first) and "EXAMPLE/WG/2, version 2" in pdf_text(second)
+    assert "Where the uncertainty comes from" in pdf_text(first) and programmers_words(first) == []
+    changes = pdf_text(second).partition("The abstract of version 1 said")[2]
+    assert "28 rows added" in changes and "annual catch of no more than … kt" in changes
+    assert re.findall(r"\b[a-z]+_[a-z]+", changes) == []
+    assert set(table(second, "tbl-uncertainty").source) == {"fit", "calibration", "split"}
 
 
 def test_a_folder_is_built_in_order_and_only_what_a_change_reaches_runs_again(tmp_path, monkeypatch):
