@@ -15,10 +15,15 @@ QUIET_SECONDS = 10  # between lines of progress, where they cannot be overwritte
 
 def say(text: str, *, error: bool = False) -> None:
     """Print text, which may be a user's, without its control characters."""
-    safe = "".join(letter if letter.isprintable() or letter in "\n\u00a0" else " " for letter in text)
     stream = sys.stderr if error else sys.stdout
-    line = safe.encode(stream.encoding, "replace").decode(stream.encoding) + "\n"
+    encoding = getattr(stream, "rich_proxied_file", stream).encoding  # the stand-in of a live display has none
+    line = _showable(text, encoding) + "\n"
     print(line, end="", file=stream, flush=True)  # in one write, as several papers may be building
+
+
+def _showable(text: str, encoding: str) -> str:
+    safe = "".join(letter if letter.isprintable() or letter in "\n\u00a0" else " " for letter in text)
+    return safe.encode(encoding, "replace").decode(encoding)
 
 
 class TerminalProgress(Progress):
@@ -29,11 +34,12 @@ class TerminalProgress(Progress):
         from rich.live import Live
         from rich.spinner import Spinner
 
-        console, self.spinner = Console(stderr=True), Spinner("dots")
+        self.console = console = Console(stderr=True, soft_wrap=True)  # so that no path is broken in two
+        self.spinner = Spinner("line" if console.options.ascii_only else "dots")
         self.name, self.last = name, time.monotonic()
         # By default Rich would draw what is printed above its live lines, even if that was bound for a pipe.
         live = Live(self.spinner, console=console, transient=True, redirect_stdout=sys.stdout.isatty())
-        self.status = live if console.is_terminal else None
+        self.status = live if console.is_interactive else None
         self.steps: dict[str, str] = {}
 
     def __enter__(self) -> "TerminalProgress":
@@ -67,7 +73,10 @@ class TerminalProgress(Progress):
     def _show(self) -> None:
         from rich.text import Text
 
-        self.spinner.update(text=Text("\n  ".join(f"{name}: {text}" for name, text in list(self.steps.items())) or " "))
+        lines = [Text(_showable(f"{name}: {text}", self.console.encoding)) for name, text in list(self.steps.items())]
+        for line in lines:
+            line.truncate(self.console.width - 3, overflow="crop")  # one that wrapped could not be rubbed out
+        self.spinner.update(text=Text("\n  ").join(lines) or " ")
 
     def note(self, text: str) -> None:
         say(f"{self.name}: {text}", error=True)

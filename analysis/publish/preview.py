@@ -90,6 +90,7 @@ def preview(
                 if batch_number == 0 or not now.items() <= seen.items():
                     seen |= now
                     page.show(*_built(target, opening, renderer, options, progress))
+                    progress.step("waiting for a change")
                     if _places(target, opening) != places:
                         break
 
