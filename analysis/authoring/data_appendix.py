@@ -57,13 +57,17 @@ def _filters(data: Dataset) -> list[Markdown]:
             ("We do not use {rows} whose {tests}.", own.where_not),
         ):
             tests = [
-                f"{_in_words(head).lower()} is one of {some(values, 12)}"
+                f"{_in_words(head).lower()} is one of {some(map(_in_quotes, values), 12)}"
                 if len(values) > 1
-                else f"{_in_words(head).lower()} is {some(values)}"
+                else f"{_in_words(head).lower()} is {some(map(_in_quotes, values))}"
                 for head, values in chosen.items()
             ]
             sentences += [md(text, rows=f"the {_in_words(table)}", tests=tests)] * bool(tests)
     return sentences
+
+
+def _in_quotes(value: object) -> str:
+    return f"“{value}”"
 
 
 def _in_words(table: str) -> str:

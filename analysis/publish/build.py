@@ -3,7 +3,7 @@
 import io
 import json
 import zipfile
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -91,7 +91,8 @@ class Builder:
 
     def _files(self, edition: Edition, progress: Progress) -> tuple[dict[str, bytes], list[str]]:
         hashes, cache = fingerprint(edition), self.options.cache
-        if cache and (stored := Cache().get(self._key(edition, hashes, reach.last_spared(edition, hashes)))):
+        last_basis = basis(edition, hashes, reach.last_spared(edition, hashes)) if cache else None
+        if last_basis and (stored := Cache().get(self._key(edition, last_basis, hashes["environment"]))):
             with zipfile.ZipFile(io.BytesIO(stored)) as archive:
                 files = {name: archive.read(name) for name in archive.namelist()}
             if _reads_the_same(edition, json.loads(files["manifest.json"])):
@@ -99,7 +100,8 @@ class Builder:
                 return files, json.loads(files.pop(".warnings"))
         results = compute(edition, self.options, progress, hashes)
         manifest = results.manifest
-        key, manifest["basis"] = (find(edition, hashes, manifest["spared"]) for find in (self._key, basis))
+        manifest["basis"] = basis(edition, hashes, manifest["spared"])
+        key = self._key(edition, manifest["basis"], hashes["environment"])
         files = present(results, edition, self.renderer, self.formats, progress)
         if cache and is_reusable(edition.notebook, manifest["other_inputs"], manifest["failed_tasks"]):
             packed = io.BytesIO()
@@ -109,11 +111,10 @@ class Builder:
             Cache().put(key, packed.getvalue())
         return files, results.warnings
 
-    def _key(self, edition: Edition, hashes: dict[str, Any], spared: Collection[str]) -> str:
+    def _key(self, edition: Edition, own_basis: str, environment: str) -> str:
         sources = [source.record() for source in edition.sources.values()]
         look = [hashing.style_hash(), self.renderer, self.formats]
-        own = [edition.name, basis(edition, hashes, spared), hashes["environment"]]
-        return hashing.data_hash(["build", own, sources, look])
+        return hashing.data_hash(["build", edition.name, own_basis, environment, sources, look])
 
 
 def _reads_the_same(edition: Edition, manifest: Mapping[str, Any]) -> bool:

@@ -35,13 +35,12 @@ class Context(BaseModel):
     strict: bool = True  # off in Jupyter, where cells are run again and labels repeat
 
     @classmethod
-    def of(cls, edition: Edition, waiting: Path | None = None, **options: object) -> "Context":
+    def of(cls, edition: Edition, /, **options: object) -> "Context":
         declared, printed = edition.notebook.declared, edition.settings.printed
         found = {
             "data": edition.data,
             "mapping": edition.mapping,
             "folder": edition.folder,
-            "edition": waiting,
             "tables": [*declared.tables, *declared.optional_tables] or None,
             "printed": edition.file(printed) if printed else None,
             "fonts": [edition.file(font) for font in edition.settings.style.fonts],
@@ -64,7 +63,7 @@ class Context(BaseModel):
             notice.insert(0, f"There is no edition here, so this is the shipped example of {edition.name}.")
         parameters = {name: values[name] for name in edition.given | injected}
         waiting = edition.source if edition.takes else None
-        return cls.of(edition, waiting, strict=False, parameters=parameters, notice="\n".join(notice))
+        return cls.of(edition, edition=waiting, strict=False, parameters=parameters, notice="\n".join(notice))
 
 
 def _edition_here(cells: Sequence[str]) -> Edition:

@@ -33,8 +33,13 @@ def standings(editions: Iterable[Edition], outcomes: Iterable[Done], out: Path) 
     for folder in filter(is_meeting, {edition.folder for edition in editions if edition.source}):
         for path in editions_in(folder):
             why = stale[path.stem] if path.stem in stale else _why_stale(path, out / path.stem)
-            found[path.stem] = Standing(why, last_version(folder / "releases" / path.stem) or None)
+            found[path.stem] = Standing(why, last_version(releases_of(folder, path.stem)) or None)
     return found
+
+
+def releases_of(folder: Path, name: str) -> Path:
+    """Where the versions of a folder's edition are kept."""
+    return folder / "releases" / name
 
 
 def last_version(series: Path) -> int:

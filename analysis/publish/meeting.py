@@ -1,6 +1,5 @@
 """Editions that read each other's results: finding them all, and working through them in order."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -105,7 +104,9 @@ class Meeting:
 
     def run(self, work: Work, jobs: int | None = 1) -> Iterator[Done]:
         """Give each edition to `work`, with its sources, once they are done. The quick ones go first."""
-        lanes = min(jobs or _cores(), MOST_LANES, len(self))
+        import loky
+
+        lanes = min(jobs or loky.cpu_count(), MOST_LANES, len(self))
         order, finished = self._sorter(), SimpleQueue[tuple[str, Done | BaseException]]()
         order.prepare()
         done, ready, running = dict[str, Done](), list[str](), 0
@@ -203,7 +204,3 @@ def _source_files(edition: Edition) -> dict[str, Path]:
             raise InputError(f"`from:` names {name}, which is not an edition. A file of data goes in the data folder.")
         found |= {name: path} if path.is_file() else {}
     return found
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -52,6 +52,11 @@ def add_own_words(notebook: dict[str, Any], edition: Edition, values: dict[str, 
     }
 
 
+def add_box(notebook: dict[str, Any], text: str, where: str) -> None:
+    """On the first page, under any others."""
+    notebook["cells"].append(_cell(text, where, "box"))
+
+
 def add_notices(notebook: dict[str, Any], doubts: Sequence[str], citations: str) -> None:
     """What no edition can leave out: the serious doubts, and the papers whose results this one reads."""
     if doubts:

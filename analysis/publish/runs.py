@@ -134,7 +134,7 @@ def _run(
 
     with laid_out(edition.sources) as taken:
         how = {"jobs": options.jobs, "scheduler": options.scheduler, "cache": options.cache}
-        run = execute(edition.notebook, copy.deepcopy(node), Context.of(edition, None, taken=taken, **how), progress)
+        run = execute(edition.notebook, copy.deepcopy(node), Context.of(edition, taken=taken, **how), progress)
     if any(now != hashes[name] for name, now in fingerprint(edition).items() if name != "environment"):
         raise BuildError("The data, the notebook or the code changed during the build. Run it again.")
     folder, home = edition.data_folder(), edition.notebook.folder

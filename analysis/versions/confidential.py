@@ -8,15 +8,10 @@ from pathlib import Path
 from analysis.errors import InputError, some
 from analysis.inputs.folder import stem
 from analysis.publish.edition import Edition, editions_in, has_setting
-from analysis.publish.freshness import last_version
+from analysis.publish.freshness import last_version, releases_of
 from analysis.publish.meeting import is_meeting
 from analysis.publish.upstream import path_from
 from analysis.versions.seal import Seal
-
-
-def series_of(edition: Edition) -> Path:
-    """The folder of an edition's releases."""
-    return edition.folder / "releases" / edition.name
 
 
 def withheld_by(edition: Edition, inputs: Mapping[str, str], patterns: Sequence[str]) -> frozenset[str]:
@@ -47,7 +42,7 @@ def _meeting_in(folder: Path) -> Iterable[Edition]:
         try:
             yield Edition.open(path)
         except InputError as error:
-            if has_setting(path, "confidential") or last_version(folder / "releases" / path.stem):
+            if has_setting(path, "confidential") or last_version(releases_of(folder, path.stem)):
                 raise InputError(
                     f"Nothing is released while it is unknown what {path.name} withholds. {error}"
                 ) from None
@@ -55,7 +50,8 @@ def _meeting_in(folder: Path) -> Iterable[Edition]:
 
 def _still_secret(edition: Edition, inputs: Collection[str]) -> frozenset[str]:
     """What the last version left out stays out, also when its file has another suffix; all, if that was all."""
-    last = series_of(edition) / f"v{last_version(series_of(edition))}"
+    series = releases_of(edition.folder, edition.name)
+    last = series / f"v{last_version(series)}"
     if not (last / "release.json").is_file() or (seal := Seal.read(last)) is None:
         return frozenset()
     secret = [name for name, stored in seal.data.items() if stored in seal.withheld]

@@ -21,7 +21,7 @@ from analysis.publish.compute import MANIFEST_FORMAT, Results
 from analysis.publish.hashing import content_hash
 from analysis.versions import seal
 
-CHANGES = "tbl-changes"  # the exhibit, and the cell, of a revision's own account of itself
+CHANGES = "tbl-changes"  # the exhibit, and how the cells are named, of a revision's own account of itself
 INPUTS = "inputs/"
 
 
@@ -109,7 +109,7 @@ class Output:
         document = self.manifest["document"]
         texts = []
         for cell in json.loads(self.files[f"{self.manifest['name']}.ipynb"])["cells"]:
-            if cell["id"] != CHANGES:
+            if not cell["id"].startswith(CHANGES):
                 shown = [output.get("data", {}).get("text/markdown", "") for output in cell.get("outputs", [])]
                 texts += [cell["source"]] if cell["cell_type"] == "markdown" else shown
         texts += [e["caption"] for e in self.manifest["exhibits"] if e["label"] != CHANGES and e["kind"] != "absent"]

@@ -14,7 +14,7 @@ from analysis.publish.build import present
 from analysis.publish.bundle import SHIPPED, Bundle
 from analysis.publish.compute import Options, Results, compute
 from analysis.publish.edition import Edition, is_edition_file
-from analysis.publish.freshness import last_version
+from analysis.publish.freshness import last_version, releases_of
 from analysis.publish.hashing import content_hash
 from analysis.publish.index import write_index
 from analysis.publish.meeting import Done, Meeting, is_meeting, stands_for_several
@@ -22,7 +22,7 @@ from analysis.publish.progress import Progress
 from analysis.publish.renderers import Renderer, check_formats
 from analysis.publish.upstream import Source
 from analysis.versions import seal
-from analysis.versions.confidential import series_of, shared_secrets, withheld_by
+from analysis.versions.confidential import shared_secrets, withheld_by
 from analysis.versions.diff import between
 from analysis.versions.numbers import SAME, compare, without_noise
 from analysis.versions.output import INPUTS, Output
@@ -86,7 +86,7 @@ class Releaser:
         return self.meeting.run(work, self.options.jobs)
 
     def _release(self, edition: Edition, progress: Progress) -> Path:
-        refuse_inside_release(series := series_of(edition))
+        refuse_inside_release(series := releases_of(edition.folder, edition.name))
         for name in (name for name, source in edition.sources.items() if not source.record()["seal"]):
             raise InputError(f"`from:` names {name}, which is no release. Name its edition, or a released version.")
         edition = edition.placed_in(series / "v1")
@@ -94,7 +94,7 @@ class Releaser:
         _refuse_unsound(results)
         for warning in results.warnings:
             progress.warn(warning)
-        this = self._as_output(edition, results)
+        this = replace(self._as_output(edition, results), folder=series / "v1")
         series.mkdir(parents=True, exist_ok=True)
         with FileLock(series / ".lock"):
             last = last_version(series)
@@ -126,7 +126,7 @@ class Releaser:
             raise BuildError("The data changed during the build. Run it again.")
         withheld = withheld_by(edition, bundle.data, self.patterns)
         withheld |= {name for name in bundle.data if files[name].resolve() in self.secrets}
-        return replace(Output.of("this version", results, bundle), withheld=withheld, folder=series_of(edition) / "v1")
+        return replace(Output.of("this version", results, bundle), withheld=withheld)
 
 
 def _opened(target: Path) -> Edition:

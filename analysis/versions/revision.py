@@ -1,16 +1,17 @@
-"""The appendix in which a revised paper tells its reader what has changed since the version before."""
+"""How a revised paper tells its reader what has changed since the version before: a notice, and an appendix."""
 
 import re
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
 
 from analysis.display.csv import to_csv
 from analysis.display.tables import Column, table_spec
-from analysis.markup import Markdown, escape
+from analysis.markup import Markdown, escape, join
 from analysis.publish.compute import Results
 from analysis.publish.context import RECORD
-from analysis.publish.own_words import markdown_cell
+from analysis.publish.own_words import add_box, markdown_cell
 from analysis.versions.changes import Changes
 from analysis.versions.diff_report import figure_labels
 from analysis.versions.numbers import TEXT, shown
@@ -18,6 +19,7 @@ from analysis.versions.output import CHANGES
 
 MOST_SHOWN = 25  # causes, and rows of the table
 _OF_CLAIMS = ("The test of ", "No longer holds: ")
+_ADDED = re.compile(r"(?P<indent> *).+: (?P<rows>[\d,]+) rows? added(?P<of>, of .+)?\.")
 
 
 def add_changes(results: Results, diff: Changes) -> None:
@@ -27,21 +29,29 @@ def add_changes(results: Results, diff: Changes) -> None:
     table, caption = _quoted(results, diff)
     if table.empty:
         table, caption = _tabled(results, diff)
-    blocks = [f"# Changes since version {version} {{#sec-changes .appendix}}", _abstract(results, diff), *_causes(diff)]
-    blocks += [_extent(results, diff, has_table=len(table) > 0)]
+    withdrawn = _withdrawn(results, diff)
+    blocks = [f"# Changes since version {version} {{#sec-changes .appendix}}"]
+    blocks += [f"The abstract of version {version} said: {_in_quotes(withdrawn)}"] * bool(withdrawn)
+    blocks += [*_causes(diff), _extent(results, diff, has_table=len(table) > 0)]
     blocks += [_bullets([note for note in diff._notes if note.startswith(_OF_CLAIMS)])]
     results.notebook["cells"].append(markdown_cell("\n\n".join(filter(None, blocks)), CHANGES))
     if len(table):
         _add_table(results, diff, table, caption)
+    if withdrawn:
+        advice = [sentence for sentence in withdrawn if re.search(r"\b(recommend|advis)", sentence)]
+        earlier = f", which said: {_in_quotes(advice)}" if advice else ", whose abstract differed."
+        notice = f"**This replaces version {version}**{earlier} @sec-changes says what has changed, and why."
+        add_box(results.notebook, notice, f"{CHANGES}-notice")
 
 
-def _abstract(results: Results, diff: Changes) -> str:
+def _withdrawn(results: Results, diff: Changes) -> list[str]:
     """The sentences of the earlier abstract that this one does not have."""
-    before = diff._builds[0].manifest
-    gone = [
-        s for s in re.split(r"(?<=\.) (?=[A-Z])", before.get("abstract", "")) if s not in results.manifest["abstract"]
-    ]
-    return f"The abstract of version {before['version']} said: “{escape(' '.join(gone))}”" if gone else ""
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", diff._builds[0].manifest.get("abstract", ""))
+    return [sentence for sentence in sentences if sentence not in results.manifest["abstract"]]
+
+
+def _in_quotes(sentences: list[str]) -> str:
+    return f"“{escape(' '.join(sentences))}”"
 
 
 def _causes(diff: Changes) -> list[str]:
@@ -49,7 +59,27 @@ def _causes(diff: Changes) -> list[str]:
     chain = [line[2:].replace("in part because", "because") for line in diff.causes.get("Upstream", [])[1:]]
     chain = [re.sub(r"^because ", "", re.sub(r"\b[a-z_]+\b(?![\w-]*\.\w)", _in_words, line)) for line in chain]
     lines = [*chain, *(line for heading, own in diff.causes.items() if heading != "Upstream" for line in own)]
-    return ["These inputs differ:", _bullets(lines)] if lines else ["The data, parameters and code are the same."]
+    return (
+        ["These inputs differ:", _bullets(_gathered(lines))]
+        if lines
+        else ["The data, parameters and code are the same."]
+    )
+
+
+def _gathered(lines: list[str]) -> list[str]:
+    """Rows that were added to several tables at once, as by a new cruise, make one line.
+
+    >>> _gathered(["a.csv, rows 2–4: 3 rows added, of cruise C.", "b.csv, row 2: 1 row added, of cruise C.", "More."])
+    ['4 rows, of cruise C, were added to 2 tables.', 'More.']
+    """
+    gathered = []
+    for alike, run in groupby(lines, lambda line: (found := _ADDED.fullmatch(line)) and found.group("indent", "of")):
+        own = list(run)
+        if alike and len(own) > 1:
+            rows = sum(int(_ADDED.sub(r"\g<rows>", line).replace(",", "")) for line in own)
+            own = [f"{alike[0]}{rows:,} rows{alike[1] + ',' if alike[1] else ''} were added to {len(own)} tables."]
+        gathered += own
+    return gathered
 
 
 def _in_words(name: re.Match[str]) -> str:
@@ -65,12 +95,18 @@ def _extent(results: Results, diff: Changes, *, has_table: bool) -> str:
     if len(places) and not has_table:
         sentences.append("No number that the text or a table shows has moved, though others have.")
     changed = {*places, *figure_labels(diff)}
-    for kind, exhibits in (("table", "Tables"), ("figure", "Figures")):
+    for kind in ("table", "figure"):
         labels = [e["label"] for e in results.manifest["exhibits"] if e["kind"] == kind]
-        if moved := [f"@{label}" for label in labels if label in changed]:
-            every = len(moved) == len(labels) > 1
-            sentences.append(f"Every {kind} has changed." if every else f"{exhibits} that changed: {', '.join(moved)}.")
+        moved, same = ([f"@{label}" for label in labels if (label in changed) == side] for side in (True, False))
+        if len(moved) > max(1, len(same)):
+            sentences.append(f"Every {kind}{' but ' * bool(same)}{_listed(same)} has changed.")
+        elif moved:
+            sentences.append(f"{_listed(moved)} {'have' if len(moved) > 1 else 'has'} changed.")
     return " ".join(sentences)
+
+
+def _listed(references: list[str]) -> str:
+    return join(map(Markdown, references), ", ", " and ").source
 
 
 def _quoted(results: Results, diff: Changes) -> tuple[pd.DataFrame, str]:

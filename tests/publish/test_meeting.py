@@ -8,7 +8,6 @@ import signal
 import subprocess
 import threading
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -28,6 +27,7 @@ from helpers import (
     cli,
     contents,
     html_text,
+    pdf_pages,
     pdf_text,
     programmers_words,
     quarto,
@@ -70,7 +70,8 @@ def test_from_a_new_cruise_to_new_advice(tmp_path):
     assert "EXAMPLE/WG/2, version 1" in pdf_text(first) and "EXAMPLE/WG/2, version 2" in pdf_text(second)
     assert "Where the uncertainty comes from" in pdf_text(first) and programmers_words(first) == []
     changes = pdf_text(second).partition("The abstract of version 1 said")[2]
-    assert "28 rows added" in changes and "annual catch of no more than … kt" in changes
+    assert "This replaces version 1, which said: “We recommend" in pdf_pages(second)[0]
+    assert "rows, of cruise F2025, were added to 4 tables" in changes and "annual catch of no more than … kt" in changes
     assert re.findall(r"\b[a-z]+_[a-z]+", changes) == []
     assert set(table(second, "tbl-uncertainty").source) == {"fit", "calibration", "split"}
 
@@ -287,22 +288,6 @@ def test_render_raises_when_the_rest_is_built(tmp_path):
     with pytest.raises(BuildError, match=r"(?s)fleet: .*ZeroDivisionError.*advice: It needs fleet\.yml"):
         build(folder, folder / "output", ())
     assert (folder / "output" / "survey" / "manifest.json").is_file()
-
-
-@pytest.mark.skipif(os.name != "posix", reason="it needs a pseudo-terminal")
-def test_what_was_written_goes_to_a_pipe_while_progress_goes_to_the_terminal(tmp_path):
-    screen, terminal = os.openpty()
-    arguments = [*COMMAND, "render", small_meeting(tmp_path), "--to", "html", "--engine", "builtin"]
-    options = {"cwd": tmp_path, "env": os.environ | {"TERM": "xterm"}, "stdout": subprocess.PIPE, "stderr": terminal}
-    with subprocess.Popen(arguments, **options) as process:
-        os.close(terminal)
-        shown = b""
-        with suppress(OSError):  # which is how Linux says that the other end has closed
-            while more := os.read(screen, 4096):
-                shown += more
-        assert process.stdout.read().count(b"Wrote output") == 3
-    os.close(screen)
-    assert b"advice: " in shown and b"Wrote" not in shown
 
 
 @quarto

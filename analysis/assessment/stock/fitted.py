@@ -47,12 +47,13 @@ def parameters(fit: Fit) -> pd.DataFrame:
     value = model.natural(fit.parameters)
     se = np.abs(model.natural(fit.parameters + step) - value) / step * fit.se
     usual = table.free & np.isfinite(table.sd)  # the engine's own priors, which are normal on its scale
+    bound = table.index.isin(at_bounds(fit).index)  # where the curvature says nothing of the error
     listed = table.assign(
         parameter=table.block.str.removeprefix("log_"),
         estimate=value,
-        se=np.where(table.free, se, np.nan),
+        se=np.where(table.free & ~bound, se, np.nan),
         fixed=~table.free,
-        at_bound=table.index.isin(at_bounds(fit).index),
+        at_bound=bound,
         prior=table.prior.mask(usual, table.scale.map({"plain": "normal"}).fillna("lognormal")),
         centre=table.centre.mask(usual, model.natural(table.start.to_numpy())),
         spread=table.spread.mask(usual, table.sd),

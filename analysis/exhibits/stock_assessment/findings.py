@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from analysis.assessment.assumptions import assumptions
 from analysis.exhibits.stock_assessment import diagnosis, methods, uncertainty
-from analysis.exhibits.stock_assessment.outlook import advised, projections, recommendation
+from analysis.exhibits.stock_assessment.outlook import advised, projections, recommendation, turning
 from analysis.exhibits.stock_assessment.status import catches, history, kobe, recruitment, reference, selectivity
 from analysis.exhibits.stock_assessment.study import Study
 from analysis.exhibits.stock_assessment.verdicts import side
@@ -38,7 +38,7 @@ def _headline(study: Study) -> Markdown:
         likely="" if clear else "probably ",
         rate=rate,
     )
-    return join([status, fishing, advised(study), _rests_on(study), diagnosis.warnings(study)])
+    return join([status, turning(study), fishing, advised(study), _rests_on(study), diagnosis.warnings(study)])
 
 
 def _rests_on(study: Study) -> Markdown:

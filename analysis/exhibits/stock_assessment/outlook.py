@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from analysis.assessment.results import Z_95
 from analysis.exhibits.stock_assessment import diagnosis
 from analysis.exhibits.stock_assessment.study import Study
-from analysis.exhibits.stock_assessment.verdicts import advice
+from analysis.exhibits.stock_assessment.verdicts import advice, counted, risks
 from analysis.exhibits.wording import in_words
 from analysis.markup import Markdown, join, md
+
+SOON = 3  # years
 
 
 def projections(study: Study) -> Markdown:
@@ -50,7 +53,10 @@ def _outset(study: Study) -> Markdown:
     return md(
         r"The projections begin at the start of {next_year}, when the median spawning biomass is {outset:.0%} of "
         r"$K$, and "
-        r"{still} {side} $B_\mathrm{MSY}$.",
+        r"{still} {side} $B_\mathrm{MSY}$."
+        + " The risk that it is then below the limit is {outset_risk:.0%}."
+        * bool(first.risk > study.tolerance),
+        outset_risk=first.risk,
         next_year=study.base.year + 1,
         outset=first.depletion,
         still="still" if (study.base["b_over_b_msy"].estimate > 1) == (side == "above") else "by then",
@@ -63,7 +69,7 @@ def _rates(study: Study) -> Markdown:
     table = study.future[study.future.rule != "catch"]
     if table.empty:
         return Markdown("")
-    worst = table[table.year > table.year.min()].groupby("level").risk.max()
+    worst = risks(study, "rate").max(axis=1)
     if (safe := worst[worst <= study.tolerance]).empty:
         return md("No constant fishing mortality that was examined keeps the risk within the tolerance in every year.")
     return md(
@@ -72,6 +78,20 @@ def _rates(study: Study) -> Markdown:
         safe_rate=safe.index[-1],
         safe_rate_kt=table.best_catch_kt[table.level == safe.index[-1]].iloc[0],
         next_year=study.base.year + 1,
+    )
+
+
+def turning(study: Study) -> Markdown:
+    """For the abstract, where the last year's catch takes the stock across the level that gives MSY."""
+    base = study.base
+    above = study.future.depletion.iloc[0] > base["b_msy_over_k"].estimate
+    if above == (base["b_over_b_msy"].estimate > 1):
+        return Markdown("")
+    crossing = "risen above" if above else "fallen below"
+    return md(
+        "By {next_year} the biomass will probably have {crossing} that level.",
+        next_year=base.year + 1,
+        crossing=crossing,
     )
 
 
@@ -92,6 +112,37 @@ def advised(study: Study) -> Markdown:
     return md(wording[found.kind], advised_kt=found.catch_kt, next_year=study.base.year + 1, against=against)
 
 
+def _too_risky(study: Study, larger: float) -> Markdown:
+    """What rules out the next larger catch, and how firmly."""
+    risk, tolerance = risks(study, "catch").T[larger][counted(study)], study.tolerance
+    if not (over := risk[risk > tolerance]).size:
+        text = "The next larger one, {larger_kt:,g} kt, carries too great a risk of a shortfall (@tbl-projections)."
+        return md(text, larger_kt=larger)
+    text = (
+        "The next larger one, {larger_kt:,g} kt, carries too great a risk: {larger_risk:.1%} in {worst_year} "
+        "(@tbl-projections)."
+    )
+    if over.index.max() < min(risk.index.min() + SOON, risk.index.max()):
+        text += (
+            " That risk is a passing one, and is within the tolerance from {safe_year}. The advice thus turns on how "
+            "near the stock now is to the limit, and one more year of data could change it considerably."
+        )
+    error = (tolerance * (1 - tolerance) / study.draws) ** 0.5
+    if min(over.max() - tolerance, tolerance - advice(study).risk) < Z_95 * error:
+        text += (
+            " The choice is a close one, since the random projections estimate a risk of this size with a standard "
+            "error of {risk_error:.1f} percentage points."
+        )
+    return md(
+        text,
+        larger_kt=larger,
+        larger_risk=over.max(),
+        worst_year=str(over.idxmax()),
+        safe_year=str(over.index.max() + 1),
+        risk_error=100 * error,
+    )
+
+
 def recommendation(study: Study) -> Markdown:
     found, base = advice(study), study.base
     if found.kind == "none":
@@ -107,7 +158,7 @@ def recommendation(study: Study) -> Markdown:
     }[found.kind]
     if found.kind == "catch":
         grounds += {
-            "risk": " The next larger one, {larger_kt:,g} kt, carries too great a risk (@tbl-projections).",
+            "risk": " {why}",
             "msy": (
                 r" The next larger one, {larger_kt:,g} kt, would exceed the maximum sustainable yield, or the coming "
                 "year's catch "
@@ -118,12 +169,14 @@ def recommendation(study: Study) -> Markdown:
         if len(cases := study.sensitivities) and (over := (cases.sound & (cases.msy < found.catch_kt)).sum()):
             some = in_words(int(over), int(cases.sound.iloc[1:].sum()), "sensitivity tests")
             grounds += f" The recommended catch itself exceeds the maximum sustainable yield in {some}."
+    larger = study.future.query(f"rule == 'catch' and level > {found.catch_kt}").level.min()
     reasons = md(
         grounds,
         tolerance=study.tolerance,
         rebuilding=" in which a closure would do so" * found.rebuilding,
         advised_risk=found.risk,
-        larger_kt=study.future.query(f"rule == 'catch' and level > {found.catch_kt}").level.min(),
+        larger_kt=larger,
+        why=_too_risky(study, larger) if found.kind == "catch" and found.stopped_by == "risk" else "",
         end_year=int(study.future.year.max()),
         year=base.year,
     )

@@ -38,6 +38,7 @@ class Study:
     simulated: bool
     base: Case
     future: pd.DataFrame
+    draws: int  # of each projection
     tolerance: float  # the greatest acceptable risk
     starts: pd.DataFrame  # start, above_best, k_kt, depletion, converged
     sensitivities: pd.DataFrame  # case, sound, and each of _COMPARED
@@ -102,6 +103,7 @@ def examine(
         simulated=paper.data.mapping.simulated,
         base=base,
         future=future,
+        draws=draws,
         tolerance=risk_tolerance,
         starts=_starts(base.fit, starts),
         sensitivities=_compared({"Base case": base} | of_kind("sensitivity")) if chosen else pd.DataFrame(),

@@ -26,15 +26,28 @@ class Advice(NamedTuple):
     stopped_by: Literal["risk", "msy", "range"] = "range"  # what rules out the next larger catch
 
 
+def _later(study: Study, rule: str) -> pd.DataFrame:
+    """Without the first year, at whose start no rule has yet had an effect."""
+    return study.future[(study.future.rule == rule) & (study.future.year > study.future.year.min())]
+
+
+def risks(study: Study, rule: str) -> pd.DataFrame:
+    """A row for each level of a rule, and a column for each year."""
+    return _later(study, rule).pivot(index="level", columns="year", values="risk")
+
+
+def counted(study: Study) -> pd.Series:
+    """Whether each year's risk bears on the advice, as it does unless it is too great even with no catch."""
+    return risks(study, "catch").iloc[0] <= study.tolerance
+
+
 def advice(study: Study) -> Advice:
     """The largest catch examined that is sustainable, can be taken, and keeps the risk within the tolerance."""
     if not study.base.sound:
         return Advice("none")
-    table = study.future[(study.future.rule == "catch") & (study.future.year > study.future.year.min())]
-    risk = table.pivot(index="level", columns="year", values="risk")
-    attainable = risk.iloc[0] <= study.tolerance
+    table, risk, attainable = _later(study, "catch"), risks(study, "catch"), counted(study)
     if not attainable.iloc[-1]:
-        return Advice("close", risk=risk.iloc[0, -1])
+        return Advice("close", risk=risk.to_numpy()[0, -1])
     worst = risk.loc[:, attainable].max(axis=1)
     safe = (worst <= study.tolerance) & (table.groupby("level").short.max() <= study.tolerance)
     passing = (safe & (worst.index <= study.base.ceiling_kt)).cummin()

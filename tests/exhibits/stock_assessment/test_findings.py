@@ -23,7 +23,7 @@ def starts(above_best=0.0):
 
 def study_of(base):
     future = projected(base, None, None, 10, 200, 1)
-    return Study(Markdown("fish"), True, base, future, 0.05, starts(), NONE, NONE, NONE, NONE)
+    return Study(Markdown("fish"), True, base, future, 200, 0.05, starts(), NONE, NONE, NONE, NONE)
 
 
 @cache
@@ -107,6 +107,29 @@ def test_the_recommendation_follows_the_risks():
     assert "No constant fishing mortality" in says(own, "projections", future=future.assign(risk=0.5))
     assert "cannot be relied on" in says(own, "projections")
     assert "cannot be relied on" not in says(own, "projections", future=future.assign(short=0.0, best_short=False))
+
+
+def test_the_recommendation_says_what_rules_out_a_larger_catch_and_how_firmly():
+    future = study().future
+
+    def advised(risk, draws=1000, short=0.0):
+        return says(study(), "recommendation", future=future.assign(risk=risk, short=short), draws=draws)
+
+    larger = future.level > 10
+    passing, lasting = advised(0.2 * (larger & (future.year < 2029))), advised(0.2 * (larger & (future.year > 2030)))
+    assert "20.0% in 2027" in passing and "within the tolerance from 2029" in passing
+    assert "20.0% in 2031" in lasting and "passing" not in lasting and "close one" not in lasting
+    assert "standard error of 0.7 percentage" in advised(0.06 * larger)
+    assert "close one" not in advised(0.06 * larger, draws=10_000)
+    assert "risk of a shortfall" in advised(0.0, short=1.0 * larger)
+    assert "then below the limit is 16%" in says(study(), "projections", future=future.assign(risk=0.16))
+    assert "then below the limit" not in says(study(), "projections", future=future.assign(risk=0.0))
+
+
+def test_the_abstract_says_if_the_last_catch_changes_the_status():
+    for own, depletion, words in ((study(0.3), 0.1, "have fallen below"), (study(2.0), 0.9, "have risen above")):
+        assert words in says(own, "headline", future=own.future.assign(depletion=depletion))
+        assert "will probably have" not in says(own, "headline")
 
 
 def test_the_advice_is_set_against_the_last_catch():

@@ -60,7 +60,7 @@ def _series(table: pd.DataFrame, y: str, height_cm: float, **options: Any) -> tu
 
 def indices(paper: Paper, study: Study) -> None:
     table = fitted.indices(study.base.fit)
-    panels, groups = _series(table, "Index", 4.0)
+    panels, groups = _series(table, "Biomass (kt)" if (table.kind == "survey").all() else "Index", 4.0)
     gears = list(table.gear[table.kind == "survey"].unique())
     for axes, rows in zip(panels, groups, strict=True):
         for gear, own in rows.groupby("gear", sort=False):
@@ -87,8 +87,9 @@ def indices(paper: Paper, study: Study) -> None:
         line = rows.set_index("year").fitted.reindex(range(rows.year.min(), rows.year.max() + 1))
         axes.plot(line.index, line, color=FIT, marker="_", markersize=3, label="Fitted", zorder=3)
         from_zero(axes, min(axes.get_ylim()[1], 1.6 * rows.observed.max()))
-    what = "Indices of abundance, each in its own units," if table.series.nunique() > 1 else "The index of abundance"
+    what = "The indices of abundance" if table.series.nunique() > 1 else "The index of abundance"
     caption = f"{what} and the model's fit. Bars are 95% intervals, from the whole error that the fit gives each value."
+    caption += " Surveys are in kt, and catch rates in their own units." * (table.kind.nunique() > 1)
     caption += " A fitted value is for the gear used that year." * (len(gears) > 1)
     place_figure(paper, study, "fig-indices", panels, caption, table)
 

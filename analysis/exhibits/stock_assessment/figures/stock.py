@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
+from matplotlib import colormaps, patheffects
+from matplotlib.axes import Axes
 
 from analysis.assessment.stock import fitted, reference
 from analysis.authoring.paper import Paper
@@ -121,8 +122,7 @@ def kobe(paper: Paper, study: Study) -> None:
     axes.axhline(1, **MARK)
     axes.axvline(1, **MARK)
     axes.plot(table.b_over_b_msy, table.f_over_f_msy, color="0.3", linewidth=0.6, marker="o", markersize=2)
-    for year, point in table[(table.index % 10 == 0) & (table.index < base.year - 2)].iloc[-8:].iterrows():
-        axes.annotate(str(year), (point.iloc[0], point.iloc[1]), (3, 3), textcoords="offset points", fontsize=7)
+    _label_decades(axes, table, right, top)
     axes.plot(*table.iloc[0], "s", color="black", markerfacecolor="white", markersize=5, label=str(table.index[0]))
     yerr, xerr = [[[row.estimate - row.lower], [row.upper - row.estimate]] for row in (rate, stock)]
     axes.errorbar(
@@ -143,6 +143,16 @@ def kobe(paper: Paper, study: Study) -> None:
     place_figure(paper, study, "fig-kobe", panels, caption, table.reset_index())
 
 
+def _label_decades(axes: Axes, path: pd.DataFrame, right: float, top: float) -> None:
+    """Each that has room, clear of the last year's mark and of the labels of later years."""
+    taken, room = [path.iloc[-1].to_numpy()], np.array([0.05 * right, 0.06 * top])
+    for year, point in path[path.index % 10 == 0].iloc[::-1].head(8).iterrows():
+        if all((np.abs(point.to_numpy() - other) > room).any() for other in taken):
+            taken.append(point.to_numpy())
+            halo = [patheffects.withStroke(linewidth=2, foreground="white")]
+            axes.annotate(str(year), tuple(point), (3, 3), textcoords="offset points", fontsize=7, path_effects=halo)
+
+
 def projections(paper: Paper, study: Study) -> None:
     base, table, advised = study.base, study.future, advice(study)
     past = base.by_year.query(f"quantity == 'depletion' and year > {base.year - 15}")
@@ -161,7 +171,8 @@ def projections(paper: Paper, study: Study) -> None:
         panels[1].plot(own.year, own.risk, **style)
         if labelled - path.iloc[-1] > 0.05 * table.best_depletion.max():  # clear of the label above
             labelled = path.iloc[-1]
-            panels[0].annotate(f" {level:g}", (own.year.iloc[-1], labelled), fontsize=7, va="center")
+            side = "center" if labelled > 0.03 * table.best_depletion.max() else "bottom"  # clear of the axis
+            panels[0].annotate(f" {level:g}", (own.year.iloc[-1], labelled), fontsize=7, va=side)
         if advised.kind != "none" and level == advised.catch_kt:
             panels[0].fill_between(own.year, own.lower, own.upper, color=SHADE, alpha=0.6, linewidth=0)
     panels[0].set_xlim(right=table.year.max() + 0.12 * (table.year.max() - past.year.min()))

@@ -15,7 +15,7 @@ from analysis.display.tables import Column
 from analysis.exhibits.assessment.tables import rounded
 from analysis.exhibits.stock_assessment.diagnosis import failure
 from analysis.exhibits.stock_assessment.study import Study
-from analysis.markup import join, md, number, spans
+from analysis.markup import Markdown, join, md, number, spans
 from analysis.survey.shared_errors import shifts_in
 
 _Series = tuple[str, Any, Any, str, Any]  # its kind, name, years, treatment and weight
@@ -149,13 +149,25 @@ def _parameter_rows(found: Fit, shown: pd.DataFrame) -> list[tuple[str, str, str
                 "The stock" if core else what + " (θ)" * (row.parameter == "theta"),
                 name,
                 f"{row.estimate:.3g}"
-                if row.fixed and row.estimate < 1000
+                if (row.fixed or row.at_bound) and row.estimate < 1000
                 else rounded(row.estimate, row.estimate, row.se),
-                None if row.fixed else rounded(row.se, row.estimate, row.se),
+                None if row.fixed or row.at_bound else rounded(row.se, row.estimate, row.se),
                 _treatment(row),
             )
         )
     return rows
+
+
+def _closed_form(found: Fit) -> Markdown:
+    """The surveys' catchabilities that are no parameters. That of a CPUE has no natural scale."""
+    surveys = fitted.indices(found).query("kind == 'survey'").assign(group=found.model.rows["surveys"].group.to_numpy())
+    first = surveys.drop_duplicates("group")[~found.model.data.surveys.own_q].query("weight > 0")
+    each = [
+        md("{catchability:2s} for the series “{series}”", of=series, catchability=value, series=series)
+        for series, value in zip(first.series, first.catchability, strict=True)
+    ]
+    gear = " with the first gear" * bool(found.model.data.surveys.new_gear.size)
+    return md("Catchability{gear}, which is solved for directly, is {each}." * bool(each), gear=gear, each=each)
 
 
 def parameters(paper: Paper, study: Study) -> None:
@@ -177,9 +189,9 @@ def parameters(paper: Paper, study: Study) -> None:
         if deviations
         else ""
     )
-    paper.table(
-        "tbl-parameters", ordered, "The parameters.", columns, by=0, data=table, note=join([note, failure(study)])
-    )
+    bound = "An estimate at a bound has no standard error." * bool(shown.at_bound.any())
+    notes = join([note, bound, _closed_form(found), failure(study)])
+    paper.table("tbl-parameters", ordered, "The parameters.", columns, by=0, data=table, note=notes)
     _save_search(paper, study)
 
 

@@ -9,8 +9,8 @@ from analysis.display.tables import Column
 from analysis.exhibits.assessment.tables import rounded
 from analysis.exhibits.stock_assessment.diagnosis import failure
 from analysis.exhibits.stock_assessment.study import Study
-from analysis.exhibits.stock_assessment.verdicts import advice
-from analysis.markup import Markdown, join, md, number
+from analysis.exhibits.stock_assessment.verdicts import advice, counted
+from analysis.markup import Markdown, join, md, number, spans
 
 _B, _F = r"B_\mathrm{MSY}", r"F_\mathrm{MSY}"
 
@@ -89,6 +89,8 @@ def projections(paper: Paper, study: Study) -> None:
         base["f_msy"].estimate: f" (${_F}$)",
         base["f_spr"].estimate: f" ({base.options['spr_target']:.0%} of spawning per recruit)",
     }
+    years = counted(study)
+    bearing = years.index[years] if years.any() else years.index
     for _, own in table.groupby(["rule", "level"]):
         own, (rule, level) = own.set_index("year"), own[["rule", "level"]].iloc[0]
         if rule == "catch":
@@ -102,6 +104,7 @@ def projections(paper: Paper, study: Study) -> None:
             depletion[last],
             own.risk[soon],
             own.risk[last],
+            own.risk[bearing].max(),
             own.short[last] if rule == "catch" else np.nan,
         )
         rows.append(("Constant catch" if rule == "catch" else "Constant fishing mortality", Markdown(name), *cells))
@@ -113,14 +116,15 @@ def projections(paper: Paper, study: Study) -> None:
             if later or soon < last
         ]
     note = (
-        "Risk is the chance that spawning biomass starts the year below the limit. A shortfall is a year, at any "
+        "Risk is the chance that spawning biomass starts the year below the limit, and the greatest is that of "
+        f"any year in {spans(bearing)}. A shortfall is a year, at any "
         "time in the projection, in which the stock cannot give the catch."
     )
     paper.table(
         "tbl-projections",
         pd.DataFrame(rows),
         "Projections.",
-        [*columns, Column(7, "Chance of a shortfall", ".1%")],
+        [*columns, Column(7, "Greatest", ".1%", "Risk"), Column(8, "Chance of a shortfall", ".1%")],
         by=0,
         data=_with_options(study),
         note=join([note, failure(study)]),
