@@ -18,7 +18,6 @@ from analysis.versions.numbers import TEXT, shown
 from analysis.versions.output import CHANGES
 
 MOST_SHOWN = 25  # causes, and rows of the table
-_OF_CLAIMS = ("The test of ", "No longer holds: ")
 _ADDED = re.compile(r"(?P<indent> *).+: (?P<rows>[\d,]+) rows? added(?P<of>, of .+)?\.")
 
 
@@ -33,7 +32,7 @@ def add_changes(results: Results, diff: Changes) -> None:
     blocks = [f"# Changes since version {version} {{#sec-changes .appendix}}"]
     blocks += [f"The abstract of version {version} said: {_in_quotes(withdrawn)}"] * bool(withdrawn)
     blocks += [*_causes(diff), _extent(results, diff, has_table=len(table) > 0)]
-    blocks += [_bullets([note for note in diff._notes if note.startswith(_OF_CLAIMS)])]
+    blocks += [_retested(results, diff)]
     results.notebook["cells"].append(markdown_cell("\n\n".join(filter(None, blocks)), CHANGES))
     if len(table):
         _add_table(results, diff, table, caption)
@@ -94,15 +93,26 @@ def _extent(results: Results, diff: Changes, *, has_table: bool) -> str:
     sentences += [f"@{CHANGES} compares the two versions, and its data file has every number that moved."] * has_table
     if len(places) and not has_table:
         sentences.append("No number that the text or a table shows has moved, though others have.")
-    changed = {*places, *figure_labels(diff)}
+    changed, few = {*places, *figure_labels(diff)}, []
     for kind in ("table", "figure"):
         labels = [e["label"] for e in results.manifest["exhibits"] if e["kind"] == kind]
         moved, same = ([f"@{label}" for label in labels if (label in changed) == side] for side in (True, False))
         if len(moved) > max(1, len(same)):
             sentences.append(f"Every {kind}{' but ' * bool(same)}{_listed(same)} has changed.")
-        elif moved:
-            sentences.append(f"{_listed(moved)} {'have' if len(moved) > 1 else 'has'} changed.")
+        else:
+            few += moved
+    sentences += [f"{_listed(few)} {'have' if len(few) > 1 else 'has'} changed."] * bool(few)
     return " ".join(sentences)
+
+
+def _retested(results: Results, diff: Changes) -> str:
+    """A claim that stands as before on another test, which may be an easier one."""
+    before = {claim["text"]: claim["test"] for claim in diff._builds[0].manifest["claims"]}
+    return " ".join(
+        f"The statement {_in_quotes([claim['text']])} now rests on another test: {escape(claim['evidence'])}."
+        for claim in results.manifest["claims"]
+        if before.get(claim["text"], claim["test"]) != claim["test"]
+    )
 
 
 def _listed(references: list[str]) -> str:
