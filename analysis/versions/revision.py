@@ -107,11 +107,12 @@ def _extent(results: Results, diff: Changes, *, has_table: bool) -> str:
 
 def _retested(results: Results, diff: Changes) -> str:
     """A claim that stands as before on another test, which may be an easier one."""
-    before = {claim["text"]: claim["test"] for claim in diff._builds[0].manifest["claims"]}
+    before = {claim["text"]: claim for claim in diff._builds[0].manifest["claims"]}
     return " ".join(
-        f"The statement {_in_quotes([claim['text']])} now rests on another test: {escape(claim['evidence'])}."
+        f"The statement {_in_quotes([claim['text']])} now rests on another test: {escape(claim['evidence'])}, in place "
+        f"of {escape(old['evidence'])}."
         for claim in results.manifest["claims"]
-        if before.get(claim["text"], claim["test"]) != claim["test"]
+        if (old := before.get(claim["text"], claim))["test"] != claim["test"]
     )
 
 

@@ -244,7 +244,8 @@ def test_a_weakened_claim_is_shown_and_a_deleted_number_is_not_given_again(tmp_p
     edition.write_text(text.replace("80", "5"))
     folder = release(edition)
     assert folder.name == "v3"
-    assert "{kg} > 80 → {kg} > 5" in pdf_text(folder)
+    assert "“It is above its limit.” now rests on another test: 90.0 > 5, in place of 90.0 > 80." in pdf_text(folder)
+    assert "{kg} > 80 → {kg} > 5" in str(analysis.diff(folder.with_name("v1"), folder))
 
 
 def test_a_release_verifies_though_a_file_that_was_not_read_raised_a_doubt(tmp_path):

@@ -9,7 +9,7 @@ from analysis.display.tables import Column
 from analysis.errors import some
 from analysis.exhibits.hauls import other_cruises
 from analysis.exhibits.trawl_lengths.guide import Figures, Names
-from analysis.markup import join, md, unquoted
+from analysis.markup import Markdown, join, md, unquoted
 from analysis.ordering import natural_order
 from analysis.survey.hauls import Survey, haul_positions
 from analysis.survey.weight_at_length import WeightAtLength
@@ -25,7 +25,7 @@ def describe_data(
     wanted: Sequence[str],
     max_depth_m: float | None,
 ) -> None:
-    counts, strata = study.samples, survey.strata
+    counts = study.samples
     sentences = [
         md(
             "We use {hauls_used:haul|hauls} in {strata:stratum|strata}{rest}, in which {measured_in_all:,.0f} fish "
@@ -36,6 +36,23 @@ def describe_data(
             strata=survey.hauls.stratum.nunique(),
         )
     ]
+    sentences += _coverage(survey, max_depth_m)
+    if observed := int(paper.data["hauls"].reindex(columns=["source"]).source.eq("observer").sum()):
+        sentences.append(md("We do not use the {observed:haul|hauls} that observers sampled.", observed=observed))
+    sentences.append(other_cruises(paper, len(hauls) + observed))
+    sentences += _incomplete(counts, _not_raised(paper.data["lengths"], survey, wanted, counts.measured.sum()))
+    if unmeasured := [paper.species(code) for code in wanted if code not in names]:
+        sentences.append(md("There are no usable lengths of {who}.", who=unmeasured))
+    if gaps := len(names) * len(survey.cruises) - len(counts):
+        text = "In {unmeasured:case|cases} a cruise has no lengths of a species, and so no row in the tables."
+        sentences.append(md(text, unmeasured=gaps))
+    paper.say(join(sentences))
+    _samples_table(paper, counts, names)
+
+
+def _coverage(survey: Survey, max_depth_m: float | None) -> list[Markdown]:
+    """What the limit of depth removes, and the strata that have no haul."""
+    strata, sentences = survey.strata, []
     if max_depth_m is not None and (deep := survey.left_out.reason.str.contains("deeper than").sum()):
         text = "The limit of {max_depth:g} m in depth removes {too_deep:haul|hauls}."
         sentences.append(md(text, max_depth=max_depth_m, too_deep=deep))
@@ -45,9 +62,12 @@ def describe_data(
     if len(empty := strata[strata.hauls == 0]):
         text = "In {empty:case|cases} a cruise has no haul in a stratum ({names}), which then adds nothing."
         sentences.append(md(text, empty=len(empty), names=some(natural_order(empty.stratum))))
-    if observed := int(paper.data["hauls"].reindex(columns=["source"]).source.eq("observer").sum()):
-        sentences.append(md("We do not use the {observed:haul|hauls} that observers sampled.", observed=observed))
-    sentences.append(other_cruises(paper, len(hauls) + observed))
+    return sentences
+
+
+def _incomplete(counts: pd.DataFrame, unraised: int) -> list[Markdown]:
+    """The catches that lack lengths, a count or a weight."""
+    sentences = []
     if counted := counts.counted_only.sum():
         sentences.append(
             md("Fish were counted and not measured in {counted_only:catch|catches}.", counted_only=counted)
@@ -60,7 +80,7 @@ def describe_data(
         sentences.append(md(text, partly_measured=partly))
     if uncounted := counts.uncounted.sum():
         sentences.append(md("The number of fish is unknown in {uncounted:catch|catches}.", uncounted=uncounted))
-    if unraised := _not_raised(paper.data["lengths"], survey, wanted, counts.measured.sum()):
+    if unraised:
         text = "We leave out {unraised:,.0f} of the fish measured, because the size of their catch is unknown."
         sentences.append(md(text, unraised=unraised))
     if unweighed := counts.unweighed.sum():
@@ -71,12 +91,10 @@ def describe_data(
             "Strata with fish and no lengths are left out; they hold at most {without_lengths:.2%} of a cruise's fish."
         )
         sentences.append(md(text, without_lengths=counts.without_lengths.max()))
-    if unmeasured := [paper.species(code) for code in wanted if code not in names]:
-        sentences.append(md("There are no usable lengths of {who}.", who=unmeasured))
-    if gaps := len(names) * len(survey.cruises) - len(counts):
-        text = "In {unmeasured:case|cases} a cruise has no lengths of a species, and so no row in the tables."
-        sentences.append(md(text, unmeasured=gaps))
-    paper.say(join(sentences))
+    return sentences
+
+
+def _samples_table(paper: Paper, counts: pd.DataFrame, names: Names) -> None:
     hauls_by = {
         "hauls": "Used",
         "measured_hauls": "With lengths",
@@ -90,7 +108,7 @@ def describe_data(
         "tbl-samples",
         counts.assign(name=counts.species.map(names)),
         "Hauls and fish by cruise."
-        + " A haul with no count caught the species, in a number that is unknown." * bool(uncounted),
+        + " A haul with no count caught the species, in a number that is unknown." * bool(counts.uncounted.any()),
         [Column("cruise", "Cruise"), *columns],
         by="name",
         data=counts[["cruise", "species", *hauls_by, *fish_by, "partly_measured", "unweighed", "without_lengths"]],

@@ -1,12 +1,14 @@
 """How far the reference-case assessment moves when a survey's lengths are computed in other ways."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analysis.assessment import results
 from analysis.assessment.available import has_jax
+from analysis.assessment.fit import Fit
 from analysis.assessment.model import Model, prepare
 from analysis.authoring.paper import Paper
 from analysis.display.style import looks
@@ -48,10 +50,15 @@ def report(
         case: prepare(tables | {"survey_lengths": _replacing(tables.get("survey_lengths"), own)}, structure, settings)
         for case, own in usable.items()
     }
-    starts = run_starts(paper, models, jitters, seed)
-    fits = best_of(starts)
+    method = _method(next(iter(models.values())), next(iter(usable.values())), jitters)
     names = {code: paper.species(code) for code in settings.species or ()}
-    labels = {case: case + mark(found) for case, found in fits.items()}
+    return _compare(paper, run_starts(paper, models, jitters, seed), names, method)
+
+
+def _compare(
+    paper: Paper, starts: Mapping[str, list[Any]], names: Mapping[str, Markdown], method: Markdown
+) -> dict[str, float]:
+    fits = best_of(starts)
     table = pd.concat(results.biomass(f).assign(case=case, converged=f.converged) for case, f in fits.items())
     first, wide = (
         next(iter(fits)),
@@ -59,7 +66,7 @@ def report(
     )
     gap = np.abs(wide.div(wide[first], axis=0) - 1).max(axis=1)
     sentences: list[Text] = [
-        _method(next(iter(models.values())), next(iter(usable.values())), jitters),
+        method,
         *(md("{case} gave no result: {why}.", case=c, why=starts[c][0].reason) for c in starts if c not in fits),
         *(
             md(
@@ -73,22 +80,27 @@ def report(
             for code, name in names.items()
         ),
         Markdown(warning(fits) or "Every fit converged."),
-        "With simulated data, this shows the method and says nothing of any real stock." * data.mapping.simulated,
+        "With simulated data, this shows the method and says nothing of any real stock." * paper.data.mapping.simulated,
     ]
     paper.say(join(sentences))
+    _figure(paper, fits, table, names)
+    checks = pd.concat(results.checklist(f).assign(case=case, converged=f.converged) for case, f in fits.items())
+    paper.csv("tbl-assessment", checks)
+    return {code: gap["spawning_kt"][code].max() for code in names} if len(fits) > 1 else dict.fromkeys(names, np.nan)
+
+
+def _figure(paper: Paper, fits: Mapping[str, Fit], table: pd.DataFrame, names: Mapping[str, Markdown]) -> None:
+    first, labels = next(iter(fits)), {case: case + mark(found) for case, found in fits.items()}
     shown = table.assign(fit=table.case.map(labels))
     shown.loc[shown.case != first, ["lower", "upper"]] = np.nan
     caption = md(
         "{whose} spawning biomass when the assessment is refitted to each case's lengths. "
         "K is its unfished level, and the band is the 95% interval of {first}. {warning}",
-        whose="Female" if structure.sexes else "Total",
+        whose="Female" if fits[first].model.structure.sexes else "Total",
         first=first,
         warning=Markdown(warning(fits)),
     )
     paper.figure(LABEL, draw.biomass(shown, names, looks(labels.values())), caption, data=table)
-    checks = pd.concat(results.checklist(f).assign(case=case, converged=f.converged) for case, f in fits.items())
-    paper.csv("tbl-assessment", checks)
-    return {code: gap["spawning_kt"][code].max() for code in names} if len(fits) > 1 else dict.fromkeys(names, np.nan)
 
 
 def effect(gaps: Mapping[str, float], *, weighed: bool = False) -> Markdown:

@@ -61,13 +61,8 @@ def analyse(
     return Section(found, "", names, class_cm, int(unweighed.sum()), int((~unweighed).sum() + (~scored).sum()), listed)
 
 
-def report(
-    paper: Paper, section: Section, figures: Figures, names: Names, years: pd.DataFrame, approach: Approach
-) -> Text:
-    """The prose, `tbl-diet`, `fig-diet` and `diet.csv`. Returns the finding, for the abstract."""
-    if (diet := section.found) is None:
-        paper.absent("fig-diet", "The diet", needs="prey", because=Markdown(section.why_not))
-        return ""
+def _describe(paper: Paper, section: Section, diet: Diet, names: Names) -> list[Markdown]:
+    """The prose. Returns its finding for each predator."""
     shares = diet.overall.pivot(index="predator", columns="approach", values="proportion")
     findings = [
         md(
@@ -100,6 +95,10 @@ def report(
         each=join(findings),
         rest=md("We leave out {what}.", what=left_out) if left_out else "",
     )
+    return findings
+
+
+def _table(paper: Paper, diet: Diet, names: Names) -> None:
     overall = diet.overall.copy()
     overall.loc[overall.approach == "unweighted", ["change", "lower", "upper", "misfit"]] = float("nan")
     change = {"change": "Estimate", "lower": "Lower", "upper": "Upper"}
@@ -116,6 +115,17 @@ def report(
         data=overall,
         equations=["eq-likelihood", "eq-approaches"],
     )
+
+
+def report(
+    paper: Paper, section: Section, figures: Figures, names: Names, years: pd.DataFrame, approach: Approach
+) -> Text:
+    """The prose, `tbl-diet`, `fig-diet` and `diet.csv`. Returns the finding, for the abstract."""
+    if (diet := section.found) is None:
+        paper.absent("fig-diet", "The diet", needs="prey", because=Markdown(section.why_not))
+        return ""
+    findings = _describe(paper, section, diet, names)
+    _table(paper, diet, names)
     figures.add(
         "fig-diet",
         md("The share of stomachs that held mostly {prey}", prey=join(section.prey, ", ", " or ")),
