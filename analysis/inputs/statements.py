@@ -87,13 +87,25 @@ def _years(hauls: pd.DataFrame) -> list[str]:
 
 def _vessels(data: Dataset) -> list[str]:
     if "vessel_factors" in data:
-        factors = data["vessel_factors"]
-        who = factors.reindex(columns=PLATFORM).astype(object).fillna("").agg(" ".join, axis=1).str.strip().unique()
         return [
-            f"The catches of {some(who)} are multiplied by the factors in {factors.attrs['file']} wherever a trawl "
-            "survey's biomass, numbers or lengths are estimated. A calibration, a split of species and an acoustic "
-            "estimate use the catches as they were made."
+            f"Where a trawl survey's biomass, numbers or lengths are estimated, the catches are multiplied by these "
+            f"factors: {some(_factors(data), 12, '; ')}. Any other analysis uses them as they were made."
         ]
     used = {name: data["hauls"][name].dropna().unique() for name in PLATFORM if name in data["hauls"]}
     each = [f"{name} ({some(natural_order(own))})" for name, own in used.items() if len(own) > 1]
     return [f"The hauls differ in {' and '.join(each)}, and the data give no factors between them."] if each else []
+
+
+def _factors(data: Dataset) -> Iterable[str]:
+    """Each conversion in words. One by length is given by its range."""
+    keys = [*PLATFORM, "species", "applies_to"]
+    table = data["vessel_factors"].reindex(columns=[*keys, "factor", "cv", "se", "to_vessel", "to_gear"])
+    named = table[[*keys, "to_vessel", "to_gear"]].astype(object).fillna("")
+    for (vessel, gear, species, quantity), own in table.groupby([named[key] for key in keys], sort=False):
+        cv = own.cv.fillna(own.se / own.factor).max()
+        size = f"{own.factor.min():.3g}" + f" to {own.factor.max():.3g} by length" * (own.factor.nunique() > 1)
+        size += f" (CV {'up to ' * (len(own) > 1)}{cv:.2g})" * bool(cv > 0)
+        what = " of ".join(filter(None, [str(quantity), _called(data, str(species)) if species else ""]))
+        reference = " with ".join(filter(None, named.loc[own.index[0], ["to_vessel", "to_gear"]]))
+        whose = " with ".join(filter(None, map(str, (vessel, gear))))
+        yield f"{size} for {what + ' taken by ' if what else ''}{whose}" + f", to match {reference}" * bool(reference)

@@ -68,6 +68,7 @@ def compute(edition: Edition, options: Options, progress: Progress, hashes: dict
         "paper": edition.notebook.name,
         "document": edition.document(),
         "abstract": flat.abstract,
+        "recommendation": flat.recommendation,
         "headline": flat.headline,
         "simulated": dataset["simulated"],
         "doubts": doubts,

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import dropwhile, takewhile
 from typing import Any
 
 from analysis.errors import BuildError, did_you_mean
@@ -47,6 +48,13 @@ class Flat:
     def abstract(self) -> str:
         """As plain text."""
         return as_words(" ".join(block.text for block in self.blocks if block.kind == "abstract"))
+
+    @property
+    def recommendation(self) -> str:
+        """The words of that section, as plain text."""
+        section = dropwhile(lambda block: block.label != "sec-recommendation", self.blocks)
+        own = takewhile(lambda block: not block.level, list(section)[1:])
+        return as_words(" ".join(block.text for block in own if block.kind == "prose"))
 
     @property
     def headline(self) -> list[str]:

@@ -87,11 +87,7 @@ def changes(
     now = now.reset_index(drop=True)
     pairs = now[["previous", "species"]].rename(columns={"previous": "cruise"}).astype("str")
     then = pairs.merge(by_cruise, how="left")
-    own = "sampling_se" if "sampling_se" in now else "se"
-    relative, absolute = (now[own] / now.total) ** 2 + (then[own] / then.total) ** 2, now[own] ** 2 + then[own] ** 2
-    for name in shift_columns(now):
-        gap = (now[name] / now.total).fillna(0) - (then[name] / then.total).fillna(0)
-        relative, absolute = relative + gap**2, absolute + (gap * now.total.where(gap > 0, then.total)) ** 2
+    relative, absolute = variances_of_change(now, then)
     same = _same_ground(survey, by_stratum, now[["cruise", "previous", "species"]])
     days = _days_of_year(survey)
     ratio = (now.total / then.total).where(same & (then.total > 0))
@@ -104,6 +100,16 @@ def changes(
         same_season=[_same_season(days, *pair) for pair in zip(now.cruise, now.previous, strict=True)],
         unfactored=_unfactored(survey, factors, now, quantity),
     )[COLUMNS]
+
+
+def variances_of_change(now: pd.DataFrame, then: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Of the log ratios of estimates to earlier ones, and of their differences."""
+    own = "sampling_se" if "sampling_se" in now else "se"
+    relative, absolute = (now[own] / now.total) ** 2 + (then[own] / then.total) ** 2, now[own] ** 2 + then[own] ** 2
+    for name in shift_columns(now):
+        gap = (now[name] / now.total).fillna(0) - (then[name] / then.total).fillna(0)
+        relative, absolute = relative + gap**2, absolute + (gap * now.total.where(gap > 0, then.total)) ** 2
+    return relative, absolute
 
 
 def _same_ground(survey: Survey, by_stratum: pd.DataFrame, pairs: pd.DataFrame) -> np.ndarray:

@@ -1,7 +1,9 @@
 """How a revised paper tells its reader what has changed since the version before: a notice, and an appendix."""
 
 import re
+from difflib import SequenceMatcher
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -25,14 +27,15 @@ def add_changes(results: Results, diff: Changes) -> None:
     old = diff._builds[0]
     version = old.manifest["version"]
     results.trace["before"] = {"version": version, "values": old.values}
-    table, caption = _quoted(results, diff)
-    if table.empty:
-        table, caption = _tabled(results, diff)
-    withdrawn = _withdrawn(results, diff)
-    blocks = [f"# Changes since version {version} {{#sec-changes .appendix}}"]
-    blocks += [f"The abstract of version {version} said: {_in_quotes(withdrawn)}"] * bool(withdrawn)
-    blocks += [*_causes(diff), _extent(results, diff, has_table=len(table) > 0)]
-    blocks += [_retested(results, diff)]
+    for compared in (_reworded, _quoted, _tabled):
+        table, caption = compared(results, diff)
+        if len(table):
+            break
+    withdrawn = _withdrawn(results, diff, "abstract")
+    reasons = [sentence for sentence in _withdrawn(results, diff, "recommendation") if sentence not in withdrawn]
+    blocks = [f"# Changes since version {version} {{#sec-changes .appendix}}", *_causes(diff)]
+    blocks += [f"The recommendation of version {version} said: {_in_quotes(reasons)}"] * bool(reasons)
+    blocks += [_extent(results, diff, has_table=len(table) > 0), _retested(results, diff)]
     results.notebook["cells"].append(markdown_cell("\n\n".join(filter(None, blocks)), CHANGES))
     if len(table):
         _add_table(results, diff, table, caption)
@@ -43,10 +46,14 @@ def add_changes(results: Results, diff: Changes) -> None:
         add_box(results.notebook, notice, f"{CHANGES}-notice")
 
 
-def _withdrawn(results: Results, diff: Changes) -> list[str]:
-    """The sentences of the earlier abstract that this one does not have."""
-    sentences = re.split(r"(?<=\.) (?=[A-Z])", diff._builds[0].manifest.get("abstract", ""))
-    return [sentence for sentence in sentences if sentence not in results.manifest["abstract"]]
+def _sentences(text: str) -> list[str]:
+    return re.split(r"(?<=\.) (?=[A-Z])", text) if text else []
+
+
+def _withdrawn(results: Results, diff: Changes, passage: str) -> list[str]:
+    """The sentences of the earlier abstract, or recommendation, that this one does not have."""
+    earlier = _sentences(diff._builds[0].manifest.get(passage, ""))
+    return [sentence for sentence in earlier if sentence not in results.manifest[passage]]
 
 
 def _in_quotes(sentences: list[str]) -> str:
@@ -69,14 +76,14 @@ def _gathered(lines: list[str]) -> list[str]:
     """Rows that were added to several tables at once, as by a new cruise, make one line.
 
     >>> _gathered(["a.csv, rows 2–4: 3 rows added, of cruise C.", "b.csv, row 2: 1 row added, of cruise C.", "More."])
-    ['4 rows, of cruise C, were added to 2 tables.', 'More.']
+    ['Records of cruise C were added, 4 in all.', 'More.']
     """
     gathered = []
     for alike, run in groupby(lines, lambda line: (found := _ADDED.fullmatch(line)) and found.group("indent", "of")):
         own = list(run)
         if alike and len(own) > 1:
             rows = sum(int(_ADDED.sub(r"\g<rows>", line).replace(",", "")) for line in own)
-            own = [f"{alike[0]}{rows:,} rows{alike[1] + ',' if alike[1] else ''} were added to {len(own)} tables."]
+            own = [f"{alike[0]}Records{(alike[1] or '')[1:]} were added, {rows:,} in all."]
         gathered += own
     return gathered
 
@@ -88,12 +95,13 @@ def _in_words(name: re.Match[str]) -> str:
 
 def _extent(results: Results, diff: Changes, *, has_table: bool) -> str:
     """How much moved, and where."""
-    places = diff.numbers["where"].unique()
+    places, (old, new) = diff.numbers["where"].unique(), diff._builds
     sentences = [] if len(places) else ["No number that both versions have moved."]
     sentences += [f"@{CHANGES} compares the two versions, and its data file has every number that moved."] * has_table
     if len(places) and not has_table:
         sentences.append("No number that the text or a table shows has moved, though others have.")
-    changed, few = {*places, *figure_labels(diff)}, []
+    rewritten = {Path(name).stem for name in new.csvs if old.files.get(name) != new.files[name]}
+    changed, few = {*rewritten, *figure_labels(diff)}, []
     for kind in ("table", "figure"):
         labels = [e["label"] for e in results.manifest["exhibits"] if e["kind"] == kind]
         moved, same = ([f"@{label}" for label in labels if (label in changed) == side] for side in (True, False))
@@ -120,20 +128,31 @@ def _listed(references: list[str]) -> str:
     return join(map(Markdown, references), ", ", " and ").source
 
 
+def _reworded(results: Results, diff: Changes) -> tuple[pd.DataFrame, str]:
+    """The sentences of the abstract that differ. Those that differ in their numbers alone stand side by side."""
+    before = diff._builds[0].manifest.get("abstract", results.manifest["abstract"])  # the first release stored none
+    old, new = _sentences(before), _sentences(results.manifest["abstract"])
+    shapes = ([re.sub(r"\d[\d,.]*", "0", sentence) for sentence in sentences] for sentences in (old, new))
+    rows: list[tuple[str, str]] = []
+    for kind, a, b, c, d in SequenceMatcher(None, *shapes, autojunk=False).get_opcodes():
+        rows += zip(old[a:b], new[c:d], strict=True) if kind == "equal" else [(" ".join(old[a:b]), " ".join(new[c:d]))]
+    table = pd.DataFrame([row for row in rows if row[0] != row[1]], columns=["old", "new"])
+    return table, "The passages of the abstract that have changed."
+
+
 def _quoted(results: Results, diff: Changes) -> tuple[pd.DataFrame, str]:
-    """The numbers that read otherwise in the abstract, or failing any in the text, each among its own words."""
+    """For a paper whose abstract is the same: the numbers that read otherwise in the text, each among its own words."""
     before, moved = diff._builds[0].values, diff.numbers[diff.numbers["where"] == TEXT]
     change = dict(zip(moved["item"], shown(moved).change, strict=True))
-    changed = {
-        name: (words, before[name]["shown"], results.values[name]["shown"], change[name])
+    change |= {name: "" for name in change if re.fullmatch(r"(19|20)\d\d", before[name]["shown"] or "")}  # a year
+    rows = [
+        (words, before[name]["shown"], results.values[name]["shown"], change[name])
         for name, words in results.flat().quotations.items()
         if name in change and before[name]["shown"] not in (None, results.values[name]["shown"])
-    }
-    leading = [changed[name] for name in results.manifest["headline"] if name in changed]
-    where, rows = ("abstract", leading) if leading else ("text", list(changed.values()))
+    ]
     first = f"; the first {MOST_SHOWN} of {len(rows)}" * (len(rows) > MOST_SHOWN)
-    table = pd.DataFrame(rows[:MOST_SHOWN], columns=[f"In the {where}", "old", "new", "change"])
-    return table, f"Numbers in the {where} that have changed{first}."
+    table = pd.DataFrame(rows[:MOST_SHOWN], columns=["In the text", "old", "new", "change"])
+    return table, f"Numbers in the text that have changed{first}."
 
 
 def _tabled(results: Results, diff: Changes) -> tuple[pd.DataFrame, str]:
@@ -149,7 +168,8 @@ def _tabled(results: Results, diff: Changes) -> tuple[pd.DataFrame, str]:
 def _add_table(results: Results, diff: Changes, table: pd.DataFrame, caption: str) -> None:
     heads = {"old": f"Version {diff._builds[0].manifest['version']}", "new": "This version", "change": "Change"}
     stub = [Column(name, name) for name in table.columns if name not in heads]
-    columns = [*stub, *(Column(key, head, align="right") for key, head in heads.items())]
+    align: Any = "right" if stub else "left"
+    columns = [*stub, *(Column(key, head, align=align) for key, head in heads.items() if key in table)]
     record = {"kind": "table", "label": CHANGES, "caption": caption, "note": "", "equations": []}
     record |= table_spec(table, columns, stub=len(stub), by=None)
     record |= {"csv": to_csv(diff.numbers, simulated=results.manifest["simulated"])}

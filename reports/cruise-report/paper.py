@@ -158,6 +158,10 @@ else:
 if weighed.relations:
     haul_text.weights_from_lengths(paper, weighed.relations)
 
+# %% [markdown] when="'sampling_se' in biomass"
+# The standard error of @eq-biomass is that of sampling. Where a vessel factor converts the catches, we add to its square
+# that of the amount by which one standard error of the factor would move the estimate.
+
 # %% [markdown] when="'stratum' not in hauls or (hauls.stratum.isna().any() and 'min_depth_m' in data['strata'])"
 # A haul that names no stratum is placed by the strata's limits of depth or latitude. One that lies on a boundary goes to
 # the stratum of which that is the `{python} stratum_edge` limit.
@@ -167,7 +171,7 @@ if weighed.relations:
 #
 # The latest cruise is compared with the last one before it`{python} " of the same season and area" * (len(report.series) < len(survey.cruises))`. The two are taken to be independent,
 # and their difference is tested by a two-sided $z$-test: it is called significant, at the 5% level, if it exceeds 1.96 times
-# the square root of the sum of their squared standard errors. `{python} "No allowance is made for testing several species." * (len(codes) > 1)`
+# the square root of the sum of their squared standard errors`{python} ", less the error of any factor that converts both" * ("sampling_se" in biomass)`. `{python} "No allowance is made for testing several species." * (len(codes) > 1)`
 
 # %% [markdown] when="any(doubt.effects for doubt in data.doubts)"
 # ## Checking the data {#sec-checking}
@@ -198,7 +202,7 @@ if has_lengths:
 discussion.evidence(report)
 
 # %% [markdown]
-# The standard errors describe only the scatter among hauls within strata, and take the stations to be placed at random.
+# `{python} "The sampling errors" if "sampling_se" in biomass else "The standard errors"` describe only the scatter among hauls within strata, and take the stations to be placed at random.
 # Wherever stations are instead fixed on a grid, the errors tend to be too large. The errors also leave out changes in the gear's
 # efficiency and in the share of the stock that is on the trawlable bottom of the survey's area, so two cruises can
 # differ by more than their errors suggest with no change in the stock.

@@ -240,7 +240,7 @@ _ = observers.report_gaps(paper, gaps, records, words)
 #
 # The formula gives a share of numbers. Applied to a catch in weight, it assumes that the two species weigh the same
 # within a size class. It also assumes that the fleet grades its fish by these size classes, and that the mixture at a
-# depth is the same in the fleet's places and seasons as in the survey's, and in the fish measured as in the catch. The intervals cover the error of the
+# depth is the same in the fleet's places, seasons and years as in the survey's, and in the fish measured as in the catch. The intervals cover the error of the
 # coefficients and none of these assumptions. `{python} grades.risk(graded, words)`
 
 # %% [markdown] when="len(gaps)"

@@ -71,6 +71,8 @@ other_priors = priors_by_code(data, alternative_gear_prior, "alternative_gear_pr
 comparison, indices, stations, wanted = found.comparison, found.indices, found.stations, found.species
 roles, priors, left_out = comparison.roles, comparison.priors, found.left_out
 from_hauls = left_out is not None
+if from_hauls:
+    paper.values(len_left_out=len(left_out))
 paper.data = data.concerning(wanted)
 fits, calibrated, two_gears = comparison.fits(), found.calibrated, comparison.two_gears
 names = {code: paper.species(code) for code in wanted}
@@ -100,7 +102,7 @@ kt = readable(indices.biomass_kt.max())
 
 # %% [markdown] when="from_hauls"
 # The biomass indices were computed from the hauls by the swept-area method (@sec-swept-area), for each vessel on its own.
-# @tbl-stations counts the valid hauls; `{python} len(left_out):,d` others were left out.
+# @tbl-stations counts the valid hauls`{python} md("; {len_left_out:other was|others were} left out", len_left_out=len(left_out)) if len(left_out) else ""`.
 
 # %% [markdown] when="not from_hauls"
 # The biomass indices and their standard errors are taken as given, and are not recomputed from the hauls (@tbl-stations).
@@ -155,7 +157,7 @@ paper.figure(
 # Write $b^S_y$ and $b^R_y$ for the logarithms of the indices of the source vessel, `{python} source`, and of the
 # reference vessel, `{python} reference`, in year $y$. The coefficient of variation (CV) of an index is its standard
 # error (SE) divided by its estimate. We take the two logarithms to differ by a constant $r$, the log ratio of the
-# catchabilities, and by a normal error $\varepsilon_y$ with variance $\mu_y^2$. Each species is fitted on its own.
+# catchabilities, and by a normal error $\varepsilon_y$ with variance $\mu_y^2$. `{python} "Each species is fitted on its own." * (len(fits) > 1)`
 
 # %% [markdown] when="two_gears"
 # The reference vessel used two gears in these years, an old and a new. Let $g_y$ be 1 in years of the new gear and 0
@@ -408,7 +410,7 @@ haul_text.swept_area_method(paper)
 if from_hauls:
     haul_text.validity_rules(paper, found.rules)
     if valid_duration_min and "duration_min" not in data["hauls"]:
-        paper.say("The hauls have no durations, so none is tested for its duration.")
+        paper.say("The data give no durations, so no haul could be rejected as too short or too long.")
     if mouth_width_m:
         paper.say("The mouth width of {source} is taken as {width_m:g} m.", source=source, width_m=mouth_width_m)
     haul_text.hauls_left_out(paper, left_out)

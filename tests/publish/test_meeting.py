@@ -69,9 +69,10 @@ def test_from_a_new_cruise_to_new_advice(tmp_path):
     first, second = (tmp_path / "wg" / "releases" / "assessment" / version for version in ("v1", "v2"))
     assert "EXAMPLE/WG/2, version 1" in pdf_text(first) and "EXAMPLE/WG/2, version 2" in pdf_text(second)
     assert "Where the uncertainty comes from" in pdf_text(first) and programmers_words(first) == []
-    changes = pdf_text(second).partition("The abstract of version 1 said")[2]
+    changes = pdf_text(second).rpartition("Changes since version 1")[2]
     assert "This replaces version 1, which said: “We recommend" in pdf_pages(second)[0]
-    assert "rows, of cruise F2025, were added to 4 tables" in changes and "annual catch of no more than … kt" in changes
+    assert "Records of cruise F2025 were added" in changes and "The recommendation of version 1 said" in changes
+    assert changes.count("We recommend an annual catch") == 2
     assert re.findall(r"\b[a-z]+_[a-z]+", changes) == []
     assert set(table(second, "tbl-uncertainty").source) == {"fit", "calibration", "split"}
 

@@ -265,7 +265,7 @@ def test_the_paper_and_old_copies_of_it_honour_the_changes(tmp_path, paper):
     assert values(folder)["previous_biomass_t.cod"] == pytest.approx(20)
     np.testing.assert_allclose(table(folder, "tbl-biomass").biomass_t, [20, 90, 60, np.nan, 90, 60])
     np.testing.assert_allclose(table(folder, "tbl-groups").biomass_t, [20, 90, 60, np.nan, 90, 60])
-    for said in ("a change of vessel from Old to New", "not recorded", "the factors in vessel_factors.csv"):
+    for said in ("a change of vessel from Old to New", "not recorded", "these factors: 2 for New."):
         assert said in pdf_text(folder)
 
 

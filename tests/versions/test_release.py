@@ -248,6 +248,16 @@ def test_a_weakened_claim_is_shown_and_a_deleted_number_is_not_given_again(tmp_p
     assert "{kg} > 80 → {kg} > 5" in str(analysis.diff(folder.with_name("v1"), folder))
 
 
+def test_a_revision_says_which_numbers_and_tables_changed(tmp_path):
+    edition = edition_in(tmp_path)
+    release(edition, to=())
+    with (tmp_path / "data" / "catches.csv").open("a") as file:
+        file.write("C1,3,hake,45\n")
+    text = pdf_text(release(edition))
+    assert "Caught … kg 90 135 +50.0%" in text and "This replaces" not in text
+    assert "Table 1 has changed." in text  # though by a new row alone
+
+
 def test_a_release_verifies_though_a_file_that_was_not_read_raised_a_doubt(tmp_path):
     edition = write_edition(tmp_path, "paper.data_appendix()", notes="haul,remark\n1,torn net")
     release = analysis.release(edition, to=())

@@ -10,6 +10,7 @@ from analysis.exhibits.cruise_report.verdicts import When
 from analysis.exhibits.wording import in_words
 from analysis.inputs.effects import SERIOUS
 from analysis.markup import Markdown, join, md, spans
+from analysis.survey.swept_area import shift_columns
 from analysis.survey.vessels.calibration import Z_95
 
 MOST_DISCUSSED = 3  # species
@@ -38,6 +39,7 @@ def evidence(report: Report) -> None:
             thin_strata(report),
             _fewer_hauls(report),
             _vessels(report),
+            _converted(report),
         ],
     ):
         if (paragraph := join(sentences)).source:
@@ -101,7 +103,7 @@ def runs(caught: list[Standing], when: When) -> Markdown:
         length = len(list(takewhile(steps[-1].__eq__, steps[::-1])))
         start, now = standing.earlier.iloc[-length], standing.now
         difference = now["biomass_t"] - start.biomass_t
-        clear = abs(difference) > Z_95 * np.hypot(now["se_t"], start.se_t)
+        clear = standing.z_since(standing.earlier.iloc[[-length]]) > Z_95
         if length > 1 and start.biomass_t > 0 and (clear or abs(difference) > FAR * start.biomass_t):
             text = "The estimate for {name} has {moved} at each {cruise} since {since}, by {run_change:.0%} in all, "
             text += (
@@ -194,14 +196,16 @@ def _gaps(report: Report) -> Markdown:
 
 def precision(caught: list[Standing]) -> Markdown:
     """The least change that a pair of cruises like the latest could detect."""
-    cvs = pd.Series([standing.now["cv"] for standing in caught], dtype=float).dropna()
+    cvs = pd.Series(
+        [s.now.get("sampling_se", s.now["se_t"]) / s.now["biomass_t"] for s in caught], dtype=float
+    ).dropna()
     if not cvs.min() > 0 or caught[0].now["hauls"] < FEWEST_HAULS:
         return md("")
     best = caught[cvs.index[int(cvs.argmin())]]
     return md(
-        "Even with a CV of {least_cv:.2f}{whose}, two cruises would have to differ by about {detectable:.0%} of "
-        "their mean "
-        "for the difference to be significant at the 5% level.",
+        "Even with a CV of {least_cv:.2f}{alone}{whose}, two cruises would have to differ by about {detectable:.0%} "
+        "of their mean for the difference to be significant at the 5% level.",
+        alone=" from sampling alone" * ("sampling_se" in best.now),
         least_cv=cvs.min(),
         whose=md(", which is that of {name} in the latest cruise", name=best.name) if len(cvs) > 1 else "",
         detectable=Z_95 * np.sqrt(2) * cvs.min(),
@@ -260,6 +264,25 @@ def _vessels(report: Report) -> Markdown:
         "not allowed for."
     )
     return md(text, vessels_used=count) if count > 1 and "vessel_factors" not in report.paper.data else md("")
+
+
+def _converted(report: Report) -> Markdown:
+    """The error of vessel factors, for the most abundant species whose series has one."""
+    for standing in report.caught if "sampling_se" in report.biomass else []:
+        own = report.series[["cruise"]].merge(report.biomass[report.biomass.species == standing.code])
+        own = own[own.biomass_t > 0]
+        error = np.sqrt((own[shift_columns(own)] ** 2).sum(axis=1)) / own.biomass_t
+        if error.any():
+            text = (
+                "For {name}, vessel factors convert the estimates of {cruises}, and their error, of up to "
+                "{factor_error:.0%}, is part of the CV."
+            ) + (
+                " A comparison between a cruise that is converted and one that is not, such as that with the earlier "
+                "mean, depends on the calibration and carries its error in full."
+            ) * (not error.all())
+            cruises = in_words(int((error > 0).sum()), len(own), "cruises")
+            return md(text, name=standing.name, cruises=cruises, factor_error=error.max())
+    return md("")
 
 
 def _fewer_hauls(report: Report) -> Markdown:

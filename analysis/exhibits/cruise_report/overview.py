@@ -40,6 +40,7 @@ def latest_estimates(report: Report) -> None:
     notes = [note, "¶ One haul supplies over half of the estimate." * any(s.rests_on_one_haul for s in standings)]
     notes.append("\\* Significant at the 5% level." * bool(table.clear.ne("").any()))
     what, unit = "Swept-area biomass" if survey.per == "area" else "The index", findings.weight_unit(survey.per)
+    main = ", for the main species" * (len(report.shown) > 1)
     columns = [
         Column("name", "Species"),
         Column("biomass_t", f"{'Biomass' if survey.per == 'area' else 'Index'} ({unit})", align="right", mark="lone"),
@@ -65,7 +66,7 @@ def latest_estimates(report: Report) -> None:
             "{what} in {when}, with its standard error (SE) and coefficient of variation (CV).{rest}",
             what=what,
             when=report.when(report.latest),
-            rest=md(" @tbl-history has every cruise, for the main species." * (len(survey.cruises) > 1)),
+            rest=md(f" @tbl-history has every cruise{main}." * (len(survey.cruises) > 1)),
         ),
         columns,
         note=" ".join(filter(None, notes)),
@@ -84,6 +85,7 @@ def _series_figure(report: Report, what: str) -> None:
     caption.append(
         "An open marker is an estimate that lacks part of the area." * bool(drawn["empty"][drawn.hauls > 0].any())
     )
+    caption.append("Only the series of the latest cruise is drawn." * (len(cruises) < len(survey.cruises)))
     caption.append("The grey line is the mean of the earlier cruises." * (len(cruises) > 2))
     caption.append("A dashed line marks a change of gear." * (cruises.gears.nunique() > 1))
     caption.append("A triangle along the top marks a change of vessel." * (cruises.vessels.nunique() > 1))

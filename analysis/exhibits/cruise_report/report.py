@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import hypot
 from typing import Any
 
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from analysis.authoring.paper import Paper
 from analysis.inputs.effects import SERIOUS, Effect
 from analysis.markup import Markdown
-from analysis.survey.changes import series_of
+from analysis.survey.changes import series_of, variances_of_change
 from analysis.survey.hauls import Survey
 from analysis.survey.standing import cruise_particulars, haul_densities
 from analysis.toolkit.trawl import Abundance, Biomass
@@ -57,12 +56,16 @@ class Standing:
 
     @property
     def z(self) -> float:
-        """The size of its change over that change's standard error, where no shared factor's error enters."""
+        """The size of its change over that change's standard error."""
         then = self.earlier[self.earlier.cruise == (self.change or {}).get("previous")]
-        if then.empty or "sampling_se" in self.now:
-            return float("nan")
-        difference = abs(self.now["biomass_t"] - then.biomass_t.iloc[0])
-        return difference / (hypot(self.now["se_t"], then.se_t.iloc[0]) or float("nan"))
+        return self.z_since(then) if len(then) else float("nan")
+
+    def z_since(self, then: pd.DataFrame) -> float:
+        """Against one row of `earlier`."""
+        pair = [pd.DataFrame([self.now]), then.reset_index(drop=True)]
+        now, then = (each.rename(columns={"biomass_t": "total", "se_t": "se"}) for each in pair)
+        error = variances_of_change(now, then)[1].item() ** 0.5
+        return abs(now.total.item() - then.total.item()) / (error or float("nan"))
 
     @property
     def narrow(self) -> bool:

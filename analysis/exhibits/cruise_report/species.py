@@ -21,6 +21,7 @@ from analysis.survey.hauls import KM2_PER_NMI2
 
 ROW_CM = 5.0
 WHOLE_PAGE_CM, HALF_PAGE_CM = 17.5, 7.6  # the heights that leave room for a heading, a paragraph and a caption
+REST_OF_PAGE_CM = 11.5  # likewise, under the figure of a few species' series
 FEW_SPECIES = 3  # with no more, the figure of all the series is large enough, and a page does not repeat it
 FEW_CRUISES = 5  # likewise
 SHORT_SERIES = 16  # cruises, which fit in half the width of the page
@@ -53,7 +54,8 @@ def species_pages(report: Report, most: int) -> None:
         )
         report.paper.say(join(sentences))
         if page.panels:
-            report.paper.figure(label, page.draw(), page.caption(), data=page.data(), equations=["eq-biomass"])
+            room_cm = REST_OF_PAGE_CM if position == 1 and len(report.shown) <= FEW_SPECIES else WHOLE_PAGE_CM
+            report.paper.figure(label, page.draw(room_cm), page.caption(), data=page.data(), equations=["eq-biomass"])
 
 
 class _Page:
@@ -89,7 +91,7 @@ class _Page:
         texts = {
             "index": "The estimate, with one standard error either side, marked as in @fig-series.",
             "map": f"Each haul’s catch rate in {escape(self.report.when(self.report.latest))}, shown by the area of "
-            "its circle, on this species’ own scale. A cross is no catch.",
+            "its circle, on this species’ own scale." + " A cross is no catch." * bool(self._density().eq(0).any()),
             "lengths": "Numbers at length, shaded from white for none to darkest for each cruise's commonest class.",
             "ages": (
                 "Numbers at age, with areas in proportion to their share of each cruise's total, up to the oldest "
@@ -108,9 +110,9 @@ class _Page:
         ]
         return join([md("{name}.", name=self.name.capitalised()), *map(Markdown, parts)])
 
-    def draw(self) -> Figure:
+    def draw(self, room_cm: float) -> Figure:
         rows, heights = self._layout()
-        fitted_cm = WHOLE_PAGE_CM if sum(heights) > 11 else min(sum(heights), HALF_PAGE_CM)
+        fitted_cm = room_cm if sum(heights) > 11 else min(sum(heights), HALF_PAGE_CM)
         heights = [height * fitted_cm / sum(heights) for height in heights]
         figure = Figure(figsize=(TEXT_WIDTH_CM / CM_PER_INCH, sum(heights) / CM_PER_INCH), layout="constrained")
         grid: Any = [row * (2 // len(row)) for row in rows]

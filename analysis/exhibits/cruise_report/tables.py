@@ -77,8 +77,9 @@ def _series_and_designs(paper: Paper, survey: Survey) -> None:
     if len(series) > 1 and series.is_unique:
         remarks.append(md("The cruises differ in season or area, so they are not compared with each other."))
     elif series.nunique() > 1:
-        template = "The cruises form several series ({series}), and each is compared only with others of its own."
-        remarks.append(md(template, series=some(name or "unnamed" for name in series.unique())))
+        template = "The cruises form several series, and each is compared only with others of its own: {series}."
+        each = [f"“{name or 'unnamed'}”, of {number(n, 'cruise|cruises')}" for name, n in series.value_counts().items()]
+        remarks.append(md(template, series=some(each, separator="; ")))
     found = list(designs(survey.hauls, paper.data["strata"]))
     if len(found) > 1:
         each = [
@@ -89,7 +90,8 @@ def _series_and_designs(paper: Paper, survey: Survey) -> None:
     if "vessel_factors" in paper.data:
         remarks.append(
             md(
-                "Catches are multiplied by vessel and gear factors (@sec-data). A factor's error is shared by every "
+                "Catches are multiplied by the calibration factors that @sec-data gives. A factor's error is shared "
+                "by every "
                 "haul that it converts, so it is added to the variance of the whole estimate. It drops out of a "
                 "comparison between two cruises that it converts alike. Bootstrap intervals leave it out."
             )
@@ -113,14 +115,18 @@ def history_table(paper: Paper, biomass: pd.DataFrame, survey: Survey, names: Na
         wide = wide.join(part.add_suffix(str(n)), "cruise")
         columns += [Column(f"biomass_t{n}", "Estimate", group=name, align="right", mark=f"mark{n}")]
         columns += [Column(f"cv{n}", "CV", ".2f", group=name)]
+    series = series_of(survey)
+    grouped = 1 < series.nunique() < len(series)
+    wide["series"] = "Series “" + wide.cruise.map(series.replace("", "unnamed")) + "”"
     paper.say("# The estimates of every cruise {#sec-history .appendix}")
     which = f", for the {len(listed)} species with the largest latest estimates" * (len(listed) < len(names))
     paper.say(f"@tbl-history lists the estimates in the form in which an assessment would take them{which}.")
     paper.table(
         "tbl-history",
-        wide,
+        wide.sort_values("series", kind="stable") if grouped else wide,
         f"{label} by cruise, with its coefficient of variation (CV).",
         columns,
+        by="series" if grouped else None,
         note=note,
         data=as_biomass(own.rename(columns={"biomass_t": "total", "se_t": "se"}), survey.per).filter(
             regex="^(cruise|species|biomass_t|kg_per_.*|se|se_t|cv)$"

@@ -17,7 +17,7 @@ APPRECIABLE = 0.1  # of a species' catch
 
 
 def report(paper: Paper, records: Records, size_classes: Mapping[str, float], words: Words) -> pd.Series:
-    """`tbl-grades`. Returns the relative change in the second species' catch under each shift, if any."""
+    """`tbl-grades`. Returns each shift's relative change in the scarcer species' catch, named first or second."""
     if "logbooks" not in paper.data or len(records.classes) < 2:
         return pd.Series(dtype=float)
     books = match_logbooks(paper.data["logbooks"], words.coasts, records.classes)
@@ -28,8 +28,9 @@ def report(paper: Paper, records: Records, size_classes: Mapping[str, float], wo
         "The split takes the fleet's grades to be the size classes. To see what an error there would cost, we moved "
         "the boundaries between the classes by up to {largest_shift:.0%}, refitted, and split the same logbooks "
         "again. The share of {first} in the catch then runs from {least_graded_share:.1%} to {most_graded_share:.1%} "
-        "(@tbl-grades). The comparison with observers is not open to this error, since both sources are classed by "
-        "measured length.",
+        "(@tbl-grades)."
+        + " The comparison with observers is not open to this error, since both sources are classed by measured length."
+        * bool(records.hauls.source.eq("observer").any()),
         largest_shift=table["shift"].abs().max(),
         first=words.first,
         least_graded_share=table.share.min(),
@@ -49,8 +50,13 @@ def report(paper: Paper, records: Records, size_classes: Mapping[str, float], wo
         [*columns, Column("share", "Share of the catch", ".1%")],
         equations=["eq-logbooks"],
     )
-    second = 1 - table.set_index("shift").share
-    return second / second.get(0, float("nan")) - 1
+    first = table.set_index("shift").share
+    scarcer = first.rename("first") if first.get(0, 1) < 0.5 else (1 - first).rename("second")
+    return scarcer / scarcer.get(0, float("nan")) - 1
+
+
+def _whose(changes: pd.Series, words: Words) -> Markdown:
+    return words.first if changes.name == "first" else words.second
 
 
 def risk(changes: pd.Series, words: Words) -> Markdown:
@@ -58,18 +64,19 @@ def risk(changes: pd.Series, words: Words) -> Markdown:
     if not changes.notna().any():
         return md("")
     text = (
-        "The shifts of @tbl-grades would change the catch of {second} by {least_graded:+.0%} to {most_graded:+.0%}, "
+        "The shifts of @tbl-grades would change the catch of {scarcer} by {least_graded:+.0%} to {most_graded:+.0%}, "
         "so the assumption about grades is {verdict}."
     )
     verdict = "an important one" if changes.abs().max() > APPRECIABLE else "of little consequence"
-    return md(text, second=words.second, least_graded=changes.min(), most_graded=changes.max(), verdict=verdict)
+    return md(
+        text, scarcer=_whose(changes, words), least_graded=changes.min(), most_graded=changes.max(), verdict=verdict
+    )
 
 
 def headline(changes: pd.Series, words: Words) -> Markdown:
-    text = "Size grades that were a tenth out would move the catch of {second} by up to {largest_graded:.0%}."
-    return md(
-        text if changes.abs().max() > APPRECIABLE else "", second=words.second, largest_graded=changes.abs().max()
-    )
+    text = "Size grades that were a tenth out would move the catch of {scarcer} by up to {largest_graded:.0%}."
+    largest = changes.abs().max()
+    return md(text if largest > APPRECIABLE else "", scarcer=_whose(changes, words), largest_graded=largest)
 
 
 def advice(changes: pd.Series) -> Markdown:

@@ -9,7 +9,7 @@ from analysis.authoring.paper import Paper
 from analysis.display.formats import readable
 from analysis.display.tables import Column
 from analysis.exhibits.species_split.words import Words
-from analysis.markup import Markdown, Text, join, md
+from analysis.markup import Markdown, Text, join, md, spans
 from analysis.survey.split.model import match_logbooks, split_rows, split_totals
 from analysis.survey.split.records import Records
 from analysis.toolkit.split import Splits
@@ -40,7 +40,7 @@ def _finding(table: pd.DataFrame, words: Words) -> Markdown:
 
 
 def _remarks(table: pd.DataFrame, books: pd.DataFrame, records: Records, given: Splits, words: Words) -> list[Markdown]:
-    """On what is left unsplit, what lies beyond the survey's depths, and what the given coefficients would change."""
+    """On what is unsplit, or beyond the survey's depths or years, and what the given coefficients would change."""
     remarks = []
     if table.unsplit_t.any():
         text = "It leaves {unsplit_t} t unsplit, on coasts or in size classes that have no fit."
@@ -50,6 +50,15 @@ def _remarks(table: pd.DataFrame, books: pd.DataFrame, records: Records, given: 
     if books.catch_kg[beyond].any():
         text = "Of the catch, {beyond:.1%} is from depths outside those of the survey's records."
         remarks.append(md(text, beyond=books.catch_kg[beyond].sum() / books.catch_kg.sum()))
+    years = records.hauls[records.hauls.source == "survey"].reindex(columns=["year"]).year.dropna()
+    if len(years) and books.catch_kg[outside := ~books.year.between(years.min(), years.max())].any():
+        text = (
+            "The survey's records span {surveyed}, and {unsurveyed:.0%} of the catch is from other years. Its split "
+            "assumes that the mixture at a depth and size was the same then, which a change in either stock would "
+            "upset."
+        )
+        surveyed = spans(range(int(years.min()), int(years.max()) + 1))
+        remarks.append(md(text, surveyed=surveyed, unsurveyed=books.catch_kg[outside].sum() / books.catch_kg.sum()))
     if given and len(both := table.dropna(subset=["second_t", "given_second_t"])) and both.second_t.sum() > 0:
         text = "The given coefficients would make the catch of {second} {given_change:.0%} {side}."
         ratio = both.given_second_t.sum() / both.second_t.sum()

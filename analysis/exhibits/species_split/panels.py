@@ -128,7 +128,7 @@ def share_map(points: pd.DataFrame) -> Panels:
                 color=colour,
                 ms=2.4,
                 mew=0,
-                label=label,
+                label=label if points.share.between(above, most, "right").any() else None,
                 rasterized=len(points) > MOST_VECTOR_POINTS,
             )
     return panels

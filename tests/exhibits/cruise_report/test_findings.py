@@ -63,6 +63,21 @@ def test_a_change_within_its_error_is_not_significant():
     assert_reversed(told(survey([*STEADY, 130])), told(survey([*STEADY, 130], scatter=0.92)), pairs)
 
 
+def test_the_error_of_a_factor_that_converts_two_cruises_does_not_hide_their_difference():
+    def converted(since):
+        tables = survey([100, 100, 100, 100, 110, 122], scatter=0.1)
+        hauls = tables["hauls"].assign(vessel=np.where(tables["hauls"].year < since, "Old", "New"))
+        return told(
+            tables | {"hauls": hauls, "vessel_factors": pd.DataFrame([{"vessel": "New", "factor": 1, "cv": 0.3}])}
+        )
+
+    both, one = converted(2003), converted(2006)
+    assert_reversed(both, one, [("by 22% in all, which is significant", None), ("4 of the 6 cruises", "1 of the 6")])
+    assert "CV of 0.03 from sampling alone, two cruises would have to differ by about 9%" in both
+    assert "of up to 30%, is part of the CV. A comparison between" in both
+    assert "A comparison between" not in converted(2001) and "vessel factors" not in told(survey(STEADY))
+
+
 def test_an_earlier_peak_that_lasted_and_one_that_did_not():
     undone, kept = (told(survey([100, 300, after, 100, 100, 150])) for after in (100, 310))
     assert_reversed(undone, kept, [("in 2002, and the next cruise was lower each time", "lower after 1 of these")])

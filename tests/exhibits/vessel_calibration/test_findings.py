@@ -37,6 +37,12 @@ def test_vessels_that_differ_and_vessels_that_do_not():
     assert_reversed(told(calibrated(1.5 * REFERENCE)), told(calibrated(0.99 * REFERENCE)), pairs)
 
 
+def test_years_since_the_fit_in_which_the_source_surveyed_alone():
+    lately, long_ago = (told(calibrated([*1.5 * REFERENCE, *[120] * years])) for years in (0, 6))
+    assert_reversed(long_ago, lately, [("the indices of 2008–2013, when Src", None), ("in the 7 years since", None)])
+    assert "Src finds 1.50 times as much" in lately
+
+
 def test_series_that_move_together_and_series_that_do_not():
     pairs = [
         ("sampling error alone accounts", "by more than their sampling errors explain"),

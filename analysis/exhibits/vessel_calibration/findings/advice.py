@@ -11,7 +11,7 @@ from analysis.exhibits.vessel_calibration.findings.verdicts import (
     substitutes,
     variable_species,
 )
-from analysis.markup import Markdown, join, md
+from analysis.markup import Markdown, join, md, spans
 from analysis.toolkit.vessels import Calibrated
 
 FEW_YEARS = 5
@@ -36,9 +36,28 @@ def _indices(found: Calibrated, names: Names, most: int) -> Markdown:
     return md("{each}", each=[*each, *rest])
 
 
+def _verdict(found: Calibrated, names: Names) -> Markdown:
+    fits, roles = found.comparison.fits(), found.comparison.roles
+    if not (differing := [code for code, fit in fits.items() if differs(*fit.shift(False))]):
+        return md("At the assumed widths of their nets, the two vessels do not differ significantly in catchability.")
+    text = "The vessels differ significantly for {who}"
+    text += (
+        ": {source} finds {ratio:.2f} times as much." if len(differing) == 1 and not found.comparison.two_gears else "."
+    )
+    ratio = np.exp(fits[differing[0]].shift(False)[0])
+    return md(text, of=differing[0], who=[names[code] for code in differing], source=roles.source, ratio=ratio)
+
+
+def _since_the_fit(found: Calibrated) -> tuple[int, list[int]]:
+    """The last year fitted, and those between it and the target year in which the source vessel surveyed alone."""
+    roles, indices = found.comparison.roles, found.indices
+    last = max(int(pairs.year.max()) for pairs in found.comparison.pairs.values())
+    alone = set(indices.year[indices.vessel == roles.source]) - set(indices.year[indices.vessel == roles.reference])
+    return last, sorted(int(year) for year in alone if last < year < roles.target_year)
+
+
 def headline(found: Calibrated, names: Names) -> Markdown:
     comparison = found.comparison
-    differing = [names[code] for code, fit in comparison.fits().items() if differs(*fit.shift(False))]
     others = _uncalibrated(found)
     return md(
         "{verdict} The calibrated index{gear} is {indices}, where CV is the coefficient of variation. We recommend "
@@ -51,9 +70,7 @@ def headline(found: Calibrated, names: Names) -> Markdown:
         )
         if others
         else "",
-        verdict=md("The vessels differ significantly for {who}.", who=differing)
-        if differing
-        else "At the assumed widths of their nets, the two vessels do not differ significantly in catchability.",
+        verdict=_verdict(found, names),
         gear=", in the terms of the newer gear," if comparison.two_gears else "",
         indices=_indices(found, names, 2),
         advice="it be used only with caution, since the calibration is weak"
@@ -89,7 +106,7 @@ def _poor_guides(found: Calibrated, names: Names) -> list[Markdown]:
         if len(found.predictions) and len(own := found.predictions[found.predictions.species == code]):
             worst = own.iloc[np.argmax(np.abs(np.log(own.observed / own.predicted)))]
             text = (
-                "Its worst prediction, for {year}, is {worst_predicted:2r} thousand tonnes against "
+                "Its worst prediction, for {year}, is {worst_predicted:3r} thousand tonnes against "
                 "{worst_observed:3r} observed."
             )
             sentences.append(
@@ -116,6 +133,8 @@ def discussion(found: Calibrated, names: Names) -> Markdown:
     comparison = found.comparison
     variable = [names[code] for code in variable_species(comparison)]
     steady = [names[code] for code in comparison.pairs if names[code] not in variable]
+    last = _since_the_fit(found)[0]
+    unchecked = comparison.roles.target_year - last
     alike = not any(differs(*fit.shift(False)) for fit in comparison.fits().values())
     return join(
         [
@@ -142,18 +161,26 @@ def discussion(found: Calibrated, names: Names) -> Markdown:
             if steady
             else "",
             *_poor_guides(found, names),
+            md(
+                "The fit ends in {last}, so any drift between the vessels in the {unchecked} years since would go "
+                "unseen.",
+                last=str(last),
+                unchecked=unchecked,
+            )
+            if unchecked >= FEW_YEARS
+            else "",
         ]
     )
 
 
 def recommendation(found: Calibrated, names: Names) -> Markdown:
     roles, weaknesses = found.comparison.roles, _weaknesses(found, names)
-    others = _uncalibrated(found)
+    others, alone = _uncalibrated(found), _since_the_fit(found)[1]
     return join(
         [
             md(
                 "We recommend that the series of {reference} be continued in {year} with the calibrated index: "
-                "{indices}. These CVs include the error of the calibration and the process variance, and so give that "
+                "{indices}. The CV includes the error of the calibration and the process variance, and so gives that "
                 "year the weight that it deserves beside the others.",
                 reference=roles.reference,
                 year=roles.target_year,
@@ -172,6 +199,14 @@ def recommendation(found: Calibrated, names: Names) -> Markdown:
                 why=weaknesses,
             )
             if weaknesses
+            else "",
+            md(
+                "The same ratio should convert the indices of {years}, when {source} also surveyed alone. Its error is "
+                "shared by all these years, and does not average out among them.",
+                years=spans(alone),
+                source=roles.source,
+            )
+            if alone
             else "",
             md(
                 "The index of {others} should not be put into the series as it stands, since this analysis does not "
