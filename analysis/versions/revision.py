@@ -132,9 +132,9 @@ def _reworded(results: Results, diff: Changes) -> tuple[pd.DataFrame, str]:
     """The sentences of the abstract that differ. Those that differ in their numbers alone stand side by side."""
     before = diff._builds[0].manifest.get("abstract", results.manifest["abstract"])  # the first release stored none
     old, new = _sentences(before), _sentences(results.manifest["abstract"])
-    shapes = ([re.sub(r"\d[\d,.]*", "0", sentence) for sentence in sentences] for sentences in (old, new))
+    was, now = ([re.sub(r"\d[\d,.]*", "0", sentence) for sentence in sentences] for sentences in (old, new))
     rows: list[tuple[str, str]] = []
-    for kind, a, b, c, d in SequenceMatcher(None, *shapes, autojunk=False).get_opcodes():
+    for kind, a, b, c, d in SequenceMatcher(None, was, now, autojunk=False).get_opcodes():
         rows += zip(old[a:b], new[c:d], strict=True) if kind == "equal" else [(" ".join(old[a:b]), " ".join(new[c:d]))]
     table = pd.DataFrame([row for row in rows if row[0] != row[1]], columns=["old", "new"])
     return table, "The passages of the abstract that have changed."
