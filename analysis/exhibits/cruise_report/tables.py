@@ -118,12 +118,14 @@ def history_table(paper: Paper, biomass: pd.DataFrame, survey: Survey, names: Na
     series = series_of(survey)
     grouped = 1 < series.nunique() < len(series)
     wide["series"] = "Series “" + wide.cruise.map(series.replace("", "unnamed")) + "”"
+    if grouped:  # with the latest cruise's series first
+        wide = wide.sort_values("series", kind="stable", key=lambda own: own.where(own != own.iloc[-1], ""))
     paper.say("# The estimates of every cruise {#sec-history .appendix}")
     which = f", for the {len(listed)} species with the largest latest estimates" * (len(listed) < len(names))
     paper.say(f"@tbl-history lists the estimates in the form in which an assessment would take them{which}.")
     paper.table(
         "tbl-history",
-        wide.sort_values("series", kind="stable") if grouped else wide,
+        wide,
         f"{label} by cruise, with its coefficient of variation (CV).",
         columns,
         by="series" if grouped else None,
