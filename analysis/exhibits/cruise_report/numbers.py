@@ -153,18 +153,20 @@ def _samples_table(paper: Paper, samples: pd.DataFrame, shown: Names) -> None:
     samples = samples.assign(
         length_share=samples.with_length / samples.number, age_share=samples.with_age / samples.number
     )
-    worth = (samples.effective_lengths / samples.measured_hauls).median()
+    worth = samples.effective_lengths / samples.measured_hauls
     paper.say(
         join(
             [
                 md("The samples behind the length and age compositions are counted in @tbl-samples."),
                 md(
-                    "Fish in one haul are much alike, so that a measured haul is typically worth only "
-                    "{fish_per_haul:2r} fish drawn at random from the population, as a median over all cruises and "
-                    "species.",
-                    fish_per_haul=worth,
+                    "Fish in one haul tend to be alike. As medians over all cruises{species}, a haul has "
+                    "{measured_per_haul:2r} fish measured, and is worth {fish_per_haul:2r} drawn at random from the "
+                    "population.",
+                    species=" and species" * (samples.species.nunique() > 1),
+                    measured_per_haul=(samples.measured / samples.measured_hauls)[worth.notna()].median(),
+                    fish_per_haul=worth.median(),
                 )
-                if pd.notna(worth)
+                if worth.notna().any()
                 else "",
             ]
         )

@@ -187,10 +187,11 @@ def stratum_table(paper: Paper, by_stratum: pd.DataFrame, survey: Survey, names:
         columns += [Column(column, head, align="right", group=name) for column, head in heads.items()]
     cut = len(recent) < len(survey.cruises) or len(names) > MOST_STRATUM_SPECIES
     only = " The data file of this table has the rest." * cut
+    shared = " Each SE includes any vessel factor's error, which the strata share." * ("sampling_se" in by_stratum)
     paper.table(
         "tbl-strata",
         wide[wide.cruise.isin(recent)],
-        f"The estimate and its standard error (SE) by stratum, in {unit}.{only}",
+        f"The estimate and its standard error (SE) by stratum, in {unit}.{shared}{only}",
         columns,
         by="heading",
         note="A dash: no haul, or too few for a standard error."

@@ -75,6 +75,7 @@ def _evidence(study: Study) -> Markdown:
     return join(
         [
             opening,
+            turning(study),
             catch if base.last_catch_kt and base["msy"].estimate else "",
             md("In the model's favour, {points}.", points=join(strengths, "; ", "; and ")) if strengths else "",
             md("Against it, {points}.", points=join(weaknesses, "; ", "; and "))

@@ -82,7 +82,7 @@ def _rates(study: Study) -> Markdown:
 
 
 def turning(study: Study) -> Markdown:
-    """For the abstract, where the last year's catch takes the stock across the level that gives MSY."""
+    """Where the last year's catch takes the stock across the level that gives MSY."""
     base = study.base
     above = study.future.depletion.iloc[0] > base["b_msy_over_k"].estimate
     if above == (base["b_over_b_msy"].estimate > 1):
@@ -124,8 +124,8 @@ def _too_risky(study: Study, larger: float) -> Markdown:
     )
     if over.index.max() < min(risk.index.min() + SOON, risk.index.max()):
         text += (
-            " That risk is a passing one, and is within the tolerance from {safe_year}. The advice thus turns on how "
-            "near the stock now is to the limit, and one more year of data could change it considerably."
+            " That risk is a passing one, and is within the tolerance from {safe_year}. The advice thus turns on where "
+            "the stock now stands against the limit, and one more year of data could change it considerably."
         )
     error = (tolerance * (1 - tolerance) / study.draws) ** 0.5
     if min(over.max() - tolerance, tolerance - advice(study).risk) < Z_95 * error:
