@@ -88,7 +88,7 @@ def _years(hauls: pd.DataFrame) -> list[str]:
 def _vessels(data: Dataset) -> list[str]:
     if "vessel_factors" in data:
         return [
-            f"Where a trawl survey's biomass, numbers or lengths are estimated, the catches are multiplied by these "
+            "Where a trawl survey's biomass, numbers or lengths are estimated, the catches are multiplied by these "
             f"factors: {some(_factors(data), 12, '; ')}. Any other analysis uses them as they were made."
         ]
     used = {name: data["hauls"][name].dropna().unique() for name in PLATFORM if name in data["hauls"]}

@@ -278,8 +278,7 @@ def _converted(report: Report) -> Markdown:
                 "{factor_error:.0%}, is part of the CV."
             ) + (
                 " A comparison between a cruise that is converted and one that is not carries that error in full, "
-                "so the "
-                "comparison with the earlier mean also depends on the calibration."
+                "so the comparison with the earlier mean also depends on the calibration."
             ) * (not error.all())
             cruises = in_words(int((error > 0).sum()), len(own), "cruises")
             return md(text, name=standing.name, cruises=cruises, factor_error=error.max())

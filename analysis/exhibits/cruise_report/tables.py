@@ -91,9 +91,8 @@ def _series_and_designs(paper: Paper, survey: Survey) -> None:
         remarks.append(
             md(
                 "Catches are multiplied by the calibration factors that @sec-data gives. A factor's error is shared "
-                "by every "
-                "haul that it converts, so it is added to the variance of the whole estimate. It drops out of a "
-                "comparison between two cruises that it converts alike. Bootstrap intervals leave it out."
+                "by every haul that it converts, so it is added to the variance of the whole estimate. It drops out of "
+                "a comparison between two cruises that it converts alike. Bootstrap intervals leave it out."
             )
         )
     if remarks:

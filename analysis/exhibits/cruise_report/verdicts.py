@@ -111,8 +111,8 @@ def _against_history(standing: Standing, when: When) -> Markdown:
     rank = f", and the {extreme} of the series" if beyond.empty else ""
     if len(beyond) and beyond.index[-1] <= earlier.index[-FEWEST_EARLIER]:
         rank = f", and the {extreme} since {when(beyond.cruise.iloc[-1])}"
-    which = "earlier cruises that covered the whole area" if standing.skips else "comparable earlier cruises"
-    text = "It is {of_mean:.0%} of the mean of the {earlier_cruises} " + which + "{rank}."
+    which = "that covered the whole area" if standing.skips or earlier.index[0] > 0 else "of its series"
+    text = "It is {of_mean:.0%} of the mean of the {earlier_cruises} earlier cruises " + which + "{rank}."
     return md(text, of=standing.code, of_mean=standing.against_mean, earlier_cruises=len(earlier), rank=rank)
 
 

@@ -117,8 +117,8 @@ def projections(paper: Paper, study: Study) -> None:
         ]
     note = (
         "Risk is the chance that spawning biomass starts the year below the limit, and the greatest is that of "
-        f"any year in {spans(bearing)}. A shortfall is a year, at any "
-        "time in the projection, in which the stock cannot give the catch."
+        f"any year in {spans(bearing)}. A shortfall is a year, at any time in the projection, in which the stock "
+        "cannot give the catch."
     )
     paper.table(
         "tbl-projections",
