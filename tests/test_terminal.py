@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import subprocess
+import threading
 from contextlib import suppress
 
 import pytest
@@ -13,6 +14,11 @@ from small_meeting import small_meeting
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="they need a pseudo-terminal")
 QUICK = ("--to", "html", "--engine", "builtin")
+# A shell's background job ignores Ctrl-C, and so would all that the tests start from one.
+IN_FOREGROUND = (
+    "import os, signal, sys; signal.signal(signal.SIGINT, signal.SIG_DFL); os.execv(sys.argv[1], sys.argv[1:])"
+)
+HUNG_SECONDS = 300
 SHOW_CURSOR, HIDE_CURSOR = b"\x1b[?25h", b"\x1b[?25l"
 
 
@@ -21,15 +27,17 @@ def at_terminal(folder, *arguments, code=0, stdout=None, interrupt_at=None, **va
     screen, terminal = os.openpty()
     streams = {"stdin": subprocess.DEVNULL, "stdout": stdout or terminal, "stderr": terminal}
     env = os.environ | {"TERM": "xterm", "COLUMNS": "40", "PYTHONIOENCODING": "utf-8"} | variables
-    shown = b""
-    with subprocess.Popen([*COMMAND, *arguments], cwd=folder, env=env, start_new_session=True, **streams) as process:
+    shown, command = b"", [COMMAND[0], "-c", IN_FOREGROUND, *COMMAND, *arguments]
+    with subprocess.Popen(command, cwd=folder, env=env, start_new_session=True, **streams) as process:
         os.close(terminal)
+        (watchdog := threading.Timer(HUNG_SECONDS, os.killpg, [process.pid, signal.SIGKILL])).start()
         with suppress(OSError):  # which is how Linux says that the other end has closed
             while more := os.read(screen, 4096):
                 shown += more
                 if interrupt_at and interrupt_at.encode() in shown:
                     os.killpg(process.pid, signal.SIGINT)
                     interrupt_at = None
+    watchdog.cancel()
     os.close(screen)
     text = re.sub(r"\x1b\[[\d;?]*[A-Za-z]", "", shown.decode(env["PYTHONIOENCODING"]))
     assert process.returncode == code and "Traceback" not in text, text
@@ -67,6 +75,6 @@ def test_the_other_commands_that_show_progress(tmp_path):
     assert "Passed." in at_terminal(tmp_path, "verify", "releases/own/v1", "--trust")
     assert "Wrote output/own" in at_terminal(tmp_path, "render", "own.yml", "-p", "factor=2", *QUICK)
     assert "factor" in at_terminal(tmp_path, "diff", "releases/own/v1", "output/own", "--apportion", "--trust")
-    assert "comparison.csv" in at_terminal(tmp_path, "sweep", "own.yml", "--over", "factor=1,2", "--jobs", "1")
+    assert "comparison.csv" in at_terminal(tmp_path, "sweep", "own.yml", "--over", "factor=1,2")
     shown = at_terminal(tmp_path, "preview", "own.yml", "--no-browser", interrupt_at="waiting for a change")
     assert "The paper is at http://127.0.0.1:" in shown and "own: refreshed in" in shown

@@ -142,8 +142,8 @@ def test_a_parameter_is_fixed_bounded_or_given_a_prior():
     assert tight.estimate == pytest.approx(0.4, rel=0.01) and "a prior on natural mortality" in said
     bound, said, found = mortality({"min": 0.35, "max": 0.6})
     assert bound.estimate == pytest.approx(0.35) and "natural mortality at a bound" in said
-    assert fitted.parameters(found.fit).query("at_bound").parameter.tolist() == ["mortality"]
-    assert np.isnan(bound.se)
+    held = fitted.parameters(found.fit).query("at_bound")
+    assert held.parameter.tolist() == ["mortality"] and held.se.isna().all()
 
 
 def test_priors_and_likelihoods_are_scipys():

@@ -42,8 +42,9 @@ def test_only_what_has_changed_gets_a_new_version_and_is_cited_by_it(meeting):
     text = html_text(meeting / "releases/advice/v2")
     assert "The survey (WG/1, version 2)" in text and "The fleet (WG/2, version 1)" in text
     assert "WG/1 changed (version 1 → version 2): survey indices: biomass (kt) of summer, hake fell" in text
-    assert "2 rows added, of cruise 2026" in text and "The abstract of version 1 said: “We advise 0.110 kt.”" in text
-    assert "".join(["We advise … kt", "0.110", "0.0500", "−54.5%"]) in text
+    assert "Records of cruise 2026 were added, 4 in all" in text
+    assert "This replaces version 1, which said: “We advise 0.110 kt.”" in text
+    assert "".join(["We advise 0.110 kt.", "We advise 0.0500 kt."]) in text
     done = cli("release", ".", cwd=meeting)
     assert done.returncode == 0 and "advice is still as in releases/advice/v2" in done.stdout
     assert len(versions(meeting)) == 5
